@@ -1,0 +1,1 @@
+"""A benchmark suite for closed-loop supply chain models."""

@@ -1,0 +1,1 @@
+"""Solver registry, suites, runner, store, scores and the regression check."""

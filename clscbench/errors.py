@@ -1,0 +1,20 @@
+"""The errors that reach a user as one message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause. Exit code 2."""
+
+
+class CheckError(RuntimeError):
+    """A solver's answer failed a check. Exit code 1."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> InputError:
+    choices = list(known)
+    close = get_close_matches(name.lower(), choices, n=1)
+    guess = f" Did you mean {close[0]!r}?" if close else ""
+    listed = ", ".join(choices[:15]) + (", …" if len(choices) > 15 else "")
+    return InputError(f"unknown {kind} {name!r}.{guess} Choose from {listed}{hint}.")

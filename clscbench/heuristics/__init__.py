@@ -1,0 +1,1 @@
+"""Heuristics and their compiled kernels."""

@@ -1,0 +1,1 @@
+"""Problems, plans, the checker and the mathematical formulations."""

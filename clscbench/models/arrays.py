@@ -1,0 +1,54 @@
+"""Array types, and the validation that every number passes on its way into a model."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from clscbench.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAX_PAIRS = 100_000_000
+MAX_VALUE = 1e100  # far enough from overflow that products and sums of costs stay finite
+
+
+def check_size(n_customers: int, n_sites: int, source: str = "the problem") -> None:
+    """Refuse an empty or oversized problem. Call it before allocating a cost matrix."""
+    if n_customers < 1 or n_sites < 1:
+        raise InputError(f"{source} needs at least one customer and one site")
+    if n_customers * n_sites > MAX_PAIRS:
+        raise InputError(
+            f"{source} has {n_customers:,} customers and {n_sites:,} sites, above the limit of "
+            f"{MAX_PAIRS:,} customer-site pairs. Merge customers or shortlist the sites."
+        )
+
+
+def read_only(array: Floats) -> Floats:
+    """A view that, unlike a cleared flag, `setflags` cannot make writable again."""
+    return np.asarray(np.ascontiguousarray(array).data.toreadonly())
+
+
+def as_floats(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numeric: {error}") from error
+
+
+def non_negative(
+    name: str, values: ArrayLike, shape: tuple[int, ...], *, allow_infinite: bool = False
+) -> Floats:
+    """Return `values`, which must be one number or an array of `shape`, as checked floats."""
+    array = as_floats(name, values)
+    if array.shape not in ((), shape):
+        raise InputError(f"{name} must be one number or have shape {shape}, not {array.shape}")
+    if array.min() >= 0 and array.max() <= MAX_VALUE:
+        return array
+    valid = (array >= 0) & ((array <= MAX_VALUE) | (allow_infinite & np.isposinf(array)))
+    if not valid.all():
+        place = [int(index) for index in np.argwhere(~valid)[0]]
+        raise InputError(
+            f"{name}{place or ''} must be a finite, non-negative number of at most "
+            f"{MAX_VALUE:g}, not {array[tuple(place)]:g}"
+        )
+    return array
