@@ -45,6 +45,10 @@ class Problem:
     """β_j·f_j"""
     saving: Floats
     """s_j"""
+    demand: Floats
+    """h_i, which `forward_cost` already includes."""
+    returns: Floats
+    """α_i·h_i, which `reverse_cost` already includes."""
     customers: tuple[str, ...]
     sites: tuple[str, ...]
 
@@ -90,13 +94,22 @@ class Problem:
         forbidden = _forbidden_links(unit, customers)
         forward = _flow_cost(unit, delivered[:, None], forbidden)
         if model == "ufl":
-            reverse, reverse_fixed = np.zeros((n, m)), np.zeros(m)
+            reverse, reverse_fixed, returned = np.zeros((n, m)), np.zeros(m), np.zeros(n)
         else:
             reverse = _flow_cost(unit, returned[:, None] * ratio, forbidden)
         limit = np.minimum(fixed, reverse_fixed) if model == "cl" else np.zeros(m)
-        arrays = (forward, reverse, fixed, reverse_fixed, _saving(saving, limit, sites))
-        forward, reverse, fixed, reverse_fixed, saved = map(read_only, arrays)
-        return cls(model, forward, reverse, fixed, reverse_fixed, saved, customers, sites)
+        return cls(
+            model,
+            forward_cost=read_only(forward),
+            reverse_cost=read_only(reverse),
+            forward_fixed=read_only(fixed),
+            reverse_fixed=read_only(reverse_fixed),
+            saving=read_only(_saving(saving, limit, sites)),
+            demand=read_only(delivered),
+            returns=read_only(returned),
+            customers=customers,
+            sites=sites,
+        )
 
     @property
     def n_customers(self) -> int:

@@ -1,0 +1,31 @@
+"""One view of all four models: each site is in one of four states, and each state has a cost."""
+
+import numpy as np
+
+from clscbench.models.arrays import Floats, Ints
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+
+# Bit d of a state says whether the site is open in direction d.
+CLOSED, FORWARD, REVERSE, BOTH = range(4)
+
+
+def state_costs(problem: Problem) -> Floats:
+    """Sites × states, infinite where the model forbids the state."""
+    table = np.full((problem.n_sites, 4), np.inf)
+    table[:, CLOSED] = 0
+    if problem.model != "rd":
+        table[:, FORWARD] = problem.forward_fixed
+    if problem.model in ("cl", "rd"):
+        table[:, REVERSE] = problem.reverse_fixed
+    if problem.has_returns:
+        table[:, BOTH] = problem.forward_fixed + problem.reverse_fixed - problem.saving
+    return table
+
+
+def direction_costs(problem: Problem) -> tuple[Floats, ...]:
+    return (problem.forward_cost, problem.reverse_cost)[: 2 if problem.has_returns else 1]
+
+
+def plan_of(states: Ints) -> Plan:
+    return Plan((states & FORWARD).nonzero()[0].tolist(), (states & REVERSE).nonzero()[0].tolist())
