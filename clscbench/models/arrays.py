@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 MAX_PAIRS = 100_000_000
+MAX_PLACES = 1_000_000
 MAX_VALUE = 1e100  # far enough from overflow that products and sums of costs stay finite
 
 
@@ -16,10 +17,11 @@ def check_size(n_customers: int, n_sites: int, source: str = "the problem") -> N
     """Refuse an empty or oversized problem. Call it before allocating a cost matrix."""
     if n_customers < 1 or n_sites < 1:
         raise InputError(f"{source} needs at least one customer and one site")
-    if n_customers * n_sites > MAX_PAIRS:
+    if n_customers * n_sites > MAX_PAIRS or max(n_customers, n_sites) > MAX_PLACES:
         raise InputError(
             f"{source} has {n_customers:,} customers and {n_sites:,} sites, above the limit of "
-            f"{MAX_PAIRS:,} customer-site pairs. Merge customers or shortlist the sites."
+            f"{MAX_PAIRS:,} customer-site pairs and {MAX_PLACES:,} of either. "
+            "Merge customers or shortlist the sites."
         )
 
 

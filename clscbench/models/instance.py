@@ -34,6 +34,7 @@ class Instance:
     default_model: str = "cl"
     best_known: float | None = None
     """The published value of its UFL problem, where there is one."""
+    known_optimal: bool = False
     notes: tuple[str, ...] = ()
     """Where the data came from, or which column was read as what."""
     warnings: tuple[str, ...] = ()

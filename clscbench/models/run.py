@@ -1,15 +1,15 @@
 """The door through which every solver, built in or not, talks to the harness."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cached_property
-from time import perf_counter
 
 import numpy as np
 
 from clscbench.errors import CheckError
 from clscbench.models.checker import Costs, check
+from clscbench.models.clock import Clock
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.result import PROOF_TOLERANCE, Progress, Result
@@ -28,7 +28,8 @@ class Run:
         *,
         time_limit: float | None = None,
         seed: int = 0,
-        on_change: Callable[["Run"], None] = lambda run: None,
+        clock: Clock | None = None,
+        on_progress: Callable[[Progress, Plan | None], None] | None = None,
     ) -> None:
         self.problem = problem
         self.time_limit = time_limit
@@ -36,14 +37,13 @@ class Run:
         self.iterations: int | None = None
         """A solver may set this and `nodes`; `compare` watches both."""
         self.nodes: int | None = None
-        self._on_change = on_change
+        self._on_progress = on_progress
         self._plan: Plan | None = None
         self._costs: Costs | None = None
         self._lower_bound: float | None = None
         self._trace: list[Progress] = []
-        self._build_seconds = 0.0
-        self._paused_at: float | None = None
-        self._started = perf_counter()
+        self._clock = clock or Clock()
+        self._started = self._clock.elapsed if clock else 0.0
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -51,7 +51,7 @@ class Run:
 
     @property
     def elapsed(self) -> float:
-        return (self._paused_at or perf_counter()) - self._started - self._build_seconds
+        return self._clock.elapsed - self._started
 
     @property
     def time_left(self) -> float:
@@ -63,28 +63,21 @@ class Run:
 
         An infeasible plan, or a bound above a plan's cost, raises and makes the run invalid.
         """
-        if self._record(plan, lower_bound):
-            self._on_change(self)
+        if self._record(plan, lower_bound, self.elapsed) and self._on_progress:
+            self._on_progress(self._trace[-1], self._plan)
 
-    @contextmanager
-    def building(self) -> Iterator[None]:
+    def building(self) -> AbstractContextManager[None]:
         """Count the time spent inside as `build_seconds`: for building a MIP model only."""
-        paused_at = self._paused_at = perf_counter()
-        self._on_change(self)
-        try:
-            yield
-        finally:
-            self._paused_at = None
-            self._build_seconds += perf_counter() - paused_at
-            self._on_change(self)
+        return self._clock.building()
 
-    def _count_as_building(self, seconds: float) -> None:
-        """Take time that a modelling layer spent around its solver off the clock."""
-        self._build_seconds += max(0.0, seconds)
+    def _stage(self, problem: Problem, share: float) -> "Run":
+        """A run on the same clock, for a part of the problem and a share of the time left."""
+        limit = None if self.time_limit is None else share * self.time_left
+        return Run(problem, time_limit=limit, seed=self.seed, clock=self._clock)
 
-    def _record(self, plan: Plan | None, lower_bound: float | None) -> bool:
-        seconds, improved = self.elapsed, False
-        if plan is not None and plan != self._plan:
+    def _record(self, plan: Plan | None, lower_bound: float | None, seconds: float) -> bool:
+        improved = False
+        if plan is not None and not (isinstance(plan, Plan) and plan == self._plan):
             costs = check(self.problem, plan)
             if self._costs is None or costs.total < self._costs.total:
                 self._plan = plan if self.problem.has_returns else Plan(plan.forward)
@@ -127,7 +120,7 @@ class Run:
             forward_sites=tuple(names[j] for j in plan.forward) if plan else (),
             reverse_sites=tuple(names[j] for j in plan.reverse) if plan else (),
             seconds=seconds,
-            build_seconds=self._build_seconds,
+            build_seconds=self._clock.build_seconds,
             iterations=None if self.iterations is None else int(self.iterations),
             nodes=None if self.nodes is None else int(self.nodes),
             trace=tuple(self._trace),

@@ -1,0 +1,91 @@
+"""Seeded instances of any size, named like `euclidean-500`, `gap-100x80` or `uniform-60-seed3`."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.instances.cities import STAND_IN_NOTE, city_instance
+from clscbench.models.arrays import Floats, check_size
+from clscbench.models.geography import Geography
+from clscbench.models.instance import Instance
+
+_NAME = re.compile(
+    r"(?P<kind>[a-z-]+)-(?P<n>\d{1,12})(x(?P<m>\d{1,12}))?(-seed(?P<seed>\d{1,18}))?"
+)
+
+
+class _Data(NamedTuple):
+    demand: Floats
+    fixed_cost: Floats
+    unit_cost: Floats
+    geography: Geography | None = None
+
+
+def _euclidean(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """points in a square, with uneven demands and fixed costs"""
+    points = 1000 * rng.random((max(n, m), 2))
+    geography = Geography(points[:n], points[:m], "plane")
+    demand, fixed = rng.integers(1, 101, n), rng.integers(50_000, 150_001, m)
+    return _Data(demand.astype(float), fixed.astype(float), geography.distances(), geography)
+
+
+def _uniform(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """unrelated costs from 0 to 10,000, and fixed costs of 3,000"""
+    return _Data(np.ones(n), np.full(m, 3000.0), np.floor(10_001 * rng.random((n, m))))
+
+
+def _koerkel_ghosh(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """costs and fixed costs from 1,000 to 2,000, so that many plans nearly tie"""
+    fixed, cost = (1000 + np.floor(1001 * rng.random(shape)) for shape in (m, (n, m)))
+    return _Data(np.ones(n), fixed, cost)
+
+
+def _gap(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """a tenth of the sites are cheap for each customer, which leaves a large duality gap"""
+    cost, cheap = np.full((n, m), 30_000.0), min(m, max(2, m // 10))
+    for row in cost:
+        row[rng.permutation(m)[:cheap]] = rng.integers(0, 5, cheap)
+    return _Data(np.ones(n), np.full(m, 3000.0), cost)
+
+
+def _cities(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """towns scattered within a degree of the us263 cities, with demands like theirs"""
+    us, count = city_instance("us263"), max(n, m)
+    assert us.geography is not None
+    parent = np.arange(count) % len(us.sites)
+    points = us.geography.sites[parent] + rng.uniform(-1, 1, (count, 2))
+    demand = us.demand[parent] * rng.uniform(0.5, 1.5, count)
+    geography = Geography(points[:n], points[:m])
+    return _Data(demand[:n], us.fixed_cost[parent[:m]], geography.distances(), geography)
+
+
+GENERATORS: dict[str, Callable[[np.random.Generator, int, int], _Data]] = {
+    "euclidean": _euclidean,
+    "uniform": _uniform,
+    "koerkel-ghosh": _koerkel_ghosh,
+    "gap": _gap,
+    "cities": _cities,
+}
+
+
+def is_generated(name: str) -> bool:
+    match = _NAME.fullmatch(name)
+    return match is not None and match["kind"] in GENERATORS
+
+
+def generate(name: str) -> Instance:
+    match = _NAME.fullmatch(name)
+    assert match is not None
+    kind, n, m = match["kind"], int(match["n"]), int(match["m"] or match["n"])
+    check_size(n, m, name)
+    data = GENERATORS[kind](np.random.default_rng(int(match["seed"] or 0)), n, m)
+    return Instance(
+        name,
+        customers=tuple(map(str, range(n))),
+        sites=tuple(map(str, range(m))),
+        **data._asdict(),
+        family=kind,
+        notes=(STAND_IN_NOTE,) if kind == "cities" else (),
+    )

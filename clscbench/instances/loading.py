@@ -1,0 +1,71 @@
+"""From a name, a file or a DataFrame to an instance."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from clscbench.errors import InputError, unknown_name
+from clscbench.instances.cities import CITY_SETS, city_instance
+from clscbench.instances.generators import generate, is_generated
+from clscbench.instances.grt_files import looks_like_grt, read_grt
+from clscbench.instances.known_optima import with_known_value
+from clscbench.instances.networks import network_instance
+from clscbench.instances.options import TableOptions
+from clscbench.instances.places import Places
+from clscbench.instances.ufl_files import looks_like_ufl, read_ufl
+from clscbench.models.instance import Instance
+from clscbench.tables.grids import is_workbook
+from clscbench.tables.reading import Source
+from clscbench.tables.text import decode, read_bytes
+
+# Names such as B1.1 have no extension, so only these are taken off.
+_EXTENSIONS = (".gz", ".txt", ".csv", ".tsv", ".xlsx", ".xls", ".grt", ".dat")
+
+
+def load(source: Source, **options: Any) -> Instance:
+    """Load a built-in or generated instance, a file (recognised by content), or a DataFrame.
+
+    The options apply to tables of places; see docs/input-formats.md.
+    """
+    table_options = TableOptions(**options)
+    if not isinstance(source, str | os.PathLike):
+        return network_instance("table", Places.read(source, table_options, None), table_options)
+    if isinstance(source, str) and is_built_in(source):
+        _refuse_options(source, options)
+        key = source.lower()
+        return city_instance(key) if key in CITY_SETS else generate(key)
+    path = Path(source)
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+        if path.suffix or len(path.parts) > 1:
+            raise InputError(f"{path}: no such file")
+        hint = ", a generated instance such as euclidean-200, or a file"
+        raise unknown_name("instance", str(source), CITY_SETS, hint)
+    name = _name_of(path)
+    data = read_bytes(path)
+    text = "" if is_workbook(data) else decode(path, data, table_options.encoding).content
+    if looks_like_grt(text):
+        places = read_grt(path, text, table_options)
+    elif looks_like_ufl(text):
+        _refuse_options(str(path), {k: v for k, v in options.items() if k != "encoding"})
+        return with_known_value(read_ufl(path, text, name), path)
+    else:
+        places = Places.read(path, table_options, table_options.sheet)
+    return network_instance(name, places, table_options)
+
+
+def is_built_in(name: str) -> bool:
+    return name.lower() in CITY_SETS or is_generated(name.lower())
+
+
+def _name_of(path: Path) -> str:
+    name = path.name
+    for extension in _EXTENSIONS:
+        if name.lower().endswith(extension):
+            name = name[: -len(extension)]
+    return name or path.name
+
+
+def _refuse_options(source: str, options: dict[str, Any]) -> None:
+    if options:
+        flag = next(iter(options)).replace("_", "-").replace("columns", "column")
+        raise InputError(f"--{flag} is for tables of places, and {source} is not one")

@@ -1,0 +1,1 @@
+"""A forgiving reader for tables as people really save them."""

@@ -1,0 +1,98 @@
+"""The ways in which a source could be cut into cells: by separator, or by sheet."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from clscbench.errors import InputError, unknown_name
+from clscbench.tables.table import Cell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = Iterator[tuple[int, list[Cell]]]
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    rows: Callable[[], Rows]
+    """Numbered rows, read afresh and only as far as they are wanted."""
+    separator: str | None = None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def text_grids(path: Path, text: str) -> list[Grid]:
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    separators = declared[1] if declared else ",;\t| "
+    return [Grid(str(path), _splitter(path, text, mark), mark) for mark in separators]
+
+
+def _splitter(path: Path, text: str, separator: str) -> Callable[[], Rows]:
+    def rows() -> Rows:
+        lines = (line[0].strip(" ") for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        number = 1
+        try:
+            for cells in reader:
+                if any(cell.count("\n") > 3 for cell in cells if len(cell) > 8):
+                    raise csv.Error("a quotation mark is not closed")
+                yield number, [_clean(cell) for cell in cells]
+                number = reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(f"{path}, row {number}: {error}") from error
+
+    return rows
+
+
+def workbook_grids(path: Path, data: bytes, sheet: str | None) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        if sheet is not None:
+            names = [name for name in book.sheet_names if name.casefold() == sheet.casefold()]
+            if not names:
+                raise unknown_name(f"sheet of {path}", sheet, book.sheet_names)
+        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except CalamineError as error:
+        raise InputError(f"{path}: not a readable workbook ({error})") from error
+    return [_value_grid(f"{path}, sheet {name!r}", rows, 1) for name, rows in sheets.items()]
+
+
+def frame_grid(frame: "pd.DataFrame") -> Grid:
+    """Rows are numbered by position, from 0. A labelled index counts as a column."""
+    if frame.index.name is not None or frame.index.dtype.kind not in "iu":
+        unnamed = "index" if "name" in frame.columns else "name"
+        frame = frame.reset_index(names=frame.index.name or unnamed, allow_duplicates=True)
+    body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return _value_grid("the DataFrame", [list(frame.columns), *body], -1)
+
+
+def _value_grid(source: str, rows: list[list[Any]], first: int) -> Grid:
+    return Grid(source, lambda: enumerate(([_cell(v) for v in row] for row in rows), first))
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(value) if math.isfinite(value) else str(value)
+    return _clean(str(value))
+
+
+def _clean(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ")
+    text = text.strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text

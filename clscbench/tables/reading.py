@@ -1,0 +1,161 @@
+"""Finds the table in a file: its sheet or separator, its header and its rows."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from clscbench.errors import InputError
+from clscbench.tables.grids import Grid, frame_grid, is_workbook, text_grids, workbook_grids
+from clscbench.tables.table import Cell, Table, as_text
+from clscbench.tables.text import decode, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+_HEADER_WITHIN = 40  # rows
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user has said about a file, for the cases that cannot be told from its content."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark must be . or , and not {self.decimal!r}")
+
+
+class _Header(NamedTuple):
+    """A row that could be the header. The fields are in order of importance."""
+
+    recognised: int
+    rows_that_fit: bool
+    width: int
+    earliness: int
+
+
+def read_table(
+    source: Source,
+    recognise: Callable[[str], bool],
+    dialect: Dialect,
+    *,
+    first_wide_row: bool = False,
+) -> Table:
+    """Read the table whose header has the most titles that the caller can `recognise`.
+
+    A matrix has recognisable names in every row, so its header is the `first_wide_row` instead.
+    """
+    warnings: tuple[str, ...] = ()
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        data = read_bytes(path)
+        if is_workbook(data):
+            grids = workbook_grids(path, data, dialect.sheet)
+        else:
+            text, warnings = decode(path, data, dialect.encoding)
+            grids = text_grids(path, text)
+    else:
+        grids = [frame_grid(source)]
+    headers = [
+        (header, grid)
+        for grid in grids
+        if (header := _best_header(grid, recognise, first_wide_row))
+    ]
+    if not headers:
+        raise InputError(f"{grids[0].source if grids else source}: there is no table in it")
+    header, grid = max(headers, key=lambda found: found[0])
+    rivals = [g.source for h, g in headers if not g.separator and h.recognised == header.recognised]
+    if len(rivals) > 1:
+        raise InputError(f"{' and '.join(rivals)} could each be the table. Choose with --sheet.")
+    table = _table_below(grid, -header.earliness)
+    table.decimal = dialect.decimal
+    table.warnings[:0] = warnings
+    return table
+
+
+def _best_header(
+    grid: Grid, recognise: Callable[[str], bool], first_wide_row: bool
+) -> _Header | None:
+    rows = []
+    with suppress(InputError):  # the wrong separator can leave a quotation open
+        for number, cells in islice((r for r in grid.rows() if any(r[1])), _HEADER_WITHIN):
+            rows.append((number, cells))
+    found = []
+    filled = max((sum(cell != "" for cell in cells) for _, cells in rows), default=0)
+
+    def names_a_row(row: tuple[int, list[Cell]]) -> bool:
+        return recognise(next(as_text(cell) for cell in row[1] if cell != ""))
+
+    for position, (number, cells) in enumerate(rows):
+        width = _width(cells)
+        below = [_width(later) for _, later in rows[position + 1 : position + 6]]
+        fit = 2 * sum(width == other for other in below) > len(below)
+        recognised = len({cell for cell in cells if cell != "" and recognise(as_text(cell))})
+        if grid.separator == " " and not fit:
+            continue  # any sentence splits at spaces
+        found.append(_Header(recognised, fit, width if grid.separator != " " else 0, -number))
+        if first_wide_row and sum(cell != "" for cell in cells) >= filled - 1 and width > 1:
+            return found[-1]._replace(
+                recognised=recognised + any(map(names_a_row, rows[position + 1 :]))
+            )
+    return max(found, default=None)
+
+
+def _width(cells: list[Cell]) -> int:
+    return max((k + 1 for k, cell in enumerate(cells) if cell != ""), default=0)
+
+
+def _table_below(grid: Grid, header_number: int) -> Table:
+    numbered = [(n, cells) for n, cells in grid.rows() if n >= header_number and _width(cells)]
+    (_, titles), *body = numbered
+    width = _width(titles)
+    body = [(n, cells) for n, cells in body if cells != titles and not _is_comment(cells)]
+    usual_length = Counter(len(cells) for _, cells in body).most_common(1)
+    for number, cells in body if grid.separator else ():
+        if _width(cells) > len(titles) or len(cells) > max(len(titles), usual_length[0][0]):
+            raise InputError(
+                f"{grid.source}, row {number}: {len(cells)} cells under a header of {len(titles)}. "
+                f"Put quotation marks around any value that contains {grid.separator!r}."
+            )
+    body = [(n, cells) for n, cells in body if _width(cells[:width])]
+    table = Table(
+        grid.source,
+        header=[as_text(title) for title in titles[:width]],
+        rows=[cells[:width] + [""] * (width - len(cells)) for _, cells in body],
+        row_numbers=[number for number, _ in body],
+        usual_decimal="." if grid.separator == "," else None,
+    )
+    _skip_footer(table)
+    if not table.rows:
+        raise InputError(f"{grid.source}: no rows below the header {table.listing()}")
+    return table
+
+
+def _is_comment(cells: list[Cell]) -> bool:
+    return as_text(cells[0]).startswith("# ") and not any(as_text(c)[:1].isdigit() for c in cells)
+
+
+def _skip_footer(table: Table) -> None:
+    while len(table.rows) > 1:
+        filled = [as_text(cell) for cell in table.rows[-1] if cell != ""]
+        if _TOTAL.fullmatch(filled[0]):
+            table.skip_row(-1, "it is a total")
+        elif len(filled) == 1 and len(table.header) > 1 and _is_sentence(filled[0]):
+            table.skip_row(-1, "it is a note")
+        else:
+            return
+
+
+def _is_sentence(text: str) -> bool:
+    return text.startswith(("#", "*", "(")) or ": " in text or len(text.split()) > 3

@@ -1,0 +1,101 @@
+"""From a file's bytes to its text, whatever its compression, encoding and line ends."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from clscbench.errors import InputError
+
+MAX_BYTES = 1 << 29
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
+# What Western text does not contain: stray symbols, a capital inside a word, runs of accents.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿšžœŠŽ€£¥°ºª²\xa0’‘“”–—…]|[a-z][À-ÞŠŽ]|[À-ÿ]{4}")
+
+
+class Text(NamedTuple):
+    content: str
+    warnings: tuple[str, ...] = ()
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    too_large = InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MB")
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise too_large
+        with path.open("rb") as file:
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            stream, data = gzip.GzipFile(fileobj=file) if packed else file, bytearray()
+            while len(data) <= MAX_BYTES and (chunk := stream.read(1 << 22)):
+                data += chunk
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the gzip data is damaged or cut short ({error})") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
+    if len(data) > MAX_BYTES:
+        raise too_large
+    return bytes(data)
+
+
+def read_text(path: Path, encoding: str | None = None) -> Text:
+    return decode(path, read_bytes(path), encoding)
+
+
+def decode(path: Path, data: bytes, encoding: str | None = None) -> Text:
+    warnings: tuple[str, ...] = ()
+    encoding = _marked_encoding(data) or encoding or _unmarked_unicode(data)
+    if encoding is None:
+        encoding = _likeliest_code_page(data)
+        warnings = (
+            f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, "
+            "give --encoding or save it as UTF-8.",
+        )
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"unknown encoding {encoding!r}") from error
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not valid {encoding}; give --encoding") from error
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file or a workbook")
+    return Text(re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, warnings)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    marks = (*_MARKS, (codecs.BOM_UTF8, "utf-8"))
+    return next((encoding for mark, encoding in marks if data.startswith(mark)), None)
+
+
+def _unmarked_unicode(data: bytes) -> str | None:
+    start = data[:4000]
+    if start.count(0) > len(start) // 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likeliest_code_page(data: bytes) -> str:
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
+    # Detectors are unreliable on a few accented names, so plausible Western text wins outright.
+    for encoding in ("cp1252", "mac_roman", "cp850"):
+        if not _NOT_WESTERN.search(sample.decode(encoding, "replace")):
+            return encoding
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"
