@@ -40,6 +40,17 @@ def branch_and_bound(problem: Problem, run: Run) -> Plan:
     return search.best_plan()
 
 
+def compile_every_kernel(problem: Problem) -> None:
+    """Take the steps that only a hard problem reaches, so that none is compiled on the clock."""
+    search = _Search(problem, Run(problem))
+    search.solve_root()
+    search.round_and_improve()
+    search.round_and_improve()
+    branch(search.dual, search.tree, search.bound)
+    explore(search.dual, search.tree, 0)
+    search.walk_among(np.arange(problem.n_sites), moves=1)
+
+
 class _Search:
     """Work is counted in cost entries, not seconds, so the clock never changes the path."""
 
@@ -63,7 +74,7 @@ class _Search:
         self._ascend(int(1.1 * self.dual.multiplier.sum()), BLIND_ITERATIONS)
         iterations, gap, slow_rounds = float(ROUND_ITERATIONS), NEVER, 0
         while self._root_is_open() and slow_rounds < 3:
-            self._round_and_improve()
+            self.round_and_improve()
             if not self._may_go_on():
                 return
             self._ascend(int(self.totals["best"]), int(iterations))
@@ -85,7 +96,7 @@ class _Search:
             self.bound = int(self.tree.bound[: self.totals["size"]].min())
             slices += 1
             if math.isqrt(slices) ** 2 == slices:
-                self._walk(ranked)
+                self.walk_among(ranked)
         if not self.totals["size"]:
             self.bound = NEVER
 
@@ -130,7 +141,7 @@ class _Search:
                 self.tree = with_more_room(self.tree)
             explore(self.dual, self.tree, until)
 
-    def _round_and_improve(self) -> None:
+    def round_and_improve(self) -> None:
         states, ranked = rounded_plan(self.dual, self.tree.best_state)
         wanted = min(len(ranked), 8 + int(SITES_PER_OPEN_SITE * np.count_nonzero(states)))
         if self.near is None or len(self.near.state) < wanted:
@@ -144,13 +155,13 @@ class _Search:
         if near.total[0] < self.totals["best"]:
             self._offer(sites, near.state)
 
-    def _walk(self, ranked: Ints) -> None:
+    def walk_among(self, ranked: Ints, moves: int | None = None) -> None:
         if self.tabu is None:
             sites = ranked[: max(TABU_SITES, 2 * np.count_nonzero(self.tree.best_state))]
             near = new_neighbourhood(self.costs, sites)
             self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites
         tabu, sites = self.tabu
-        walk(tabu, 10 + SLICE_WORK // tabu.near.cost.size)
+        walk(tabu, moves or 10 + SLICE_WORK // tabu.near.cost.size)
         self._offer(sites, tabu.best_state)
 
     def _offer(self, sites: Ints, states: Ints) -> None:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
+from clscbench.errors import unknown_name
 from clscbench.heuristics.integer_costs import IntegerCosts
 from clscbench.heuristics.jit import SLICE_WORK, new_record
 from clscbench.heuristics.local_search import descend
@@ -35,6 +36,13 @@ class Parameters:
     start: float = 10.0
     """The factor in the first multipliers, (2.19) and (2.20)."""
 
+    @classmethod
+    def named(cls, values: dict[str, Any]) -> "Parameters":
+        known = [field.name for field in fields(cls)]
+        for name in values.keys() - known:
+            raise unknown_name("option", name, known)
+        return cls(**values)
+
     def __post_init__(self) -> None:
         check_option("step", self.step, 0, 100)
         check_option("halve_after", self.halve_after, 1, 1e7, whole=True)
@@ -47,12 +55,12 @@ class Parameters:
 
 def lagrangian(problem: Problem, run: Run, **parameters: Any) -> None:
     """The published method. See `Parameters`."""
-    _published(problem, run, Parameters(**parameters))
+    _published(problem, run, Parameters.named(parameters))
 
 
 def lagrangian_ls(problem: Problem, run: Run, **parameters: Any) -> None:
     """The published method, with its plans improved by add, drop and swap moves."""
-    _with_search(problem, run, Parameters(**parameters))
+    _with_search(problem, run, Parameters.named(parameters))
 
 
 def bounds_by_iteration(problem: Problem, local_search: bool, parameters: Parameters) -> Floats:

@@ -1,0 +1,41 @@
+"""The dissertation's experiment (Table 2.3) and the grid of its Appendix A."""
+
+from itertools import product
+
+from clscbench.benchmarks.tasks import Case
+from clscbench.instances.cities import CITY_SETS, city_instance
+
+STUDY_MODELS = ("cl", "fd", "rd")
+SWEEPS = ("alpha", "beta", "gamma")
+APPENDIX = "appendix"
+
+# The dissertation does not give the low and high α. These come from the levels of its appendix.
+_ALPHA_LEVELS = {"cl": (0.25, 0.75), "fd": (0.25, 0.75), "rd": (0.75, 2.0)}
+# In hundredths. Each sweep leaves out its lower end, which gives the published numbers of runs.
+_ALPHA_SWEEP = {"cl": range(5, 501, 5), "fd": range(1, 101), "rd": range(80, 501, 5)}
+_OTHER_SWEEPS = {"beta": range(5, 201, 5), "gamma": range(5, 501, 5)}
+
+
+def sweep_cases(sample: bool = False) -> list[Case]:
+    """All 11,280 runs, or as a sample the ends and the middle of each sweep."""
+    cases = []
+    for name, model, sweep in product(CITY_SETS, STUDY_MODELS, SWEEPS):
+        points = [k / 100 for k in {"alpha": _ALPHA_SWEEP[model], **_OTHER_SWEEPS}[sweep]]
+        if sample:
+            points = [points[0], points[len(points) // 2 - 1], points[-1]]
+        levels = {"alpha": _ALPHA_LEVELS[model], "beta": (0.25, 0.75), "gamma": (0.5, 2.0)}
+        grid = product(*{**levels, sweep: points}.values(), (False, True))
+        cases += [
+            Case(city_instance(name), model, bool(sequential), alpha, beta, gamma, sweep)
+            for alpha, beta, gamma, sequential in grid
+        ]
+    return cases
+
+
+def appendix_cases() -> list[Case]:
+    levels = (0.25, 0.75, 2.0)
+    grid = product(CITY_SETS, STUDY_MODELS, levels, levels, (0.5, 1.0, 2.0))
+    return [
+        Case(city_instance(name), model, False, alpha, beta, gamma, APPENDIX)
+        for name, model, alpha, beta, gamma in grid
+    ]

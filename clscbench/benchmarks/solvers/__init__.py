@@ -1,0 +1,1 @@
+"""How a solver is named, found, identified and called."""

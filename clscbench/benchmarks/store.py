@@ -1,0 +1,167 @@
+"""The SQLite file in which each run is kept the moment it ends."""
+
+import fcntl
+import json
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from clscbench.benchmarks.records import FORMAT_VERSION
+from clscbench.benchmarks.tasks import Task
+from clscbench.errors import InputError
+from clscbench.files import atomic_path
+
+STORE_NAME = "runs.sqlite"
+_SCHEMA = f"""
+    PRAGMA user_version = {FORMAT_VERSION};
+    CREATE TABLE runs (
+        key TEXT PRIMARY KEY,
+        slot TEXT NOT NULL,
+        is_current INTEGER NOT NULL,  -- 0 once superseded; nothing is ever deleted
+        status TEXT NOT NULL,
+        record TEXT NOT NULL
+    );
+    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+"""
+
+
+class Store:
+    """Runs, and named JSON facts about them."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def pending(self, tasks: Sequence[Task]) -> list[Task]:
+        """Make `tasks` the current ones, and return those still to run. Errors are tried again."""
+        wanted = {task.slot: task.key for task in tasks}
+        stored = self._connection.execute(
+            "SELECT key, slot, is_current, status FROM runs"
+        ).fetchall()
+        changes = [
+            (key == wanted[slot], key)
+            for key, slot, is_current, _ in stored
+            if slot in wanted and is_current != (key == wanted[slot])
+        ]
+        with self._connection:
+            self._connection.executemany("UPDATE runs SET is_current = ? WHERE key = ?", changes)
+        done = {key for key, _, _, status in stored if status != "error"}
+        return list({task.key: task for task in tasks if task.key not in done}.values())
+
+    def add(self, task: Task, record: dict[str, Any]) -> None:
+        row = (task.key, task.slot, record["status"], json.dumps(record))
+        with self._connection:
+            self._connection.execute("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", row)
+
+    def records(self, superseded: bool = False) -> list[dict[str, Any]]:
+        rows = self._connection.execute(
+            "SELECT record FROM runs WHERE is_current = ?", [not superseded]
+        )
+        return [json.loads(record) for (record,) in rows]
+
+    def facts(self) -> dict[str, Any]:
+        rows = self._connection.execute("SELECT name, value FROM facts")
+        return {name: json.loads(value) for name, value in rows}
+
+    def fact(self, name: str, default: Any = None) -> Any:
+        row = self._connection.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchone()
+        return json.loads(row[0]) if row else default
+
+    def set_fact(self, name: str, value: Any) -> None:
+        with self._connection:
+            self._connection.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
+
+    def update_fact(self, name: str, entries: dict[str, Any]) -> None:
+        self.set_fact(name, self.fact(name, {}) | entries)
+
+
+@contextmanager
+def reading_store(folder: Path) -> Iterator[Store]:
+    with _connected(folder / STORE_NAME) as connection:
+        yield Store(connection)
+
+
+@contextmanager
+def writing_store(folder: Path) -> Iterator[Store]:
+    """Open the folder's store, or create it, as its only writer."""
+    path = folder / STORE_NAME
+    with _sole_writer(folder):
+        if not path.exists():
+            for leftover in folder.glob(f"{STORE_NAME}-*"):
+                leftover.unlink()  # SQLite would replay a removed store's log into the new one
+            with _explained(path), atomic_path(path) as new, closing(sqlite3.connect(new)) as db:
+                db.executescript(_SCHEMA)
+        with _connected(path) as connection:
+            # With a write-ahead log, a commit survives a kill without waiting for the disk.
+            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+            try:
+                yield Store(connection)
+            finally:
+                with suppress(sqlite3.Error):  # back to one file, readable on read-only media
+                    connection.executescript(
+                        "PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE"
+                    )
+
+
+def check_format(path: Path, version: object) -> None:
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this clscbench reads up to "
+            f"{FORMAT_VERSION}. Upgrade clscbench."
+        )
+
+
+@contextmanager
+def _connected(path: Path) -> Iterator[sqlite3.Connection]:
+    with _explained(path), closing(sqlite3.connect(path, check_same_thread=False)) as connection:
+        (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if verdict != "ok" or version == 0:
+            raise sqlite3.DatabaseError("it is empty or not ours" if version == 0 else verdict)
+        check_format(path, version)
+        yield connection
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        code = getattr(error, "sqlite_errorname", "")
+        kept = "Finished runs are kept, and the same command resumes."
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            cause = f"cannot write: the disk is full or failing ({error}). {kept}"
+        elif code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            cause = f"another program has locked it. {kept}"
+        elif code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
+            cause = f"cannot be opened ({error}); check the folder's permissions and free space."
+        else:
+            cause = (
+                f"the store is damaged ({' '.join(str(error).split())}). Move it away: runs.csv, "
+                "if there is one, still serves report and compare. To run again, use another --out."
+            )
+        raise InputError(f"{path}: {cause}") from error
+
+
+@contextmanager
+def _sole_writer(folder: Path) -> Iterator[None]:
+    """The lock dies with its process, so a kill leaves nothing stale behind."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise InputError(
+                f"{folder}: another clscbench is writing here. Wait for it, or use another --out."
+            ) from error
+        except OSError:
+            pass  # some network file systems have no such locks; SQLite's own still apply
+        yield
+    finally:
+        os.close(descriptor)

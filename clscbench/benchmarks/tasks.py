@@ -1,0 +1,119 @@
+"""The units of a benchmark, and the keys under which their runs are stored."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+
+from clscbench.benchmarks.solvers.execution import check_settings
+from clscbench.benchmarks.solvers.spec import SolverSpec
+from clscbench.models.arrays import non_negative
+from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
+from clscbench.models.problem import Problem, model_name
+
+_BLOCK = 9  # cases that one solver runs in a row
+
+
+@dataclass(frozen=True)
+class Case:
+    """One problem and one kind of design. A parameter is None if it is per row, or unused."""
+
+    instance: Instance
+    model: str
+    sequential: bool
+    alpha: float | None
+    beta: float | None
+    gamma: float | None
+    sweep: str = ""
+    saving: float | None = None
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        model: str | None = None,
+        *,
+        sequential: bool = False,
+        alpha: float | None = None,
+        beta: float | None = None,
+        gamma: float | None = None,
+        saving: float | None = None,
+    ) -> "Case":
+        """Validate the parameters, and fill in those left out."""
+        model = model_name(model or instance.default_model)
+
+        def settled(name: str, value: float | None, default: float | None) -> float | None:
+            value = default if value is None else float(non_negative(name, value, ()))
+            return None if model == "ufl" else value
+
+        case = cls(
+            instance,
+            model,
+            sequential,
+            settled("alpha", alpha, DEFAULT_ALPHA if instance.return_rate is None else None),
+            settled("beta", beta, DEFAULT_BETA if instance.reverse_fixed_cost is None else None),
+            settled("gamma", gamma, DEFAULT_GAMMA),
+            saving=saving,
+        )
+        if saving is not None or instance.saving is not None:
+            case.problem()  # a saving above its limit is bad input, not a failed run
+        return case
+
+    @property
+    def mode(self) -> str:
+        return "sequential" if self.sequential else "integrated"
+
+    def problem(self) -> Problem:
+        return self.instance.problem(
+            self.model, alpha=self.alpha, beta=self.beta, gamma=self.gamma, saving=self.saving
+        )
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for equal content, whatever the names."""
+        parameters = (self.alpha, self.beta, self.gamma, self.saving)
+        return _digest(self.instance.digest, self.model, self.mode, *parameters)
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case
+    solver: SolverSpec
+    seed: int = 0
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_settings(self.case.model, self.case.sequential, self.time_limit, self.seed)
+
+    @cached_property
+    def slot(self) -> str:
+        """Its row of runs.csv. A new run in the same slot supersedes the old one."""
+        case = self.case
+        names = (case.instance.name, case.model, case.mode, case.sweep, self.solver.label)
+        return _digest(*names, case.alpha, case.beta, case.gamma, self.seed)
+
+    @cached_property
+    def key(self) -> str:
+        """A stored run with this key answers the task."""
+        return _digest(self.slot, self.case.key, self.solver.digest, self.time_limit)
+
+
+def interleaved(
+    cases: Sequence[Case],
+    solvers: Sequence[SolverSpec],
+    seeds: Iterable[int] = (0,),
+    time_limit: float | None = None,
+) -> list[Task]:
+    """Solvers take turns in short blocks, so that a slow spell of the machine hits them alike."""
+    return [
+        Task(case, solver, seed, None if time_limit is None else float(time_limit))
+        for seed in seeds
+        for start in range(0, len(cases), _BLOCK)
+        for solver in solvers
+        for case in cases[start : start + _BLOCK]
+    ]
+
+
+def _digest(*parts: object) -> str:
+    return sha256(json.dumps(parts).encode()).hexdigest()[:24]

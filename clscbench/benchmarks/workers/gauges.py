@@ -1,0 +1,40 @@
+"""Measurements that a worker takes around each run."""
+
+import re
+import resource
+import sys
+from contextlib import suppress
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+_PROBE_DATA = np.arange(8192, dtype=np.int64)
+_PROBE_SCRATCH = np.empty_like(_PROBE_DATA)
+
+
+def probe_seconds() -> float:
+    """The time of a fixed, tiny job: how fast this machine is at this moment."""
+    times = []
+    for _ in range(3):
+        started = perf_counter()
+        for limit in range(4):
+            np.minimum(_PROBE_DATA, limit, out=_PROBE_SCRATCH).sum()
+        sum({number: number * number for number in range(300)}.values())
+        times.append(perf_counter() - started)
+    return min(times)
+
+
+def reset_peak_memory() -> None:
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_bytes(b"5")
+
+
+def peak_memory_mb() -> float:
+    """Of this process since the reset (off Linux, since its start), or of its largest child."""
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    with suppress(OSError):
+        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
+            own = int(found[1]) / 2**10
+    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / unit)

@@ -1,0 +1,20 @@
+"""What passes between the harness and a worker."""
+
+from typing import Any, NamedTuple
+
+from clscbench.models.instance import Instance
+from clscbench.models.result import Result
+
+
+class Job(NamedTuple):
+    instance: Instance | None
+    """None for the instance of the job before."""
+    case: dict[str, Any]
+    seed: int
+    time_limit: float | None
+
+
+class Outcome(NamedTuple):
+    result: Result
+    peak_memory_mb: float | None = None
+    probe_seconds: float | None = None
