@@ -45,7 +45,9 @@ class Grid:
         models = [model_name(model) for model in self.models or [instance.default_model]]
         if "sequential" in self.modes and set(models) == {"ufl"}:
             raise InputError(f"{instance.name}: ufl has no sequential design; choose another model")
-        parameters: list[list[Any]] = [[*values] if values else [None] for values in (self.alpha, self.beta, self.gamma)]
+        parameters: list[list[Any]] = [
+            [*values] if values else [None] for values in (self.alpha, self.beta, self.gamma)
+        ]
         return [
             Case.of(instance, model, sequential=mode == "sequential", alpha=a, beta=b, gamma=g)
             for model, mode in product(models, self.modes or ["integrated"])

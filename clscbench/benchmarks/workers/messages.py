@@ -18,3 +18,4 @@ class Outcome(NamedTuple):
     result: Result
     peak_memory_mb: float | None = None
     probe_seconds: float | None = None
+    undisturbed_share: float = 1.0

@@ -17,7 +17,7 @@ from clscbench.benchmarks.solvers.execution import execute
 from clscbench.benchmarks.solvers.loading import describe, load_solver, warm_up
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Case
-from clscbench.benchmarks.workers.gauges import peak_memory_mb, probe_seconds, reset_peak_memory
+from clscbench.benchmarks.workers.gauges import Disturbance, peak_memory_mb, probe_seconds, reset_peak_memory
 from clscbench.benchmarks.workers.journal import Journal
 from clscbench.benchmarks.workers.messages import Job, Outcome
 from clscbench.errors import CheckError, InputError
@@ -64,7 +64,7 @@ def _run(solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
     random.seed(job.seed)
     np.random.seed(job.seed)
-    probe, process = probe_seconds(), os.getpid()
+    probe, process, disturbance = probe_seconds(), os.getpid(), Disturbance()
     run = Run(
         problem,
         time_limit=job.time_limit,
@@ -78,9 +78,10 @@ def _run(solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
         result = replace(run._result(run.elapsed), status="invalid", reason=str(error))
     except BaseException as error:
         result = replace(run._result(run.elapsed), status="error", reason=describe(error))
+    share = disturbance.undisturbed_share()
     if os.getpid() != process:
         os._exit(0)  # the solver forked, and only the original may answer
-    return Outcome(result, peak_memory_mb(), (probe + probe_seconds()) / 2)
+    return Outcome(result, peak_memory_mb(), (probe + probe_seconds()) / 2, share)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,70 @@
+"""Several products, or several scenarios, described in TOML. See docs/lifetime-buys.md."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+from clscbench.errors import InputError
+from clscbench.lifetime.known import Product, Shop
+from clscbench.lifetime.rates import Rate
+from clscbench.lifetime.returns_file import read_returns
+from clscbench.lifetime.scenarios import Scenario, ScenarioStudy
+from clscbench.tables.toml_files import Settings
+
+_UNIT_COSTS = ("repair", "holding", "replace")
+_RATES = ("returns", "bell", "steps")
+_FILE_KEYS = ("column", "sheet", "encoding", "decimal")
+
+
+def read_study(path: Path, overrides: Mapping[str, float]) -> Shop | ScenarioStudy:
+    """`overrides` replace the file's top-level costs."""
+    top = Settings.read(path)
+    top = Settings(top.place, top.values | dict(overrides))
+    if ("product" in top.values) == ("scenario" in top.values):
+        raise InputError(f"{path}: give either [[product]] tables or [[scenario]] tables")
+    with top.blamed():
+        return _shop(top, path.parent) if "product" in top.values else _scenarios(top, path.parent)
+
+
+def _shop(top: Settings, folder: Path) -> Shop:
+    top.allow(("product", "fixed", "capacity", *_UNIT_COSTS))
+    products = []
+    for number, entry in enumerate(top.tables("product"), 1):
+        entry.allow(("name", *_UNIT_COSTS, *_RATES, *_FILE_KEYS))
+        inherited = Settings(entry.place, top.values | entry.values)
+        repair, holding, replace = (inherited.need(cost, float) for cost in _UNIT_COSTS)
+        name = entry.get("name", str, default=f"product {number}")
+        with entry.blamed():
+            products.append(Product(_rate(entry, folder), repair, holding, replace, name))
+    return Shop(products, top.need("fixed", float), top.get("capacity", float, default=math.inf))
+
+
+def _scenarios(top: Settings, folder: Path) -> ScenarioStudy:
+    costs = ("fixed", *_UNIT_COSTS, "write_off")
+    top.allow(("scenario", "step", *costs))
+    scenarios = []
+    for number, entry in enumerate(top.tables("scenario"), 1):
+        entry.allow(("name", "probability", *_RATES, *_FILE_KEYS))
+        name = entry.get("name", str, default=f"scenario {number}")
+        with entry.blamed():
+            scenarios.append(Scenario(_rate(entry, folder), entry.need("probability", float), name))
+    amounts = {cost: top.need(cost, float) for cost in costs}
+    return ScenarioStudy(scenarios, **amounts, step=top.get("step", int, default=1))
+
+
+def _rate(entry: Settings, folder: Path) -> Rate:
+    given = [key for key in _RATES if key in entry.values]
+    if len(given) != 1:
+        raise InputError("give exactly one of 'returns', 'bell' and 'steps'")
+    if given == ["returns"]:
+        if isinstance(entry.values["returns"], str):
+            options = {key: entry.get(key, str) for key in _FILE_KEYS}
+            return read_returns(folder / entry.need("returns", str), **options)
+        return Rate.per_period(entry.several("returns", float))
+    shape = Settings.of(f"{entry.place}, {given[0]}", entry.need(given[0], dict))
+    if given == ["steps"]:
+        shape.allow(("ends", "rates"))
+        return Rate.steps(shape.several("ends", float), shape.several("rates", float))
+    keys = ("total", "mean", "sd", "horizon")
+    shape.allow(keys)
+    return Rate.bell(*(shape.need(key, float) for key in keys))
