@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from clscbench.benchmarks.references import find_references, keep_references
 from clscbench.benchmarks.results import Results
@@ -25,6 +26,12 @@ from clscbench.errors import InputError
 DEFAULT_TIME_LIMIT = 60.0
 
 
+class Benchmark(NamedTuple):
+    tasks: list[Task]
+    memory_limit: int | None
+    """As a suite file asks."""
+
+
 def plan_benchmark(
     targets: Sequence[Target],
     solvers: Sequence[SolverName],
@@ -33,8 +40,8 @@ def plan_benchmark(
     time_limit: float | None,
     repeats: int | None,
     seed: int | None,
-) -> tuple[list[Task], int | None]:
-    """The tasks, and any memory limit that a suite file sets. Arguments override the files."""
+) -> Benchmark:
+    """Load and check everything before anything runs. Arguments override suite files."""
     if repeats is not None and repeats < 1:
         raise InputError(f"--repeats must be at least 1, not {repeats}")
     named = [solver_spec(solver) for solver in solvers]
@@ -52,19 +59,21 @@ def plan_benchmark(
         limit = next(t for t in (time_limit, suite.time_limit, DEFAULT_TIME_LIMIT) if t is not None)
         tasks += interleaved([next(cases) for _ in suite.cases], specs, seeds, limit)
     memory_limits = [suite.memory_limit for suite in suites if suite.memory_limit is not None]
-    return list({task.slot: task for task in tasks}.values()), max(memory_limits, default=None)
+    distinct = {task.slot: task for task in tasks}
+    return Benchmark([*distinct.values()], max(memory_limits, default=None))
 
 
 def run_benchmark(
-    tasks: Sequence[Task], folder: Path, options: RunnerOptions, reference_seconds: float
+    benchmark: Benchmark, folder: Path, options: RunnerOptions, reference_seconds: float
 ) -> Results:
     if not (math.isfinite(reference_seconds) and reference_seconds >= 0):
         raise InputError(f"--reference-time must be zero or more seconds, not {reference_seconds}")
-    cases = [task.case for task in tasks]
+    options = replace(options, memory_limit=options.memory_limit or benchmark.memory_limit)
+    cases = [task.case for task in benchmark.tasks]
     with open_study(folder, "bench", options) as study:
         instances = {case.instance for case in cases}
         study.store.update_fact("notes", {i.name: [*i.notes, *i.warnings] for i in instances})
-        study.run(tasks)
+        study.run(benchmark.tasks)
         keep_references(study, find_references(study, cases, reference_seconds))
         return study.export()
 

@@ -17,17 +17,21 @@ _OTHER_SWEEPS = {"beta": range(5, 201, 5), "gamma": range(5, 501, 5)}
 
 
 def sweep_cases(sample: bool = False) -> list[Case]:
-    """All 11,280 runs, or as a sample the ends and the middle of each sweep."""
+    """All 11,280 runs, or three points of each sweep with the others both low or both high."""
     cases = []
     for name, model, sweep in product(CITY_SETS, STUDY_MODELS, SWEEPS):
         points = [k / 100 for k in {"alpha": _ALPHA_SWEEP[model], **_OTHER_SWEEPS}[sweep]]
-        if sample:
-            points = [points[0], points[len(points) // 2 - 1], points[-1]]
         levels = {"alpha": _ALPHA_LEVELS[model], "beta": (0.25, 0.75), "gamma": (0.5, 2.0)}
-        grid = product(*{**levels, sweep: points}.values(), (False, True))
+        settings = list(product(*{**levels, sweep: points}.values()))
+        if sample:
+            ends_and_middle = (points[0], points[len(points) // 2 - 1], points[-1])
+            settings = [
+                tuple(point if name == sweep else levels[name][level] for name in SWEEPS)
+                for level, point in product((0, 1), ends_and_middle)
+            ]
         cases += [
-            Case(city_instance(name), model, bool(sequential), alpha, beta, gamma, sweep)
-            for alpha, beta, gamma, sequential in grid
+            Case(city_instance(name), model, sequential, alpha, beta, gamma, sweep)
+            for (alpha, beta, gamma), sequential in product(settings, (False, True))
         ]
     return cases
 

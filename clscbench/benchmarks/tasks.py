@@ -12,7 +12,7 @@ from clscbench.models.arrays import non_negative
 from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
 from clscbench.models.problem import Problem, model_name
 
-_BLOCK = 9  # cases that one solver runs in a row
+_BLOCK = 27  # cases that one solver runs in a row
 
 
 @dataclass(frozen=True)

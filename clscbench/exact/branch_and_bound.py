@@ -19,10 +19,13 @@ from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 
-BLIND_ITERATIONS = 3  # before there is a plan whose cost the ascent can aim at
-ROUND_ITERATIONS, ROUND_GROWTH = 25, 1.2
+BLIND_ITERATIONS = 2  # before there is a plan whose cost the ascent can aim at
+ROUND_ITERATIONS, ROUND_GROWTH = 20, 1.2
 ROOT_PATIENCE = 20
-SLOW_ROUND = 0.93  # a round that leaves this share of the gap open; three in a row end the root
+# A round of ascent is judged by the share of the gap that it leaves open.
+FAST_ROUND = 0.12  # the plan is probably optimal, so no better one is sought
+MIDDLING_ROUND, FEW_SITES = 0.5, 40  # with so few sites free, branching is quicker
+SLOW_ROUND = 0.93  # three of these in a row end the root
 SITES_PER_OPEN_SITE = 2.5  # how many candidates the local search at the root considers
 TABU_SITES = 1000
 
@@ -48,7 +51,7 @@ def compile_every_kernel(problem: Problem) -> None:
     search.round_and_improve()
     branch(search.dual, search.tree, search.bound)
     explore(search.dual, search.tree, 0)
-    search.walk_among(np.arange(problem.n_sites), moves=1)
+    search.walk(moves=1)
 
 
 class _Search:
@@ -61,6 +64,7 @@ class _Search:
         self.tree = new_tree(self.dual)
         self.node, self.totals = self.dual.record[0], self.tree.record[0]
         self.bound = 0
+        self.ranked = np.arange(problem.n_sites)
         self.near: Neighbourhood | None = None
         self.tabu: tuple[Tabu, Ints] | None = None
         self.reported_cost = NEVER
@@ -72,14 +76,18 @@ class _Search:
         enter_node(self.dual)
         offer(self.dual, self.tree, self.dual.chosen)
         self._ascend(int(1.1 * self.dual.multiplier.sum()), BLIND_ITERATIONS)
-        iterations, gap, slow_rounds = float(ROUND_ITERATIONS), NEVER, 0
+        iterations, slow_rounds, left_open = float(ROUND_ITERATIONS), 0, 1.0
         while self._root_is_open() and slow_rounds < 3:
-            self.round_and_improve()
-            if not self._may_go_on():
+            if left_open > FAST_ROUND:
+                self.round_and_improve()
+            before = int(self.totals["cutoff"] - self.node["bound"])
+            if before <= 0 or not self._may_go_on():
                 return
             self._ascend(int(self.totals["best"]), int(iterations))
-            gap, before = int(self.totals["cutoff"] - self.node["bound"]), gap
-            slow_rounds = slow_rounds + 1 if gap > SLOW_ROUND * before else 0
+            left_open = int(self.totals["cutoff"] - self.node["bound"]) / before
+            if left_open > MIDDLING_ROUND and self.node["n_free"] <= FEW_SITES:
+                return
+            slow_rounds = slow_rounds + 1 if left_open > SLOW_ROUND else 0
             iterations *= ROUND_GROWTH
 
     def solve_tree(self) -> None:
@@ -87,16 +95,15 @@ class _Search:
         self.totals["root_bound"] = self.bound
         if self.node["bound"] < self.totals["cutoff"]:
             branch(self.dual, self.tree, self.bound)
-        ranked = rounded_plan(self.dual, self.tree.best_state)[1] if self.totals["size"] else None
         slices = 0
-        while ranked is not None and self._may_go_on():
+        while self.totals["size"] and self._may_go_on():
             self._explore_one_slice()
             if not self.totals["size"]:
                 break
             self.bound = int(self.tree.bound[: self.totals["size"]].min())
             slices += 1
             if math.isqrt(slices) ** 2 == slices:
-                self.walk_among(ranked)
+                self.walk()
         if not self.totals["size"]:
             self.bound = NEVER
 
@@ -143,6 +150,7 @@ class _Search:
 
     def round_and_improve(self) -> None:
         states, ranked = rounded_plan(self.dual, self.tree.best_state)
+        self.ranked = ranked
         wanted = min(len(ranked), 8 + int(SITES_PER_OPEN_SITE * np.count_nonzero(states)))
         if self.near is None or len(self.near.state) < wanted:
             self.near = new_neighbourhood(self.costs, ranked[: 16 * math.ceil(wanted / 16)])
@@ -155,9 +163,9 @@ class _Search:
         if near.total[0] < self.totals["best"]:
             self._offer(sites, near.state)
 
-    def walk_among(self, ranked: Ints, moves: int | None = None) -> None:
+    def walk(self, moves: int | None = None) -> None:
         if self.tabu is None:
-            sites = ranked[: max(TABU_SITES, 2 * np.count_nonzero(self.tree.best_state))]
+            sites = np.union1d(self.ranked[:TABU_SITES], self.tree.best_state.nonzero())
             near = new_neighbourhood(self.costs, sites)
             self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites
         tabu, sites = self.tabu

@@ -12,7 +12,7 @@ import numpy as np
 
 from clscbench.exact.screen import Screen, estimate_surplus, load_multipliers, new_screen
 from clscbench.heuristics.integer_costs import NEVER, IntegerCosts
-from clscbench.heuristics.jit import inline_kernel, kernel, new_record
+from clscbench.heuristics.jit import inline_kernel, inner_kernel, kernel, new_record
 from clscbench.heuristics.states import BOTH, CLOSED, FORWARD, REVERSE
 from clscbench.models.arrays import Floats, Ints
 
@@ -86,7 +86,7 @@ def enter_node(dual: Dual) -> None:
         _apply_allowed(dual, j)
 
 
-@kernel
+@inner_kernel
 def evaluate(dual: Dual) -> int:
     """Solve the relaxation at the current multipliers, and return its bound."""
     record = dual.record[0]
@@ -119,7 +119,7 @@ def evaluate(dual: Dual) -> int:
     return int(bound)
 
 
-@kernel
+@inner_kernel
 def discard_states(dual: Dual, slack: int) -> None:
     """Forbid each state that would raise the bound just evaluated by `slack` or more."""
     record = dual.record[0]

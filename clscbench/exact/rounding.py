@@ -58,11 +58,14 @@ def _open_in_turn(dual: Dual, openings: Ints, states: Ints) -> None:
         if not dual.allowed[j] >> state & 1:
             state = BOTH
         added, paid = state ^ states[j], 0
+        needed = PAID_SHARE * (dual.state_cost[j, state] - dual.state_cost[j, states[j]])
+        if dual.state_cost[j, added] - price(dual, j, added) <= needed:
+            continue  # not even the whole of the multipliers would pay for it
         for d in range(directions):
             cost, left = dual.cost[d, j], budget[d]
             for i in range(n if added >> d & 1 else 0):
                 paid += max(0, left[i] - cost[i])
-        if paid > PAID_SHARE * (dual.state_cost[j, state] - dual.state_cost[j, states[j]]):
+        if paid > needed:
             states[j] = state
             for d in range(directions):
                 cost, left = dual.cost[d, j], budget[d]

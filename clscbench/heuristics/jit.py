@@ -22,7 +22,12 @@ def kernel(function: Function) -> Function:
 
     There is no fast-math, so results are the same on every processor.
     """
-    return _compile(function)
+    return _compile(function, cache=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels call. It needs no Python wrapper, and is cached inside them."""
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -55,9 +60,9 @@ def _compile(function: Function, **extra: bool) -> Function:
     # It names its cache after the function, so a name that carries all the source stays honest.
     function.__qualname__ += f"_{_source_digest()}"
     try:
-        return cast(Function, numba.njit(cache=True, **options, **extra)(function))
-    except RuntimeError:  # neither the install nor the home folder is writable
         return cast(Function, numba.njit(**options, **extra)(function))
+    except RuntimeError:  # neither the install nor the home folder is writable
+        return cast(Function, numba.njit(**options)(function))
 
 
 @inline_kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.heuristics.integer_costs import NEVER
-from clscbench.heuristics.jit import Integer, inline_kernel, kernel
+from clscbench.heuristics.jit import Integer, inline_kernel, inner_kernel, kernel
 from clscbench.heuristics.neighbourhood import Neighbourhood, move
 from clscbench.heuristics.states import FORWARD, REVERSE
 from clscbench.models.arrays import Ints
@@ -51,7 +51,7 @@ def add_greedily(near: Neighbourhood) -> bool:
     return best.change < 0
 
 
-@kernel
+@inner_kernel
 def best_move(near: Neighbourhood, now: Integer) -> Move:
     """The cheapest move among the sites that are not frozen, even if it worsens the plan."""
     best = _best_addition(near, now)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.heuristics.integer_costs import NEVER, IntegerCosts
-from clscbench.heuristics.jit import inline_kernel, kernel
+from clscbench.heuristics.jit import inline_kernel, inner_kernel, kernel
 from clscbench.heuristics.states import CLOSED
 from clscbench.models.arrays import Ints
 
@@ -91,7 +91,7 @@ def reset(near: Neighbourhood, states: Ints) -> None:
             _assign(near, d, i)
 
 
-@kernel
+@inner_kernel
 def move(near: Neighbourhood, added: int, add_way: int, dropped: int, drop_way: int) -> None:
     """Open site `added` in the directions `add_way`, and close `dropped` in `drop_way`."""
     _price_state(near, added, near.state[added] | add_way)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.heuristics.jit import Integer, inline_kernel, kernel
+from clscbench.heuristics.jit import Integer, inline_kernel, inner_kernel, kernel
 from clscbench.heuristics.local_search import descend
 from clscbench.heuristics.neighbourhood import Neighbourhood, reset
 from clscbench.heuristics.open_sites import cheapest_open, count_below, list_open
@@ -77,7 +77,7 @@ def offer(relax: Relaxation, states: Ints) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _bounds(relax: Relaxation) -> tuple[float, float]:
     directions, n = relax.multiplier.shape
     multipliers = 0.0
@@ -96,7 +96,7 @@ def _bounds(relax: Relaxation) -> tuple[float, float]:
     return lower - 2.3e-16 * (2 * n + len(relax.state)) * magnitude, offer(relax, relax.state)
 
 
-@kernel
+@inner_kernel
 def _site_values(cost: Floats, multiplier: Floats, value: Floats) -> None:
     """Step 1. Taking four customers at a time saves most of the writes to `value`."""
     value[:] = 0.0
@@ -174,7 +174,7 @@ def _price(relax: Relaxation, j: int, state: int) -> float:
     return float(relax.state_cost[j, state] + _value(relax, j, state))
 
 
-@kernel
+@inner_kernel
 def _finish_iteration(relax: Relaxation, lower: float, upper: float) -> bool:
     record = relax.record[0]
     record["stalled"] += 1

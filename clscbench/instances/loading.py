@@ -1,6 +1,7 @@
 """From a name, a file or a DataFrame to an instance."""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ def load(source: Source, **options: Any) -> Instance:
 
     The options apply to tables of places; see docs/input-formats.md.
     """
+    known = [option.name for option in fields(TableOptions)]
+    for option in options.keys() - known:
+        raise unknown_name("option", option, known)
     table_options = TableOptions(**options)
     if not isinstance(source, str | os.PathLike):
         return network_instance("table", Places.read(source, table_options, None), table_options)
@@ -51,6 +55,10 @@ def load(source: Source, **options: Any) -> Instance:
     else:
         places = Places.read(path, table_options, table_options.sheet)
     return network_instance(name, places, table_options)
+
+
+def as_instance(source: "Instance | Source") -> Instance:
+    return source if isinstance(source, Instance) else load(source)
 
 
 def is_built_in(name: str) -> bool:

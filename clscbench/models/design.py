@@ -1,6 +1,7 @@
 """Integrated against sequential design: the decision that the dissertation is about."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from clscbench.models.result import Result
 
@@ -22,3 +23,13 @@ class DesignComparison:
         if integrated is None or sequential is None:
             return None
         return (sequential - integrated) / integrated if integrated else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "model": self.model,
+            "value_of_integration": self.value_of_integration,
+            "forward_similarity": self.forward_similarity,
+            "reverse_similarity": self.reverse_similarity,
+            "integrated": self.integrated.to_dict(),
+            "sequential": self.sequential.to_dict(),
+        }

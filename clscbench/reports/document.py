@@ -1,11 +1,18 @@
 """What a report holds, whatever format it is written in. All strings are plain text."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING
 
-import matplotlib.figure
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 Cell = str | float | int | None
+SAMPLE_NOTE = "Quick sample, not the full experiment."
+THREE_DIGITS = "three digits"
+"""A format for values that span many magnitudes, such as times."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,26 @@ class Column:
     """A format specification for numbers, such as ",.2f". CSV keeps full precision."""
     group: str = ""
     """A heading shared with its neighbours, as over a "published" and an "ours" column."""
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.group}: {self.title}" if self.group else self.title
+
+    def text(self, cell: Cell) -> str:
+        if isinstance(cell, str):
+            return cell
+        if cell is None or math.isnan(cell):
+            return "–"
+        if self.format == THREE_DIGITS:
+            magnitude = math.floor(math.log10(abs(cell))) if 0 < abs(cell) < math.inf else 2
+            return f"{cell:,.{min(9, max(0, 2 - magnitude))}f}"
+        no_minus_zero = "" if self.format.endswith("d") else "z"
+        return format(cell, no_minus_zero + (self.format or "g"))
+
+
+def beside(group: str, format: str, published_format: str = "") -> list[Column]:
+    """A published column and ours."""
+    return [Column("published", published_format or format, group), Column("ours", format, group)]
 
 
 @dataclass(frozen=True)
@@ -26,21 +53,39 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     note: str = ""
 
+    def text_rows(self) -> list[list[str]]:
+        return [
+            [c.text(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows
+        ]
+
+    def numeric_columns(self) -> list[bool]:
+        return [
+            not any(isinstance(row[k], str) for row in self.rows) for k in range(len(self.columns))
+        ]
+
+    def groups(self) -> list[tuple[str, int]]:
+        """Each shared heading and the number of columns under it; empty if there are none."""
+        spans = [(name, len([*run])) for name, run in groupby(c.group for c in self.columns)]
+        return spans if any(name for name, _ in spans) else []
+
 
 @dataclass(frozen=True)
 class Figure:
     name: str
     """The stem of its files."""
     title: str
-    drawing: matplotlib.figure.Figure
+    drawing: "matplotlib.figure.Figure"
     note: str = ""
+
+
+Block = str | Table | Figure
+"""A string is a paragraph."""
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[str | Table | Figure]
-    """A string is a paragraph."""
+    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
@@ -49,3 +94,5 @@ class Report:
     conclusion: Sequence[str]
     """A few sentences, computed from the data, with which the page opens."""
     sections: Sequence[Section]
+    headline: Sequence[Table] = ()
+    """The tables worth printing in a terminal too."""

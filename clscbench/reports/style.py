@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -30,3 +32,32 @@ def new_figure(
         for label in (panel.xaxis.label, panel.yaxis.label):
             label.set_fontsize(9)
     return figure, axes
+
+
+def plain(text: str) -> str:
+    """A user's text, which Matplotlib must take neither for mathematics nor for a hidden label."""
+    shown = "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return f" {shown}" if shown.startswith("_") else shown
+
+
+def legend_below(figure: Figure, columns: int = 4) -> None:
+    """One legend for all panels, where it can cover no data."""
+    entries: dict[str, Any] = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    widest = max(map(len, entries), default=1)
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=max(1, min(columns, 110 // (widest + 8))),
+        frameon=False,
+        fontsize=8,
+    )
+
+
+def plain_numbers(axis: Axis) -> None:
+    """Ticks such as 0.001 and 2,000,000, in place of powers of ten and offsets."""
+    axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axis.set_minor_locator(NullLocator())

@@ -42,6 +42,39 @@ class Lane:
             worker.stop()
 
 
+class _Queue:
+    """Each solver is first started by one lane alone.
+
+    That reports a mistyped solver at once, and lets the other lanes find its kernels compiled.
+    """
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self._tasks, self._changed = deque(tasks), threading.Condition()
+        self._unstarted: dict[str, Task] = {}
+        for task in tasks:
+            self._unstarted.setdefault(task.solver.digest, task)
+        self._started: set[str] = set()
+
+    def take_unstarted(self) -> Task | None:
+        with self._changed:
+            return self._unstarted.pop(next(iter(self._unstarted), ""), None)
+
+    def mark_started(self, task: Task) -> None:
+        with self._changed:
+            self._started.add(task.solver.digest)
+            self._changed.notify_all()
+
+    def take(self) -> Task | None:
+        with self._changed:
+            while self._tasks:
+                for position, task in enumerate(self._tasks):
+                    if task.solver.digest in self._started:
+                        del self._tasks[position]
+                        return task
+                self._changed.wait()
+            return None
+
+
 def default_memory_limit_mb(lanes: int) -> int:
     return max(1024, int(0.75 * psutil.virtual_memory().total / lanes) >> 20)
 
@@ -51,27 +84,20 @@ def run_locally(
 ) -> None:
     limit = memory_limit_mb or default_memory_limit_mb(jobs)
     lanes = [Lane(limit) for _ in range(min(jobs, len(tasks)))]
-    # Every solver is started first, so that a mistyped one is reported at once.
-    firsts = {task.solver.digest: task for task in reversed(tasks)}
-    queue = deque(
-        [(task, False) for task in reversed(firsts.values())] + [(t, True) for t in tasks]
-    )
-    turn, finished = threading.Lock(), threading.Semaphore(0)
+    queue, storing, finished = _Queue(tasks), threading.Lock(), threading.Semaphore(0)
     failures: list[BaseException] = []
 
     def work(lane: Lane) -> None:
         try:
-            while True:
-                with turn:
-                    if not queue or lane.abandoned:
-                        return
-                    task, is_real = queue.popleft()
-                if not is_real:
+            while not lane.abandoned and (task := queue.take_unstarted()):
+                try:
                     lane.worker(task).start(task)
-                    continue
+                finally:
+                    queue.mark_started(task)
+            while not lane.abandoned and (task := queue.take()):
                 outcome = lane.worker(task).run(task)
                 # Storing here, while this lane's core is idle, steals no time from another run.
-                with turn:
+                with storing:
                     if not lane.abandoned:
                         on_outcome(task, outcome, environment())
         except BaseException as error:

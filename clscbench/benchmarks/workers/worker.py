@@ -17,7 +17,12 @@ from clscbench.benchmarks.solvers.execution import execute
 from clscbench.benchmarks.solvers.loading import describe, load_solver, warm_up
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Case
-from clscbench.benchmarks.workers.gauges import Disturbance, peak_memory_mb, probe_seconds, reset_peak_memory
+from clscbench.benchmarks.workers.gauges import (
+    Disturbance,
+    peak_memory_mb,
+    probe_seconds,
+    reset_peak_memory,
+)
 from clscbench.benchmarks.workers.journal import Journal
 from clscbench.benchmarks.workers.messages import Job, Outcome
 from clscbench.errors import CheckError, InputError

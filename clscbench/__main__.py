@@ -1,0 +1,3 @@
+from clscbench.cli import main
+
+main()

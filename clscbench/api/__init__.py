@@ -1,0 +1,1 @@
+"""The functions that `clscbench` exports. Each command is one of them."""

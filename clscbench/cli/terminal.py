@@ -1,0 +1,88 @@
+"""Printing: answers to standard output, and everything else to standard error."""
+
+import json
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from clscbench.reports.document import Report, Table
+
+
+def say(sentences: Iterable[str]) -> None:
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10**6
+    for sentence in sentences:
+        print(
+            textwrap.fill(
+                _printable(sentence), width, break_on_hyphens=False, break_long_words=False
+            )
+        )
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        print(f"warning: {_printable(str(warning))}", file=sys.stderr)
+
+
+def print_json(answer: Any) -> None:
+    print(json.dumps(answer, allow_nan=False))
+
+
+def print_table(table: Table) -> None:
+    rows = [
+        [c.title for c in table.columns],
+        *([*map(_printable, row)] for row in table.text_rows()),
+    ]
+    widths = [max(len(row[k]) for row in rows) for k in range(len(table.columns))]
+    groups, start = [], 0
+    for name, span in table.groups():
+        room = sum(widths[start : start + span]) + 2 * (span - 1)
+        widths[start] += max(0, len(name) - room)
+        groups.append(name.rjust(room))
+        start += span
+    aligners = [str.rjust if numeric else str.ljust for numeric in table.numeric_columns()]
+    lines = [
+        [align(text, width) for align, text, width in zip(aligners, row, widths, strict=True)]
+        for row in rows
+    ]
+    lines.insert(1, ["-" * width for width in widths])
+    print(f"\n{table.title}")
+    for line in filter(None, (groups, *lines)):
+        print("  " + "  ".join(line).rstrip())
+
+
+def print_report(report: Report, folder: Path) -> None:
+    say(report.conclusion)
+    for table in report.headline:
+        print_table(table)
+    runs = ", ".join(path.name for path in folder.glob("runs.csv*"))
+    print(f"\nOpen {folder / 'report.html'}. Beside it: tables/, figures/{runs and ' and '}{runs}.")
+
+
+@contextmanager
+def working(message: str) -> Iterator[None]:
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield
+        return
+    with console.status(message, refresh_per_second=2):
+        yield
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("\nInterrupted. Finished runs are stored; the same command resumes.", file=sys.stderr)
+        sys.exit(130)
+
+
+def _printable(text: str) -> str:
+    """A name in a user's file must not be able to steer their terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

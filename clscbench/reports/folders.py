@@ -1,0 +1,45 @@
+"""Builds the report of a results folder from what is stored in it."""
+
+from pathlib import Path
+
+from clscbench.benchmarks.reproduction import check_reproduction
+from clscbench.benchmarks.results import Results
+from clscbench.errors import InputError
+from clscbench.reports.benchmark import benchmark_report
+from clscbench.reports.document import Report, Section
+from clscbench.reports.lifetime_chapters import chapter_3_report, chapter_4_report
+from clscbench.reports.location.report import location_report
+from clscbench.reports.provenance import environment_table
+from clscbench.reports.writing import write_report
+
+
+def write_results_report(results: Results, folder: Path) -> Report:
+    if results.facts.get("kind") == "reproduce":
+        report = _reproduction_report(results, folder)
+    elif results.runs.empty:
+        raise InputError(f"{folder} holds no runs yet")
+    else:
+        report = benchmark_report(results)
+    write_report(report, folder)
+    return report
+
+
+def _reproduction_report(results: Results, folder: Path) -> Report:
+    facts, chapters = results.facts, []
+    if facts.get("unfinished") or not any(name.startswith("chapter_") for name in facts):
+        raise InputError(
+            f"{folder}: the reproduction is unfinished; run the same command to resume"
+        )
+    if "chapter_2" in facts:
+        check_reproduction(results.runs)
+        chapters.append(location_report(results.runs, facts["chapter_2"]))
+    for name, report_of in (("chapter_3", chapter_3_report), ("chapter_4", chapter_4_report)):
+        if name in facts:
+            chapters.append(report_of(facts[name]))
+    sections = [section for chapter in chapters for section in chapter.sections]
+    return Report(
+        "Sahyouni (2007), reproduced",
+        [sentence for chapter in chapters for sentence in chapter.conclusion],
+        [*sections, Section("Provenance", [environment_table(facts)])],
+        [table for chapter in chapters for table in chapter.headline],
+    )

@@ -1,0 +1,159 @@
+"""A lifetime buy, in a planner's words and as JSON."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from clscbench.lifetime import Buy, ScenarioStudy, Shop, Tradeoff
+from clscbench.reports.document import Cell, Column, Table
+
+_COSTS = ("fixed", "repair", "holding", "replacement")
+
+
+def shop_json(shop: Shop) -> dict[str, Any]:
+    buy = shop.best_buy()
+    return {
+        "switch_time": buy.switch_time,
+        "order_quantity": buy.order_quantity,
+        "total_cost": buy.total_cost,
+        "costs": {name: getattr(buy, f"{name}_cost") for name in _COSTS},
+        "never_repair_cost": shop.never_repair().total_cost,
+        "always_repair_cost": shop.always_repair().total_cost,
+        "products": [
+            {"name": product.name, "switch_time": time, "order_quantity": quantity}
+            for product, time, quantity in zip(
+                shop.products, buy.switch_times, buy.order_quantities, strict=True
+            )
+        ],
+        "sensitivities": shop.sensitivities(),
+        "free_ride_threshold": shop.free_ride_threshold(),
+    }
+
+
+def shop_words(shop: Shop) -> list[str]:
+    buy, sentences = shop.best_buy(), []
+    for product, time, quantity in zip(
+        shop.products, buy.switch_times, buy.order_quantities, strict=True
+    ):
+        parts, horizon = math.ceil(round(quantity, 6)), product.returns.horizon
+        advice = (
+            f"Buy {parts:,} parts. Stop repairing after {round(time, 2):g} of the {horizon:g} "
+            "periods, and replace from then on."
+        )
+        if not parts:
+            advice = "Buy no parts: replacing every return is cheapest."
+        elif time == horizon:
+            advice = f"Buy {parts:,} parts, and keep repairing through all {horizon:g} periods."
+        sentences.append(f"{product.name}: {advice}" if len(shop.products) > 1 else advice)
+    never, always = (_saving(buy, other) for other in (shop.never_repair(), shop.always_repair()))
+    sentences.append(
+        f"The total cost is {buy.total_cost:,.2f}. That saves {never} against never repairing, "
+        f"and {always} against always repairing."
+    )
+    if shop.capacity < shop.products[0].returns.values.max() and buy.order_quantity:
+        sentences.append(f"Returns above the capacity of {shop.capacity:g} a period are replaced.")
+    if threshold := shop.free_ride_threshold():
+        sentences.append(
+            f"While the fixed cost is below {threshold:,.2f} a period, the product that breaks "
+            "even first rides free: the others keep the shop open for it."
+        )
+    return sentences
+
+
+def shop_table(shop: Shop) -> Table:
+    policies = {
+        "best": shop.best_buy(),
+        "never repair": shop.never_repair(),
+        "always repair": shop.always_repair(),
+    }
+    columns = [
+        Column("policy"),
+        Column("parts", ",.1f"),
+        *(Column(n, ",.2f") for n in (*_COSTS, "total")),
+    ]
+    rows: list[list[Cell]] = [
+        [name, buy.order_quantity, *(getattr(buy, f"{n}_cost") for n in (*_COSTS, "total"))]
+        for name, buy in policies.items()
+    ]
+    return Table("policies", "Cost split", columns, rows)
+
+
+def scenario_json(study: ScenarioStudy) -> dict[str, Any]:
+    tradeoff = study.tradeoff
+    cheapest, safest = (
+        _point(tradeoff, q)
+        for q in (tradeoff.least_expected_cost_order, tradeoff.minimax_regret_order)
+    )
+    order = cheapest["order_quantity"]
+    outcomes = zip(
+        study.scenarios, study.switch_times([order])[:, 0], study.costs([order])[:, 0], strict=True
+    )
+    return {
+        "switch_time": None,  # it is chosen once the scenario is known
+        "order_quantity": order,
+        "total_cost": cheapest["expected_cost"],
+        "worst_regret": cheapest["worst_regret"],
+        "scenarios": [
+            {"name": s.name, "switch_time": time, "total_cost": cost} for s, time, cost in outcomes
+        ],
+        "minimax_regret": safest,
+        "mean_rate_shortcut": study.mean_rate_shortcut()._asdict(),
+        "pareto_set": {
+            name: values.tolist() for name, values in asdict(tradeoff.pareto_set()).items()
+        },
+        "weighting_method_orders": tradeoff.weighting_method().orders.tolist(),
+    }
+
+
+def scenario_words(answer: dict[str, Any]) -> list[str]:
+    safest, shortcut = answer["minimax_regret"], answer["mean_rate_shortcut"]
+    return [
+        f"Buy {answer['order_quantity']:,.0f} parts for the least expected cost, "
+        f"{answer['total_cost']:,.2f}. In the worst scenario that is "
+        f"{answer['worst_regret']:,.2f} more than hindsight would have cost.",
+        f"To keep that regret smallest, at {safest['worst_regret']:,.2f}, buy "
+        f"{safest['order_quantity']:,.0f} parts instead, at an expected cost of "
+        f"{safest['expected_cost']:,.2f}. {len(answer['pareto_set']['orders']):,} orders are "
+        "efficient on the two counts.",
+        f"Planning for the mean return rate would buy {shortcut['order_quantity']:,.0f} parts, and "
+        f"cost {shortcut['penalty']:.2%} more than the least expected cost.",
+    ]
+
+
+def scenario_table(study: ScenarioStudy, answer: dict[str, Any]) -> Table:
+    columns = [
+        Column("scenario"),
+        Column("probability", ".3f"),
+        Column("returns", ",.0f"),
+        Column("stop repairing at", ".2f"),
+        Column("total cost", ",.2f"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            scenario.name,
+            probability,
+            scenario.returns.total,
+            outcome["switch_time"],
+            outcome["total_cost"],
+        ]
+        for scenario, probability, outcome in zip(
+            study.scenarios, study.probabilities, answer["scenarios"], strict=True
+        )
+    ]
+    return Table("scenarios", f"With {answer['order_quantity']:,.0f} parts", columns, rows)
+
+
+def _saving(buy: Buy, other: Buy) -> str:
+    saved = max(0.0, other.total_cost - buy.total_cost)
+    return f"{saved:,.2f} ({saved / other.total_cost:.1%})" if saved >= 0.005 else "nothing"
+
+
+def _point(tradeoff: Tradeoff, order: float) -> dict[str, float]:
+    k = int(np.searchsorted(tradeoff.orders, order))
+    return {
+        "order_quantity": order,
+        "expected_cost": float(tradeoff.expected_cost[k]),
+        "worst_regret": float(tradeoff.worst_regret[k]),
+    }

@@ -1,0 +1,1 @@
+"""The report on chapter 2: facility location."""

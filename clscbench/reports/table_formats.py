@@ -1,0 +1,108 @@
+"""A table as CSV, Markdown and LaTeX. In each, text stays text."""
+
+import csv
+import io
+import math
+import re
+
+from clscbench.files import spreadsheet_text
+from clscbench.reports.document import Cell, Table
+
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {character: f"{{{character}}}" for character in "[]*"}  # or a row's end would take them
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        '"': r"\texttt{\char34}",
+        "–": "--",
+        "²": "$^2$",
+        "−": "$-$",
+        "×": r"$\times$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "α": r"$\alpha$",
+        "β": r"$\beta$",
+        "γ": r"$\gamma$",
+        "τ": r"$\tau$",
+    }
+)
+_WRAP_FROM = 30  # characters
+_LONG_FROM = 40  # rows
+
+
+def as_csv(table: Table) -> str:
+    def value(cell: Cell) -> Cell:
+        if isinstance(cell, str):
+            return spreadsheet_text(cell)
+        return "" if cell is None or math.isnan(cell) else f"{cell:.15g}"
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(value(column.full_title) for column in table.columns)
+    writer.writerows(map(value, row) for row in table.rows)
+    return text.getvalue()
+
+
+def as_markdown(table: Table) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
+
+    header = [escaped(column.full_title) for column in table.columns]
+    rule = ["---:" if numeric else "---" for numeric in table.numeric_columns()]
+    body = [[escaped(text) for text in row] for row in table.text_rows()]
+    lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+    return f"**{escaped(table.title)}**\n\n{lines}\n{escaped(table.note)}".rstrip() + "\n"
+
+
+def as_latex(table: Table) -> str:
+    """A float that shrinks to the text width, or a longtable if it would not fit a page."""
+    rows = table.text_rows()
+    wrapped = [any(len(row[k]) > _WRAP_FROM for row in rows) for k in range(len(table.columns))]
+    width = f"p{{{0.7 / max(2, sum(wrapped)):.2f}\\linewidth}}"
+    layout = "".join(
+        width if wraps else "r" if numeric else "l"
+        for wraps, numeric in zip(wrapped, table.numeric_columns(), strict=True)
+    )
+    head = [
+        "\\toprule",
+        *_latex_groups(table),
+        _latex_row([c.title for c in table.columns]),
+        "\\midrule",
+    ]
+    body = [*map(_latex_row, rows), "\\bottomrule"]
+    caption, note = (
+        f"\\caption{{{_latex(table.title)}}}",
+        f"{{\\footnotesize {_latex(table.note)}\\par}}",
+    )
+    if len(rows) > _LONG_FROM:
+        lines = [r"{\tiny\setlength{\tabcolsep}{2.5pt}", f"\\begin{{longtable}}{{{layout}}}"]
+        lines += [caption + r"\\", *head, r"\endfirsthead", *head, r"\endhead", *body]
+        lines += [r"\end{longtable}}", note]
+    else:
+        fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+        lines = [r"\begin{table}[htbp]\centering\small", caption, fit]
+        lines += [f"\\begin{{tabular}}{{{layout}}}", *head, *body, r"\end{tabular}}"]
+        lines += [r"\par\smallskip", note, r"\end{table}"]
+    return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable}", *lines, ""])
+
+
+def _latex(text: str) -> str:
+    return " ".join(text.split()).translate(_LATEX)
+
+
+def _latex_row(texts: list[str]) -> str:
+    return " & ".join(map(_latex, texts)) + r" \\"
+
+
+def _latex_groups(table: Table) -> list[str]:
+    cells, rules, start = [], "", 1
+    for name, span in table.groups():
+        cells.append(f"\\multicolumn{{{span}}}{{c}}{{{_latex(name)}}}")
+        rules += f"\\cmidrule(lr){{{start}-{start + span - 1}}}" if name else ""
+        start += span
+    return [" & ".join(cells) + r" \\", rules] if cells else []

@@ -1,0 +1,31 @@
+"""Writes a report: one self-contained page, and each table and figure in files of its own."""
+
+import base64
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from clscbench.files import write_file
+from clscbench.reports.document import Figure, Report, Table
+from clscbench.reports.rendering import figure_files
+from clscbench.reports.table_formats import as_csv, as_latex, as_markdown
+
+PAGE = "report.html"
+_TABLE_FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
+
+
+def write_report(report: Report, folder: Path) -> Path:
+    blocks = [block for section in report.sections for block in section.blocks]
+    for table in (block for block in blocks if isinstance(block, Table)):
+        for suffix, formatted in _TABLE_FORMATS.items():
+            write_file(folder / "tables" / f"{table.name}.{suffix}", formatted(table))
+    figures = [block for block in blocks if isinstance(block, Figure)]
+    drawn = figure_files(figures)
+    for name, content in drawn.items():
+        write_file(folder / "figures" / name, content)
+    images = {f.name: base64.b64encode(drawn[f"{f.name}.svg"]).decode() for f in figures}
+    template = (files("clscbench.reports") / "data" / "page.html").read_text("utf-8")
+    jinja = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    write_file(folder / PAGE, jinja.from_string(template).render(report=report, images=images))
+    return folder / PAGE
