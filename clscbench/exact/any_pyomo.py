@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from clscbench.errors import InputError
-from clscbench.exact.scaling import objective_scale
+from clscbench.exact.conditioning import conditioned
 from clscbench.models.problem import Problem
 from clscbench.models.pyomo_model import loaded_plan, pyomo_model
 from clscbench.models.run import Run
@@ -35,8 +35,8 @@ def any_pyomo(name: str, problem: Problem, run: Run, **options: Any) -> None:
     install, time_option, exact = _KNOWN[family] if family else ("", "", {})
     with run.building():
         solver = _available_solver(name, install)
-        scale = objective_scale(problem)
-        model = pyomo_model(problem, scale)
+        tamed, scale = conditioned(problem)
+        model = pyomo_model(tamed)
     if time_option and math.isfinite(run.time_left):
         exact = {**exact, time_option: max(1, math.ceil(run.time_left))}  # GLPK takes whole seconds
     started = perf_counter()

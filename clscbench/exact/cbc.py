@@ -9,7 +9,7 @@ from time import perf_counter
 import pulp
 
 from clscbench.errors import InputError
-from clscbench.exact.scaling import objective_scale
+from clscbench.exact.conditioning import conditioned
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.pulp_model import pulp_model
@@ -22,8 +22,8 @@ def cbc(problem: Problem, run: Run) -> None:
         log = Path(folder, "cbc.log")
         with run.building():
             solver = _solver(run, log)
-            scale = objective_scale(problem)
-            model, site_variables = pulp_model(problem, scale)
+            tamed, scale = conditioned(problem)
+            model, site_variables = pulp_model(tamed)
         started = perf_counter()
         model.solve(solver)
         text = log.read_text()

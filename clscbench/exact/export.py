@@ -6,7 +6,8 @@ from pathlib import Path
 import highspy
 
 from clscbench.errors import InputError
-from clscbench.exact.highs_direct import highs_lp, silent_highs
+from clscbench.exact.highs_direct import as_mip
+from clscbench.exact.highs_driver import highs_lp, silent_highs
 from clscbench.files import atomic_path
 from clscbench.models.problem import Problem
 from clscbench.models.sparse_model import sparse_model
@@ -17,7 +18,7 @@ def write_model(problem: Problem, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps")
     model = sparse_model(problem)
-    lp = highs_lp(model)
+    lp = highs_lp(as_mip(model, problem.n_sites))
     lp.col_names_ = model.column_names(problem.n_sites)
     lp.row_names_ = [
         f"served_{row}" if row < model.n_assignments else f"link_{row}"

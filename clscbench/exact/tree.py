@@ -11,7 +11,8 @@ from clscbench.heuristics.jit import inline_kernel, kernel, new_record
 from clscbench.models.arrays import Ints
 from clscbench.models.result import PROOF_TOLERANCE
 
-GAP = 0.9 * PROOF_TOLERANCE  # the remainder covers rounding the costs down to integers
+# Under half, because CL's saving can halve the cost over which two stages' gaps are shared.
+GAP = 0.45 * PROOF_TOLERANCE
 NODE_ITERATIONS = np.int64(12)
 NODE_PATIENCE = np.int64(5)
 OVERSHOOT = 0.04  # aiming past the best plan, by this share of the gap, closes nodes sooner

@@ -10,8 +10,9 @@ from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
 from clscbench.models.arrays import Floats, check_size
 from clscbench.tables.headers import Role
+from clscbench.tables.numbers import readings
 from clscbench.tables.reading import Source, read_table
-from clscbench.tables.table import Table
+from clscbench.tables.table import NO_VALUE, Table
 
 _LINK_ROLES = (roles.LINK_CUSTOMER, roles.LINK_SITE, roles.LINK_END, roles.LINK_VALUE)
 
@@ -102,11 +103,15 @@ def read_matrix(source: Source, names: Collection[str], options: TableOptions) -
         source, recognise, options.dialect(options.matrix_sheet), first_wide_row=True
     )
     ends = _link_ends(table, names)
-    return _read_long(table, ends, options) if ends else _read_wide(table)
+    return _read_long(table, ends, options) if ends else _read_wide(table, names)
 
 
 def _link_ends(table: Table, names: Collection[str]) -> list[int]:
     """The two name columns of a long table, or none if the table is wide."""
+    if len(table.header) == 3 and not any(title.casefold() in names for title in table.header):
+        firsts, seconds = table.texts(0), table.texts(1)
+        if len(set(firsts)) < len(firsts) and all(name.casefold() in names for name in seconds):
+            return [0, 1]
     titled = [
         k
         for k, title in enumerate(table.header)
@@ -125,7 +130,7 @@ def _read_long(table: Table, ends: list[int], options: TableOptions) -> Matrix:
     others = [k for k in range(len(table.header)) if k not in ends]
     chosen = options.columns.get(roles.LINK_VALUE.name)
     column = others[0] if len(others) == 1 else table.require(roles.LINK_VALUE, chosen)
-    firsts, seconds = (table.texts(k) for k in ends)
+    firsts, seconds = (_one_spelling(table.texts(k)) for k in ends)
     rows, columns = (_labels(table, labels) for labels in (firsts, seconds))
     check_size(len(rows), len(columns), table.source)
     row_of, column_of = ({label: k for k, label in enumerate(side)} for side in (rows, columns))
@@ -140,22 +145,37 @@ def _read_long(table: Table, ends: list[int], options: TableOptions) -> Matrix:
     return Matrix(table, rows, columns, values, _rows_are(*(table.header[k] for k in ends)))
 
 
-def _read_wide(table: Table) -> Matrix:
-    start = next(k for k in range(len(table.header)) if any(table.texts(k)))
+def _read_wide(table: Table, names: Collection[str]) -> Matrix:
+    filled = [k for k, title in enumerate(table.header) if title or any(table.texts(k))]
+    others = [k for k in filled if table.header[k].casefold() not in names] or filled
+    wordy = [k for k in others if _holds_words(table, k)]
+    start = max(
+        wordy or others[:1], key=lambda k: sum(t.casefold() in names for t in table.texts(k))
+    )
+    for k in set(wordy) - {start}:
+        table.warnings.append(f"{table.source}: the column {table.header[k]!r} was not used.")
     labels = table.texts(start)
     rows = _labels(table, labels)
     if len(rows) < len(labels):
         row = next(k for k, label in enumerate(labels) if rows[label] != _row_place(table, k))
         raise table.error(row, start, f"duplicate name {labels[row]!r}")
-    used = [
-        k for k in range(start + 1, len(table.header)) if table.header[k] or any(table.texts(k))
-    ]
+    used = [k for k in filled if k != start and k not in wordy]
     columns = {table.header[k]: f"header, column {k + 1}" for k in used}
     if len(columns) < len(used) or "" in columns:
         raise InputError(f"{table.source}: a name in the header is empty or repeated")
     check_size(len(rows), len(columns), table.source)
     values = np.column_stack([table.numbers(k, empty=np.inf) for k in used])
     return Matrix(table, rows, columns, values, _rows_are(table.header[start], ""))
+
+
+def _holds_words(table: Table, column: int) -> bool:
+    texts = [text for text in table.texts(column)[:50] if text.casefold() not in NO_VALUE]
+    return bool(texts) and not any(map(readings, texts))
+
+
+def _one_spelling(labels: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return [first.setdefault(label.casefold(), label) for label in labels]
 
 
 def _labels(table: Table, labels: list[str]) -> dict[str, str]:

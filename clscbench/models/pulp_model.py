@@ -7,10 +7,8 @@ import pulp
 from clscbench.models.problem import Problem
 
 
-def pulp_model(
-    problem: Problem, scale: float = 1.0
-) -> tuple[pulp.LpProblem, list[list[pulp.LpVariable]]]:
-    """The MIP, with every cost multiplied by `scale`, and each direction's site variables."""
+def pulp_model(problem: Problem) -> tuple[pulp.LpProblem, list[list[pulp.LpVariable]]]:
+    """The MIP, and each direction's site variables."""
     model = pulp.LpProblem(problem.model, pulp.LpMinimize)
     J = range(problem.n_sites)
     flows = {"F": (problem.forward_fixed, problem.forward_cost)}
@@ -39,5 +37,5 @@ def pulp_model(
         elif problem.model == "rd":
             model += X["F"][j] <= X["R"][j]
 
-    model.setObjective(pulp.LpAffineExpression([(x, float(cost) * scale) for x, cost in terms]))
+    model.setObjective(pulp.LpAffineExpression([(x, float(cost)) for x, cost in terms]))
     return model, list(X.values())

@@ -8,17 +8,16 @@ from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 
 
-def pyomo_model(problem: Problem, scale: float = 1.0) -> pyo.ConcreteModel:
-    """The MIP of `problem`, with every cost multiplied by `scale`."""
+def pyomo_model(problem: Problem) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name=problem.model)
     model.J = pyo.RangeSet(0, problem.n_sites - 1)
-    F = model.forward = _direction(problem.forward_fixed * scale, problem.forward_cost * scale)
+    F = model.forward = _direction(problem.forward_fixed, problem.forward_cost)
     total = F.cost
     if problem.has_returns:
-        R = model.reverse = _direction(problem.reverse_fixed * scale, problem.reverse_cost * scale)
+        R = model.reverse = _direction(problem.reverse_fixed, problem.reverse_cost)
         total += R.cost
     if problem.model == "cl":
-        s = (problem.saving * scale).tolist()
+        s = problem.saving.tolist()
         XC = model.XC = pyo.Var(model.J, domain=pyo.Binary)
         model.joint_is_forward = pyo.Constraint(model.J, rule=lambda _, j: XC[j] <= F.X[j])
         model.joint_is_reverse = pyo.Constraint(model.J, rule=lambda _, j: XC[j] <= R.X[j])

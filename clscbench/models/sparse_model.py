@@ -11,7 +11,7 @@ from clscbench.models.problem import Problem
 
 @dataclass(frozen=True)
 class SparseModel:
-    """Minimise cost·x over 0 ≤ x ≤ 1, with the first `n_binary` columns binary.
+    """Minimise cost·x over x ≥ 0, with the first `n_binary` columns binary.
 
     The first `n_assignments` rows equal 1 and the others are at most 0. The columns are XF, XR
     and XC, as far as the model has them, and then each direction's allowed links.

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from clscbench.errors import InputError
 from clscbench.tables.grids import Grid, frame_grid, is_workbook, text_grids, workbook_grids
-from clscbench.tables.table import Cell, Table, as_text
+from clscbench.tables.numbers import readings
+from clscbench.tables.table import NO_VALUE, Cell, Table, as_text
 from clscbench.tables.text import decode, read_bytes
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class _Header(NamedTuple):
     """A row that could be the header. The fields are in order of importance."""
 
     recognised: int
-    rows_that_fit: bool
+    rows_that_fit: int
     width: int
     earliness: int
 
@@ -87,29 +88,31 @@ def read_table(
 def _best_header(
     grid: Grid, recognise: Callable[[str], bool], first_wide_row: bool
 ) -> _Header | None:
-    rows = []
+    rows: list[tuple[int, list[Cell]]] = []
     with suppress(InputError):  # the wrong separator can leave a quotation open
-        for number, cells in islice((r for r in grid.rows() if any(r[1])), _HEADER_WITHIN):
-            rows.append((number, cells))
+        rows.extend(islice((row for row in grid.rows() if _width(row[1])), _HEADER_WITHIN))
+    filled = [[as_text(cell) for cell in cells if cell != ""] for _, cells in rows]
+    widths = [_width(cells) for _, cells in rows]
     found = []
-    filled = max((sum(cell != "" for cell in cells) for _, cells in rows), default=0)
-
-    def names_a_row(row: tuple[int, list[Cell]]) -> bool:
-        return recognise(next(as_text(cell) for cell in row[1] if cell != ""))
-
-    for position, (number, cells) in enumerate(rows):
-        width = _width(cells)
-        below = [_width(later) for _, later in rows[position + 1 : position + 6]]
-        fit = 2 * sum(width == other for other in below) > len(below)
-        recognised = len({cell for cell in cells if cell != "" and recognise(as_text(cell))})
-        if grid.separator == " " and not fit:
+    for k, (number, _) in enumerate(rows):
+        below = widths[k + 1 :]
+        fit = below.count(widths[k])
+        if grid.separator == " " and 2 * fit <= len(below):
             continue  # any sentence splits at spaces
-        found.append(_Header(recognised, fit, width if grid.separator != " " else 0, -number))
-        if first_wide_row and sum(cell != "" for cell in cells) >= filled - 1 and width > 1:
-            return found[-1]._replace(
-                recognised=recognised + any(map(names_a_row, rows[position + 1 :]))
-            )
+        recognised = sum(map(recognise, set(filled[k])))
+        header = _Header(recognised, fit, widths[k] if grid.separator != " " else 0, -number)
+        is_wide = widths[k] > 1 and len(filled[k]) >= max(map(len, filled)) - 1
+        if first_wide_row and is_wide and not (below and _are_titles(filled[k + 1])):
+            named_rows = any(recognise(text) for texts in filled[k + 1 :] for text in texts[:2])
+            return header._replace(recognised=recognised + named_rows)
+        found.append(header)
     return max(found, default=None)
+
+
+def _are_titles(texts: list[str]) -> bool:
+    return not any(map(readings, texts)) and any(
+        text.casefold() not in NO_VALUE for text in texts[1:]
+    )
 
 
 def _width(cells: list[Cell]) -> int:
@@ -134,7 +137,7 @@ def _table_below(grid: Grid, header_number: int) -> Table:
         header=[as_text(title) for title in titles[:width]],
         rows=[cells[:width] + [""] * (width - len(cells)) for _, cells in body],
         row_numbers=[number for number, _ in body],
-        usual_decimal="." if grid.separator == "," else None,
+        usual_decimal="." if grid.separator == "," and width > 1 else None,
     )
     _skip_footer(table)
     if not table.rows:

@@ -13,7 +13,7 @@ from clscbench.tables.headers import Role, words
 from clscbench.tables.numbers import readings
 
 Cell = str | float
-_NO_VALUE = frozenset(("", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "∞", "x"))
+NO_VALUE = frozenset(("", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "∞", "x"))
 
 
 @dataclass
@@ -102,14 +102,15 @@ class Table:
 
     def _plain_numbers(self, cells: Sequence[Cell]) -> NDArray[np.float64] | None:
         """The quick way, for the clean columns that large matrices are made of."""
-        if (self.decimal or self.usual_decimal) != ".":
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        if texts and ((self.decimal or self.usual_decimal) != "." or "_" in "".join(texts)):
             return None
         try:
             values = np.array([cell if cell != "" else math.nan for cell in cells], np.float64)
         except ValueError:
             return None
-        dotted = (cell for cell in cells if isinstance(cell, str) and "." in cell)
-        doubtful = all(len(readings(cell)) == 2 for cell in dotted) and values.max() % 1 != 0
+        dotted = [text for text in texts if "." in text]
+        doubtful = dotted and all(len(readings(text)) == 2 for text in dotted)
         return None if doubtful or np.isinf(values).any() else values
 
     def _typed_numbers(self, cells: Sequence[Cell], column: int, small: bool) -> Iterator[float]:
@@ -133,7 +134,7 @@ class Table:
     def _readings(self, cell: Cell, row: int, column: int) -> dict[str, float]:
         if not isinstance(cell, str):
             return dict.fromkeys(".,", cell)
-        if cell.casefold() in _NO_VALUE:
+        if cell.casefold() in NO_VALUE:
             return dict.fromkeys(".,", math.nan)
         if not (found := readings(cell)):
             raise self.error(row, column, f"{cell[:60]!r} is not a number")
@@ -152,7 +153,7 @@ class Table:
         """The decimal marks that the table's wholly numeric columns show."""
         marks: set[str] = set()
         for cells in zip(*self.rows[:500], strict=True):
-            texts = (c for c in cells if isinstance(c, str) and c.casefold() not in _NO_VALUE)
+            texts = (c for c in cells if isinstance(c, str) and c.casefold() not in NO_VALUE)
             options = [readings(text) for text in texts]
             if all(options):
                 marks |= _marks_shown(options)

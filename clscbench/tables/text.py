@@ -19,7 +19,9 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
 # What Western text does not contain: stray symbols, a capital inside a word, runs of accents.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿšžœŠŽ€£¥°ºª²\xa0’‘“”–—…]|[a-z][À-ÞŠŽ]|[À-ÿ]{4}")
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7fÀ-ÖØ-öø-ÿšžœŠŽ€£¥°ºª²\xa0’‘“”–—…]|[a-z][À-ÞŠŽ]|[A-Z][À-Þ][a-z]|[À-ÿ]{4}"
+)
 
 
 class Text(NamedTuple):
@@ -85,7 +87,10 @@ def _unmarked_unicode(data: bytes) -> str | None:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return None
+        # Code pages hardly ever form valid sequences, so these mean UTF-8 with a damaged byte.
+        text = data.decode(errors="replace")
+        damaged = text.count("\ufffd")
+        return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) > 3 * damaged else None
     return "utf-8"
 
 

@@ -24,6 +24,8 @@ LOAD_SECONDS = 120.0
 BUILD_SECONDS = 600.0
 PLUG_IN_WARM_UP_SECONDS = 5.0
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
+# Otherwise glibc returns each run's arrays to the system, and the next run is timed fetching them.
+_KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 
 
 class _WorkerLostError(Exception):
@@ -108,6 +110,7 @@ class WorkerProcess:
         self._connection = Connection(ours.detach())
         descriptors = (theirs.fileno(), self._journal_file.fileno())
         settings = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
+        settings |= _KEEP_HEAP
         settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         module = "clscbench.benchmarks.workers.supervisor"
         with theirs:

@@ -1,0 +1,55 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+BASELINE := smoke --solver branch-and-bound --solver lagrangian --solver lagrangian-ls \
+	--solver multistart,patience=500 --solver greedy
+
+.PHONY: quick test lint pytest browser regression timings results baseline performance
+
+quick: .venv/installed
+	$(BIN)/clscbench reproduce --quick --out out/quick
+
+test: lint pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pytest: .venv/installed-dev
+	$(BIN)/pytest --quiet
+
+browser: .venv/installed-dev
+	$(BIN)/pytest --quiet -m browser tests/reports/test_browser.py
+
+regression: .venv/installed-dev
+	$(BIN)/clscbench bench $(BASELINE) --out out/regression
+	$(BIN)/clscbench compare results/baseline out/regression --ignore-time
+
+timings: .venv/installed-dev
+	$(BIN)/pytest tests/performance --benchmark-enable
+
+# These three replace what is committed in results/.
+results: .venv/installed
+	rm -rf results/dissertation
+	$(BIN)/clscbench reproduce --compress --out results/dissertation
+
+baseline: .venv/installed
+	rm -rf results/baseline
+	$(BIN)/clscbench bench $(BASELINE) --compress --out results/baseline
+
+performance: .venv/installed
+	$(BIN)/python scripts/performance.py $(if $(UFL),--ufl $(UFL))
+	$(BIN)/python scripts/compare_error_rates.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[dev]"
+	touch $@ .venv/installed

@@ -1,0 +1,62 @@
+from collections import Counter
+
+import pytest
+from support import EXAMPLES
+
+from clscbench import InputError
+from clscbench.benchmarks.bench import plan_benchmark
+from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
+from clscbench.benchmarks.selection import Grid
+
+
+def tasks(*targets, solvers=(), grid=None, **settings):
+    settings = {"time_limit": None, "repeats": None, "seed": None} | settings
+    return plan_benchmark(targets, solvers, grid or Grid(), **settings).tasks
+
+
+def test_table_2_3():
+    assert Counter(case.model for case in sweep_cases()) == {"cl": 3840, "fd": 3840, "rd": 3600}
+    assert len(appendix_cases()) == 162
+    assert len(tasks("dissertation", solvers=["greedy"])) == 11_280
+
+
+def test_a_suite_file_and_what_overrides_it():
+    planned = tasks(EXAMPLES / "suite.toml")
+    assert len(planned) == 2 * 2 * 2 * 3 * 2
+    assert {(task.seed, task.time_limit) for task in planned} == {(1, 10), (2, 10)}
+    narrowed = tasks(
+        EXAMPLES / "suite.toml",
+        solvers=["greedy"],
+        grid=Grid(models=["ufl"]),
+        repeats=1,
+        time_limit=3,
+    )
+    assert [(task.case.model, task.seed, task.time_limit) for task in narrowed] == [
+        ("ufl", 0, 3)
+    ] * 2
+
+
+def test_a_folder_tells_files_of_the_same_name_apart(tmp_path):
+    for folder, cost in (("a", 1), ("b", 2)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "tiny.txt").write_text(f"1 1\n0 5\n1 {cost}\n")
+        (tmp_path / folder / "tiny.txt.opt").write_text(f"0 {5 + cost}")
+    cases = [task.case for task in tasks(tmp_path, solvers=["greedy"])]
+    assert [case.instance.best_known for case in cases] == [6, 7]
+    assert len({case.instance.name for case in cases}) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('instances = ["gap-5"]\nsolver = ["greedy"]', "Did you mean 'solvers'"),
+        ('instances = ["gap-5"]\nalpha = ["0,5"]', "'alpha' must be a number"),
+        ('instances = ["gap-5"]\nalpha = [-1]', "alpha must be a finite, non-negative"),
+        ('instances = ["gone.csv"]', "instance 1.*gone.csv: no such file"),
+        ("instances = [", "not valid TOML"),
+        ("", "'instances' is missing"),
+    ],
+)
+def test_bad_suite_files(saved, text, cause):
+    with pytest.raises(InputError, match=f"suite.toml.*{cause}"):
+        tasks(saved(text, "suite.toml"), solvers=["greedy"])

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from support import brute_force, random_problem, subset_costs
+
+from clscbench import solve
+
+
+def sequential_by_brute_force(problem):
+    subsets, forward = subset_costs(problem.forward_cost, problem.forward_fixed)
+    _, reverse = subset_costs(problem.reverse_cost, problem.reverse_fixed)
+    first, second = (reverse, forward) if problem.model == "rd" else (forward, reverse)
+    opened = subsets[first.argmin()]
+    if problem.model != "cl":
+        second = np.where((subsets <= opened).all(axis=1), second, np.inf)
+    return first.min() + second.min() - problem.saving @ (opened & subsets[second.argmin()])
+
+
+@pytest.mark.parametrize("model", ["cl", "fd", "rd"])
+def test_sequential_design_equals_brute_force_and_never_beats_integration(model):
+    for seed in range(40):
+        problem = random_problem(seed, model, "uneven", n=8)
+        result = solve(problem, sequential=True)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(sequential_by_brute_force(problem))
+        assert result.objective >= brute_force(problem) * (1 - 1e-12)
