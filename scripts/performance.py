@@ -21,6 +21,7 @@ import pandas as pd
 import clscbench
 from clscbench import Plan, Problem, Run
 from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
+from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import geometric_mean, ratio_with_interval
 from clscbench.benchmarks.selection import Grid
@@ -37,7 +38,7 @@ OURS, HIGHS = "branch-and-bound", "highs"
 def bench(name: str, instances: Any, solvers: Sequence[str], **options: Any) -> pd.DataFrame:
     folder = RESULTS / name
     shutil.rmtree(folder, ignore_errors=True)
-    settings = {"compress": True, "progress": True, "reference_time": 0} | options
+    settings: dict[str, Any] = {"compress": True, "progress": True, "reference_time": 0} | options
     return clscbench.bench(instances, solvers, out=folder, **settings)
 
 
@@ -82,12 +83,12 @@ def overhead(_: Path | None) -> list[Table]:
         )
         with tempfile.TemporaryDirectory() as folder:
             started = perf_counter()
-            run_benchmark(plan, Path(folder), RunnerOptions(jobs=1), 0)
-            return perf_counter() - started
+            run_benchmark(plan, Path(folder), RunnerOptions(), 0)
+            return (perf_counter() - started) * usable_cores()
 
     names = ("euclidean-50", "europe150", "us263")
-    rows = [[name, 1000 * (seconds(name, 5001) - seconds(name, 1)) / 5000] for name in names]
-    return [table("A solver that does nothing, on one core", ["instance", "ms a run"], rows)]
+    rows = [[name, 1000 * (seconds(name, 10_100) - seconds(name, 100)) / 10_000] for name in names]
+    return [table("A solver that does nothing", ["instance", "ms of one core a run"], rows)]
 
 
 def ufl(folder: Path | None) -> list[Table]:
@@ -160,13 +161,16 @@ def scaling(_: Path | None) -> list[Table]:
 
 
 def lifetime(_: Path | None) -> list[Table]:
+    def every_whole_order() -> ScenarioStudy:
+        return example_g(step=1)
+
     def hundred() -> ScenarioStudy:
         scenarios = [Scenario(Rate.bell(1e6, 150 + 2 * k, 80 + k, 500), 0.01) for k in range(100)]
         return ScenarioStudy(scenarios, 20_000, 75, 0.0225, 100, 30)
 
     Rate.bell(1, 1, 1, 1)  # imports SciPy
     rows = []
-    for name, build in (("example G", lambda: example_g(step=1)), ("100 scenarios", hundred)):
+    for name, build in (("example G", every_whole_order), ("100 scenarios", hundred)):
         started = perf_counter()
         tradeoff = build().tradeoff
         tradeoff.weighting_method()

@@ -22,9 +22,9 @@ class _Line(NamedTuple):
 
 
 class Recourse:
-    """Prices orders, which must be given in increasing order."""
+    """Prices orders up to `largest`, which must be given in increasing order."""
 
-    def __init__(self, product: Product, fixed: float, write_off: float) -> None:
+    def __init__(self, product: Product, fixed: float, write_off: float, largest: float) -> None:
         rate, holding = product.returns, product.holding
         self._rate, self._product, self._fixed = rate, product, fixed
         saved = (product.replace - product.repair) * rate.counts
@@ -35,9 +35,12 @@ class Recourse:
             + holding * rate.waiting_at_knots
         )
         self._slopes = write_off + holding * rate.knots  # what each unused part adds
-        # Only where the rate falls can a knot beat the times on both sides of it.
-        falls = np.flatnonzero(np.diff(rate.values) < 0) + 1
-        self._starts, self._knots = self._envelope(np.concatenate([[0], falls, [len(rate.values)]]))
+        # A knot can be best only if, at some order, ∂Z/∂τ changes sign there.
+        earned = rate.values * (product.replace + write_off - product.repair)
+        dearest = fixed + holding * (largest - rate.counts[1:-1])
+        turns = (earned[1:] < earned[:-1]) & (earned[:-1] >= fixed) & (earned[1:] <= dearest)
+        candidates = np.concatenate([[0], np.flatnonzero(turns) + 1, [len(rate.values)]])
+        self._starts, self._knots = self._envelope(candidates)
 
     def costs(self, orders: Floats) -> Floats:
         costs, exhausted = self._stopping_early(orders), self._using_up(orders)

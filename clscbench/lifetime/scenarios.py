@@ -1,7 +1,7 @@
 """Uncertain returns (chapter 4): the order comes first, and the switching time adapts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -74,19 +74,21 @@ class ScenarioStudy:
     def tradeoff(self) -> Tradeoff:
         """Every order from 0 to the most returns: the best may lie outside the scenarios' own."""
         orders = self.step * np.arange(math.ceil(round(self._most_returns / self.step, 6)) + 1.0)
-        costs = (recourse.costs(orders) for recourse in self._recourses)
+        costs = (recourse.costs(orders) for recourse in self._recourses(orders))
         return Tradeoff.of(orders, costs, self.probabilities)
 
     def costs(self, orders: ArrayLike) -> Floats:
         """Z*: a row for each scenario, and a column for each order."""
         distinct, positions = _increasing(orders)
-        return np.array([recourse.costs(distinct)[positions] for recourse in self._recourses])
+        return np.array(
+            [recourse.costs(distinct)[positions] for recourse in self._recourses(distinct)]
+        )
 
     def switch_times(self, orders: ArrayLike) -> Floats:
         """The τ behind each entry of `costs`."""
         distinct, positions = _increasing(orders)
         return np.array(
-            [recourse.switch_times(distinct)[positions] for recourse in self._recourses]
+            [recourse.switch_times(distinct)[positions] for recourse in self._recourses(distinct)]
         )
 
     def mean_rate_shortcut(self) -> Shortcut:
@@ -101,10 +103,10 @@ class ScenarioStudy:
     def _most_returns(self) -> float:
         return max(scenario.returns.total for scenario in self.scenarios)
 
-    @cached_property
-    def _recourses(self) -> list[Recourse]:
-        products = (self._product(scenario.returns) for scenario in self.scenarios)
-        return [Recourse(product, self.fixed, self.write_off) for product in products]
+    def _recourses(self, orders: Floats) -> Iterator[Recourse]:
+        for scenario in self.scenarios:
+            product = self._product(scenario.returns)
+            yield Recourse(product, self.fixed, self.write_off, orders.max(initial=0))
 
     def _product(self, returns: Rate) -> Product:
         return Product(returns, self.repair, self.holding, self.replace)

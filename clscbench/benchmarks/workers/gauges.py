@@ -1,10 +1,9 @@
 """Measurements that a worker takes around each run."""
 
-import re
+import os
 import resource
 import sys
 from contextlib import suppress
-from pathlib import Path
 from time import perf_counter, thread_time
 
 import numpy as np
@@ -43,14 +42,17 @@ def _waits() -> int:
 
 def reset_peak_memory() -> None:
     with suppress(OSError):
-        Path("/proc/self/clear_refs").write_bytes(b"5")
+        descriptor = os.open("/proc/self/clear_refs", os.O_WRONLY)
+        try:
+            os.write(descriptor, b"5")
+        finally:
+            os.close(descriptor)
 
 
 def peak_memory_mb() -> float:
     """Of this process since the reset (off Linux, since its start), or of its largest child."""
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
-    with suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
-            own = int(found[1]) / 2**10
-    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / unit)
+    peaks = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return max(peaks) / (2**20 if sys.platform == "darwin" else 2**10)

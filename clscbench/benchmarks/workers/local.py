@@ -1,5 +1,6 @@
 """Runs tasks on this machine's cores."""
 
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -79,6 +80,16 @@ def default_memory_limit_mb(lanes: int) -> int:
     return max(1024, int(0.75 * psutil.virtual_memory().total / lanes) >> 20)
 
 
+def _keep_to_one_core(number: int, lanes: int) -> None:
+    """Pin this thread, and so the workers that it starts, if there is a lane for every core.
+
+    A lane and its worker take turns, and waking another core for each turn adds half again to
+    the harness's cost of a run.
+    """
+    if hasattr(os, "sched_setaffinity") and len(cores := sorted(os.sched_getaffinity(0))) == lanes:
+        os.sched_setaffinity(0, {cores[number]})
+
+
 def run_locally(
     tasks: Sequence[Task], on_outcome: OnOutcome, *, jobs: int, memory_limit_mb: int | None
 ) -> None:
@@ -89,6 +100,7 @@ def run_locally(
 
     def work(lane: Lane) -> None:
         try:
+            _keep_to_one_core(lanes.index(lane), len(lanes))
             while not lane.abandoned and (task := queue.take_unstarted()):
                 try:
                     lane.worker(task).start(task)

@@ -69,7 +69,7 @@ def _run(solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
     random.seed(job.seed)
     np.random.seed(job.seed)
-    probe, process, disturbance = probe_seconds(), os.getpid(), Disturbance()
+    process, disturbance = os.getpid(), Disturbance()
     run = Run(
         problem,
         time_limit=job.time_limit,
@@ -86,7 +86,7 @@ def _run(solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
     share = disturbance.undisturbed_share()
     if os.getpid() != process:
         os._exit(0)  # the solver forked, and only the original may answer
-    return Outcome(result, peak_memory_mb(), (probe + probe_seconds()) / 2, share)
+    return Outcome(result, peak_memory_mb(), probe_seconds(), share)
 
 
 if __name__ == "__main__":
