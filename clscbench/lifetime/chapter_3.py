@@ -159,8 +159,8 @@ def _other_figures() -> dict[str, dict[str, Curves]]:
             | _pairs(rule, repairs, "repair_2", ", varying v2")
             for rule in _RULES
         },
-        "3.17": {"": rate_curves({"returns": industry.products[0].returns})},
-        "3.18": {"": curves(weeks, {"cost": industry.cost_curve(weeks) / least})},
+        "3.17": {"synthetic": rate_curves({"returns": industry.products[0].returns})},
+        "3.18": {"synthetic": curves(weeks, {"cost": industry.cost_curve(weeks) / least})},
     }
 
 

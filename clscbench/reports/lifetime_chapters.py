@@ -17,7 +17,12 @@ from clscbench.reports.document import (
 
 _TIME_TOLERANCE = 0.5  # the published switching times are whole numbers
 _COST_TOLERANCE = 1.1  # thousands: rounding, and the one period of F that the tables include
-_PANELS = {"": "", "exact": "the model as stated", "legacy": "legacy holding rule (our inference)"}
+_PANELS = {
+    "": "",
+    "synthetic": "synthetic data",
+    "exact": "the model as stated",
+    "legacy": "legacy holding rule (our inference)",
+}
 _RATE, _COST, _SWITCH, _ORDER = (
     "returns per unit time",
     "total cost",

@@ -63,7 +63,7 @@ class Map:
         for label, own, colour, dashes in (
             ("delivery", links[0] - links[1], COLOURS[0], "solid"),
             ("return", links[1] - links[0], COLOURS[1], "dashed"),
-            ("both", links[0] & links[1], "#444444", "solid"),
+            ("both flows", links[0] & links[1], "#444444", "solid"),
         ):
             if own:
                 lines = [(self.customers[i], self.sites[j]) for i, j in sorted(own)]
