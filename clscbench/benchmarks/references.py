@@ -64,7 +64,7 @@ def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict
     try:
         study.execute([Task(case, solver, 0, seconds) for case in unsettled], keep, "References")
     finally:
-        _write_cache(found)
+        _write_cache({key: found[key] for key in found.keys() & by_key.keys()})
     return found | published
 
 

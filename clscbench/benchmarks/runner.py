@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from rich import progress as bars
@@ -21,6 +22,7 @@ from clscbench.errors import InputError
 from clscbench.files import refuse_to_overwrite
 
 _OUTPUTS = (*EXPORTS, MANIFEST, "report.html", "tables", "figures")
+_LOG_SECONDS = 15
 
 
 @dataclass(frozen=True)
@@ -69,15 +71,16 @@ class Study:
         if not tasks:
             return
         columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
-        total = already + len(tasks)
+        total, logged = already + len(tasks), monotonic()
         with bars.Progress(title, *columns, console=console, refresh_per_second=1) as progress:
             bar, done = progress.add_task("", total=total, completed=already), already
 
             def on_outcome(task: Task, outcome: Outcome, environment: dict[str, Any]) -> None:
-                nonlocal done
+                nonlocal done, logged
                 keep(task, outcome, environment)
                 progress.update(bar, completed=(done := done + 1))
-                if not console.is_terminal and done % max(50, total // 10) == 0 and done < total:
+                if not console.is_terminal and monotonic() - logged > _LOG_SECONDS:
+                    logged = monotonic()
                     console.print(f"{title}: {done:,} of {total:,}")  # a log shows no live bar
 
             limit = options.memory_limit

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 
 from clscbench.models.arrays import Floats
 from clscbench.models.geography import Geography
@@ -48,9 +48,12 @@ class Map:
         )
 
     def show_demand(self, demand: Floats, colour: str = "#59626d", largest: float = 60) -> None:
-        sizes = 1.5 + largest * demand / (demand.max() or 1)
-        x, y = self.customers.T
-        self.panel.scatter(x, y, sizes, colour, alpha=0.55, linewidths=0, zorder=3)
+        # A few distinct sizes let a file define each circle once.
+        sizes = np.round(2 * np.sqrt(1.5 + largest * demand / (demand.max() or 1))) / 2
+        for size in np.unique(sizes):
+            x, y = self.customers[sizes == size].T
+            style: dict[str, Any] = {"alpha": 0.55, "markeredgewidth": 0, "zorder": 3}
+            self.panel.plot(x, y, "o", markersize=size, color=colour, **style)
 
     def show_plan(self, problem: Problem, plan: Plan, *, names: bool = False) -> None:
         links = [
@@ -66,11 +69,9 @@ class Map:
             ("both flows", links[0] & links[1], "#444444", "solid"),
         ):
             if own:
-                lines = [(self.customers[i], self.sites[j]) for i, j in sorted(own)]
-                style: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.65, "linestyles": dashes}
-                self.panel.add_collection(
-                    LineCollection(lines, colors=colour, label=label, **style)
-                )
+                lines = [np.array([self.customers[i], self.sites[j]]) for i, j in sorted(own)]
+                style: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.75, "linestyle": dashes}
+                _draw_lines(self.panel, lines, color=colour, label=label, **style)
         self.show_demand(problem.demand, largest=25)
         forward, reverse = set(plan.forward), set(plan.reverse)
         kinds = (
@@ -148,13 +149,20 @@ def _draw_world(panel: Axes, low: Floats, high: Floats) -> None:
     )
     edges: dict[str, Any] = {"edgecolors": _BORDER, "linewidths": 0.4}
     panel.add_collection(PolyCollection(countries, facecolors=_LAND, zorder=0, **edges))
-    panel.add_collection(LineCollection(regions, colors="#d3d7dc", linewidths=0.35, zorder=0.3))
+    _draw_lines(panel, regions, color="#d3d7dc", linewidth=0.35, zorder=0.3)
     panel.add_collection(PolyCollection(lakes, facecolors=_SEA, zorder=0.6, **edges))
+
+
+def _draw_lines(panel: Axes, lines: list[Floats], **style: Any) -> None:
+    """As one broken line, which a file stores once, with one style."""
+    gap = np.full((1, 2), np.nan)
+    x, y = np.vstack([gap, *(part for line in lines for part in (line, gap))]).T
+    panel.plot(x, y, **style)
 
 
 def _visible(outlines: list[Floats], low: Floats, high: Floats) -> list[Floats]:
     """Only what is in view, and at a detail that shows, so that the files stay small."""
-    shown, grain = [], (high - low).max() / 350
+    shown, grain = [], (high - low).max() / 250
     for turn in (-360, 0, 360):
         for outline in outlines if low[0] - 200 < turn < high[0] + 200 else ():
             moved = outline + np.array([turn, 0])

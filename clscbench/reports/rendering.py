@@ -3,6 +3,7 @@
 import io
 import os
 import pickle
+import re
 import subprocess
 import sys
 import warnings
@@ -32,7 +33,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # browsers have their own fonts
         figure.drawing.savefig(content, format=kind, dpi=150, metadata=_UNDATED[kind])
     figure.drawing.set_layout_engine(None)  # the layout is done, and is much of the cost
-    return content.getvalue()
+    return _compact(content.getvalue()) if kind == "svg" else content.getvalue()
 
 
 def figure_files(figures: Sequence[Figure]) -> Files:
@@ -45,6 +46,17 @@ def figure_files(figures: Sequence[Figure]) -> Files:
         for share, done in zip(others, elsewhere, strict=True):
             files |= done or _render(share)
     return files
+
+
+def _compact(svg: bytes) -> bytes:
+    """Drop the indentation, and the digits of a coordinate below a hundredth of a point."""
+
+    def shortened(attribute: re.Match[bytes]) -> bytes:
+        return b" " + b" ".join(re.sub(rb"(\.\d\d)\d+", rb"\1", attribute[0]).split())
+
+    return re.sub(
+        rb">\n\s*<", b"><", re.sub(rb' [dxy]="[-\d\s.MLCQz]*"(?=[^<>]*>)', shortened, svg)
+    )
 
 
 def _stamp(figure: Figure) -> None:

@@ -1,8 +1,8 @@
 """Writes a report: one self-contained page, and each table and figure in files of its own."""
 
-import base64
 from importlib.resources import files
 from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
 
@@ -12,6 +12,7 @@ from clscbench.reports.rendering import figure_files
 from clscbench.reports.table_formats import as_csv, as_latex, as_markdown
 
 PAGE = "report.html"
+_UNESCAPED = ' "<>=/:;,()'  # harmless in a data URL between single quotes, and far smaller so
 _TABLE_FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
@@ -24,7 +25,7 @@ def write_report(report: Report, folder: Path) -> Path:
     drawn = figure_files(figures)
     for name, content in drawn.items():
         write_file(folder / "figures" / name, content)
-    images = {f.name: base64.b64encode(drawn[f"{f.name}.svg"]).decode() for f in figures}
+    images = {f.name: quote(drawn[f"{f.name}.svg"], _UNESCAPED) for f in figures}
     template = (files("clscbench.reports") / "data" / "page.html").read_text("utf-8")
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     write_file(folder / PAGE, jinja.from_string(template).render(report=report, images=images))

@@ -56,13 +56,14 @@ def test_an_edited_heuristic_is_run_again_and_the_old_run_is_kept(tmp_path, save
 
 
 @pytest.mark.skipif(not shutil.which("awk"), reason="awk is not installed")
-def test_a_program_in_another_language(tmp_path, saved):
+def test_a_program_in_another_language(tmp_path, saved, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     problem = load("euclidean-9").problem()
     best = min(check(problem, Plan([j], [j])).total for j in range(9))
     scripts = {
         "b.sh": "echo plan 0 / 0 > $2; echo bound 7 >> $2; grep -q '^cl 12 12' $1 || sleep 600",
         "c.sh": "echo plan zero > $2",
-        "d.sh": "echo no licence; exit 4",
+        "d.sh": "echo no licence$PYTHONPATH.; exit 4",
     }
     solvers = [f"exec:awk -f {EXAMPLES / 'best_single_site.awk'}"]
     solvers += [f"exec:sh {saved(script, name)}" for name, script in scripts.items()]
@@ -72,7 +73,7 @@ def test_a_program_in_another_language(tmp_path, saved):
     assert awk["objective"] == best
     assert (slow["status"], slow["forward_sites"], slow["lower_bound"]) == ("timeout", "0", 7)
     assert (garbled["status"], failing["status"]) == ("invalid", "error")
-    assert "code 4. no licence" in failing["reason"]
+    assert "code 4. no licence." in failing["reason"]
 
 
 @pytest.mark.parametrize(

@@ -120,6 +120,7 @@ def _callable(function: Callable[..., Any]) -> SolverSpec:
     if by_value:
         cloudpickle.register_pickle_by_value(module)
     label = getattr(inner, "__name__", type(inner).__name__)
+    label += "()" * (label in BUILT_IN)  # a built-in solver's name would lend it our trust
     label += "".join(f",{k}={v}" for k, v in sorted(getattr(function, "keywords", {}).items()))
     try:
         pickled = cloudpickle.dumps(function)

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
 
+USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
+"""A worker starts on the harness's import path, and gives the user's own back to its children."""
+
 
 class Job(NamedTuple):
     instance: Instance | None

@@ -14,7 +14,7 @@ from typing import Any
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.journal import ClockReading, Finding, Journal
-from clscbench.benchmarks.workers.messages import Job, Outcome
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome
 from clscbench.errors import InputError
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
@@ -111,6 +111,7 @@ class WorkerProcess:
         descriptors = (theirs.fileno(), self._journal_file.fileno())
         settings = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
         settings |= _KEEP_HEAP
+        settings[USERS_PYTHONPATH] = os.environ.get("PYTHONPATH", "")
         settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         module = "clscbench.benchmarks.workers.supervisor"
         with theirs:

@@ -24,7 +24,7 @@ from clscbench.benchmarks.workers.gauges import (
     reset_peak_memory,
 )
 from clscbench.benchmarks.workers.journal import Journal
-from clscbench.benchmarks.workers.messages import Job, Outcome
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome
 from clscbench.errors import CheckError, InputError
 from clscbench.models.clock import Clock
 from clscbench.models.run import Run, Solver
@@ -32,6 +32,7 @@ from clscbench.models.run import Run, Solver
 
 def main(socket: int, journal_descriptor: int) -> None:
     faulthandler.enable()
+    os.environ["PYTHONPATH"] = os.environ.pop(USERS_PYTHONPATH)
     connection, journal = Connection(socket), Journal(journal_descriptor)
     spec, warm_up_model = connection.recv()
     try:
