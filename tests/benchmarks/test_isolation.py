@@ -72,7 +72,11 @@ def start_bench(solver, out, *more):
         *more,
     ]
     return subprocess.Popen(
-        [sys.executable, "-m", "clscbench", *map(str, command)], stderr=subprocess.PIPE, text=True
+        [sys.executable, "-m", "clscbench", *map(str, command)],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job ignores Ctrl-C, and would pass that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 
