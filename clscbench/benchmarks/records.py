@@ -7,7 +7,7 @@ from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.models.result import Result
 
 FORMAT_VERSION = 1
-FAILURES = ("invalid", "error", "timeout")
+FAILURES = ("invalid", "error", "timeout", "no_solution")
 CASE_COLUMNS = ["instance", "model", "mode", "alpha", "beta", "gamma", "sweep"]
 
 COLUMNS: dict[str, type] = {

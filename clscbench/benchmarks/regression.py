@@ -20,7 +20,6 @@ SIGNIFICANCE = 0.01
 WORK_RATIO = 1.05
 CLOCKED_TOLERANCE = 0.01  # for runs that their time limit stopped, whose answers vary
 _KEY = [*CASE_COLUMNS, "solver", "seed"]
-_FAILED = (*FAILURES, "no_solution")
 
 
 @dataclass
@@ -58,7 +57,7 @@ def compare_results(baseline: Results, new: Results, *, gate_on_time: bool = Tru
             "The results are from another machine, or an unrecorded one, so times are not compared."
         )
         gate_on_time = False
-    sound = pairs[~pairs["status_old"].isin(_FAILED) & ~pairs["status_new"].isin(_FAILED)]
+    sound = pairs[~pairs["status_old"].isin(FAILURES) & ~pairs["status_new"].isin(FAILURES)]
     for solver, own in sound.groupby("solver"):
         found += _worse_at_the_limit(str(solver), own[own["clocked_old"]])
         found += _more_work(str(solver), own[~own["clocked_old"]])
@@ -79,9 +78,9 @@ def _name(run: dict[Any, Any]) -> str:
 
 def _worse_answers(pair: dict[Any, Any]) -> Iterator[str]:
     old, new = pair["status_old"], pair["status_new"]
-    if new in _FAILED and old not in _FAILED:
+    if new in FAILURES and old not in FAILURES:
         yield f"new failure: {_name(pair)}: {old} became {new}. {pair['reason_new']}".strip()
-    if new in _FAILED or old in _FAILED:
+    if new in FAILURES or old in FAILURES:
         return
     if old == "optimal" != new and not pair["clocked_old"]:
         yield f"lost proof: {_name(pair)}: optimal became {new}"

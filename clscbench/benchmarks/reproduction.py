@@ -63,7 +63,7 @@ def run_reproduction(
 def check_reproduction(runs: pd.DataFrame) -> None:
     """Raise unless every run ended well, and the two exact solvers proved the same optima."""
     exact = runs["solver"].isin([DEFAULT_SOLVER, REFERENCE_SOLVER])
-    failed = runs["status"].isin([*FAILURES, "no_solution"]) | exact & (runs["status"] != "optimal")
+    failed = runs["status"].isin(FAILURES) | exact & (runs["status"] != "optimal")
     faults = [
         f"{_described(run)}: {run['solver']} ended as {run['status']}. {run['reason']}"
         for run in runs[failed].to_dict("records")

@@ -41,7 +41,7 @@ def ratio_with_interval(ratios: ArrayLike) -> Ratio:
 def scored_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs with a `case` number and the charged values that the scores are made of."""
     case = runs.groupby(CASE_COLUMNS, dropna=False).ngroup()
-    failed = runs["status"].isin([*FAILURES, "no_solution"])
+    failed = runs["status"].isin(FAILURES)
     has_plan = runs["objective"].notna() & ~runs["status"].isin(["invalid", "error"])
     best = runs["reference"].fillna(runs["objective"].groupby(case).transform("min"))
     gap = (runs["objective"] / best - 1).mask(runs["objective"] == best, 0.0).where(has_plan)

@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import sha256
+from typing import Any
 
 from clscbench.benchmarks.solvers.execution import check_settings
 from clscbench.benchmarks.solvers.spec import SolverSpec
@@ -63,6 +64,10 @@ class Case:
     @property
     def mode(self) -> str:
         return "sequential" if self.sequential else "integrated"
+
+    def settings(self) -> dict[str, Any]:
+        """Every field but the instance, which is large and is sent to workers apart."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "instance"}
 
     def problem(self) -> Problem:
         return self.instance.problem(

@@ -10,6 +10,7 @@ from clscbench.instances.places import Places
 from clscbench.models.arrays import Floats, check_size
 from clscbench.models.geography import Geography, Unit
 from clscbench.models.instance import Instance
+from clscbench.tables.table import Table
 
 
 def network_instance(name: str, customers: Places, options: TableOptions) -> Instance:
@@ -18,7 +19,8 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
         sites = Places.read(options.sites, options, options.sites_sheet, roles.SITE_NAME)
     places = [customers] if sites is customers else [customers, sites]
     matrix = _matrix(places, options)
-    _check_chosen_columns(places, matrix, options)
+    tables = [place.table for place in places] + ([matrix.table] if matrix else [])
+    _check_chosen_columns(tables, options)
     demand = customers.required(roles.DEMAND)
     labels = matrix.labels() if matrix else ()
     customer_names, site_names = customers.names(labels), sites.names(labels)
@@ -55,7 +57,6 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
     reverse_fixed_cost = site_table.optional(roles.REVERSE_FIXED_COST) if site_table else None
     saving = site_table.optional(roles.SAVING) if site_table else None
     moved = "A customer's whole demand" if options.whole_demand else "One unit"
-    tables = [place.table for place in places] + ([matrix.table] if matrix else [])
     return Instance(
         name,
         customer_names,
@@ -83,10 +84,7 @@ def _matrix(places: list[Places], options: TableOptions) -> Matrix | None:
     return read_matrix(options.matrix, names - {""}, options)
 
 
-def _check_chosen_columns(
-    places: list[Places], matrix: Matrix | None, options: TableOptions
-) -> None:
-    tables = [place.table for place in places] + ([matrix.table] if matrix else [])
+def _check_chosen_columns(tables: list[Table], options: TableOptions) -> None:
     for role, header in options.columns.items():
         if not any(table.columns_named(header) for table in tables):
             found = "; ".join(f"{table.source} has {table.listing()}" for table in tables)

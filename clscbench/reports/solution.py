@@ -39,9 +39,8 @@ def write_solution(
             assignment_table(problem, result),
         ]
         for table in tables:
-            write_file(
-                folder / f"{table.name}.csv", "\ufeff" + as_csv(table)
-            )  # the mark is for Excel
+            # Excel needs the byte-order mark to read UTF-8.
+            write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
         blocks: list[Table | Figure] = [*tables]
         if instance.geography is not None:
             figure = _network_maps("map", "The network", instance, [("", problem, result)])

@@ -46,9 +46,8 @@ def run_on_cluster(
         return shared[id(value)]
 
     def submit(task: Task) -> Any:
-        case = {k: v for k, v in vars(task.case).items() if k not in ("instance", "key")}
         inputs = (share(task.case.instance), share(task.solver))
-        settings = (case, task.seed, task.time_limit, memory_limit_mb)
+        settings = (task.case.settings(), task.seed, task.time_limit, memory_limit_mb)
         future = client.submit(_run_remotely, session, *inputs, *settings, pure=False)
         running[future.key] = task
         return future

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -50,12 +50,11 @@ class WorkerProcess:
             if not self._has_loaded:
                 raise
             return Outcome(Result("error", reason=str(error)))
-        case = {field.name: getattr(task.case, field.name) for field in fields(task.case)}
-        instance = case.pop("instance")
+        instance = task.case.instance
         news, self._instance = None if instance is self._instance else instance, instance
         self._journal.clear()
         try:
-            self._send(Job(news, case, task.seed, task.time_limit))
+            self._send(Job(news, task.case.settings(), task.seed, task.time_limit))
             started = time.monotonic()
             outcome: Outcome = self._await_outcome(task, started)
         except _WorkerLostError as lost:
@@ -97,7 +96,6 @@ class WorkerProcess:
             return ""
         verdict = supervisor.communicate()[0].decode()
         self._connection.close()
-        self._entries = self._journal.read()
         self._journal_file.close()
         return verdict
 
@@ -170,12 +168,13 @@ class WorkerProcess:
 
     def _salvage(self, task: Task, status: str, started: float) -> Result:
         """The best that the lost run had reported, priced again here."""
-        clock = _last_reading(self._journal.read(), started)
+        entries = self._journal.read()
+        clock = _last_reading(entries, started)
         seconds = clock.elapsed_now()
         reason = self.stop() or "the solver's process ended without a word"
         if status == "timeout":
             reason = f"killed after {seconds:.1f} s, with a time limit of {task.time_limit:g} s"
-        findings = [entry for entry in self._entries if isinstance(entry, Finding)]
+        findings = [entry for entry in entries if isinstance(entry, Finding)]
         result = Result(status)
         if findings:
             run = Run(task.case.problem())
