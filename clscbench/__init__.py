@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clscbench.api.catalogue import catalogue
+    from clscbench.api.commits import bisect, history
     from clscbench.api.similarity import similarity
     from clscbench.api.solving import compare_designs, export, lagrangian_bounds, solve
     from clscbench.api.studies import bench, compare, report, reproduce, scores
@@ -31,11 +32,13 @@ __all__ = [
     "Result",
     "Run",
     "bench",
+    "bisect",
     "catalogue",
     "check",
     "compare",
     "compare_designs",
     "export",
+    "history",
     "lagrangian_bounds",
     "load",
     "load_runs",
@@ -48,6 +51,7 @@ __all__ = [
 
 _HOMES = {
     "api.catalogue": ["catalogue"],
+    "api.commits": ["bisect", "history"],
     "api.similarity": ["similarity"],
     "api.solving": ["compare_designs", "export", "lagrangian_bounds", "solve"],
     "api.studies": ["bench", "compare", "report", "reproduce", "scores"],

@@ -8,8 +8,11 @@ import numpy as np
 
 from clscbench import Problem
 from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
+from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
-from clscbench.benchmarks.selection import Grid
+from clscbench.benchmarks.solvers.lineup import lineup
+from clscbench.benchmarks.view import PLAIN_VIEW
+from clscbench.reports.bench.report import Scoring
 
 PROJECT = Path(__file__).parents[1]
 EXAMPLES = PROJECT / "examples"
@@ -61,13 +64,20 @@ def brute_force(problem):
     return np.where(allowed, total, np.inf).min()
 
 
-def run_bench(
-    targets, solvers, out, *, time_limit=None, repeats=None, reference=0, grid=None, **options
-):
-    plan = plan_benchmark(
-        targets, solvers, grid or Grid(), time_limit=time_limit, repeats=repeats, seed=None
-    )
-    return run_benchmark(plan, out, RunnerOptions(**options), reference).runs
+def planned(targets, solvers=(), grid=(), **settings):
+    return plan_benchmark(targets, lineup(solvers, grid), **settings)
+
+
+def run_bench(targets, solvers, out, *, reference=0, **settings):
+    """Settings are those of `clscbench.bench`."""
+    for_runner = settings.keys() & vars(RunnerOptions()).keys()
+    options = RunnerOptions(**{name: settings.pop(name) for name in for_runner})
+    return run_benchmark(planned(targets, solvers, **settings), out, options, reference).runs
+
+
+def conclusion(folder):
+    """The report's opening sentences, without drawing it."""
+    return " ".join(Scoring(load_results(folder), PLAIN_VIEW).conclusion())
 
 
 def wait_until(condition, seconds=90):

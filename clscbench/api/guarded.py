@@ -22,7 +22,7 @@ def solve_guarded(case: Case, solver: str, time_limit: float | None, seed: int) 
     from clscbench.benchmarks.workers.local import default_memory_limit_mb
     from clscbench.benchmarks.workers.process import WorkerProcess
 
-    worker = WorkerProcess(task.solver, default_memory_limit_mb(1))
+    worker = WorkerProcess(task.solver, default_memory_limit_mb(1), is_scored=False)
     try:
         result = worker.run(task).result
     finally:

@@ -6,13 +6,15 @@ import platform
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+from clscbench.benchmarks.solvers.versions import package_versions
+
 _PACKAGES = ("clscbench", "highspy", "llvmlite", "numba", "numpy", "pulp", "pyomo", "scipy")
+_OPTIONAL = ("cplex", "gurobipy", "mosek", "pyscipopt", "xpress")
 
 
 def usable_cores() -> int:
@@ -30,7 +32,7 @@ def environment() -> dict[str, Any]:
             "system": f"{platform.system()} {platform.machine()}",
             "host_hash": sha256(platform.node().encode()).hexdigest()[:8],
         },
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": {"python": platform.python_version()} | package_versions(_PACKAGES + _OPTIONAL),
     }
     return {"id": sha256(json.dumps(described).encode()).hexdigest()[:8], **described}
 

@@ -1,57 +1,26 @@
-"""A stored run: the columns of runs.csv, and how a worker's outcome fills them."""
+"""A stored run: how a worker's outcome fills the columns of runs.csv."""
 
+import time
 from typing import Any
 
+from clscbench.benchmarks.columns import FORMAT_VERSION, LARGEST_COUNT
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.models.plan import Plan
 from clscbench.models.result import Result
+from clscbench.wording import one_line
 
-FORMAT_VERSION = 1
 FAILURES = ("invalid", "error", "timeout", "no_solution")
 CASE_COLUMNS = ["instance", "model", "mode", "alpha", "beta", "gamma", "sweep"]
-
-COLUMNS: dict[str, type] = {
-    "instance": str,
-    "model": str,
-    "mode": str,
-    "alpha": float,
-    "beta": float,
-    "gamma": float,
-    "sweep": str,
-    "solver": str,
-    "seed": int,
-    "status": str,
-    "objective": float,
-    "lower_bound": float,
-    "gap": float,
-    "reference": float,
-    "reference_status": str,
-    "true_gap": float,
-    "seconds": float,
-    "build_seconds": float,
-    "time_limit": float,
-    "iterations": int,
-    "nodes": int,
-    "peak_memory_mb": float,
-    "undisturbed_share": float,
-    "probe_seconds": float,
-    "forward_sites": str,
-    "reverse_sites": str,
-    "trace": str,
-    "reason": str,
-    "family": str,
-    "n_customers": int,
-    "n_sites": int,
-    "instance_hash": str,
-    "solver_hash": str,
-    "environment": str,
-}
+CASE_NAME = [*CASE_COLUMNS, "kind", "variant"]
+"""What a user calls one case, whatever its data and time limit."""
+LOCATION = "location"
+_LONGEST_REASON = 600
 
 
 def record_of(task: Task, outcome: Outcome, environment_id: str) -> dict[str, Any]:
-    """Everything but the columns that depend on other runs. `case_key` links to references."""
-    case, instance, result = task.case, task.case.instance, outcome.result
-    plan = result.plan
+    """Everything but the commit, and the columns that depend on other runs."""
+    case, instance, solver = task.case, task.case.instance, task.solver
     return {
         "instance": instance.name,
         "model": case.model,
@@ -60,51 +29,108 @@ def record_of(task: Task, outcome: Outcome, environment_id: str) -> dict[str, An
         "beta": case.beta,
         "gamma": case.gamma,
         "sweep": case.sweep,
-        "solver": task.solver.label,
+        "solver": solver.label,
         "seed": task.seed,
-        "status": result.status,
-        "objective": result.objective,
-        "lower_bound": result.lower_bound,
-        "seconds": _significant(result.seconds),
-        "build_seconds": _significant(result.build_seconds),
+        **_answer(outcome),
+        **_late_answer(outcome),
+        **_measurements(outcome, clock_paused=not solver.is_plug_in),
         "time_limit": task.time_limit,
-        "iterations": result.iterations,
-        "nodes": result.nodes,
-        "peak_memory_mb": outcome.peak_memory_mb and round(outcome.peak_memory_mb),
-        "undisturbed_share": round(outcome.undisturbed_share, 2),
-        "probe_seconds": outcome.probe_seconds and _significant(outcome.probe_seconds, 3),
-        "forward_sites": " ".join(map(str, plan.forward)) if plan else "",
-        "reverse_sites": " ".join(map(str, plan.reverse)) if plan else "",
-        "trace": _trace_text(result),
-        "reason": result.reason.encode(errors="replace").decode(),
+        "conditions": str(task.conditions),
         "family": instance.family,
         "n_customers": len(instance.customers),
         "n_sites": len(instance.sites),
         "instance_hash": instance.digest,
-        "solver_hash": task.solver.digest,
+        "solver_name": solver.name,
+        "solver_hash": solver.digest,
         "environment": environment_id,
+        "finished": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+        "kind": LOCATION,
         "case_key": case.key,
+        "format_version": FORMAT_VERSION,
     }
 
 
 def improvements(trace: str, seconds: float, objective: float) -> list[tuple[float, float]]:
     """When a run found each better plan, and its cost. No trace means one plan, at the end."""
-    steps = [step.split(":") for step in trace.split()]
-    return [(float(when), float(cost)) for when, cost in steps] or [(seconds, objective)]
+    steps = [(float(when), float(cost)) for when, cost in (s.split(":") for s in trace.split())]
+    return [*steps[:-1], (steps[-1][0] if steps else seconds, objective)]
+
+
+def trace_text(steps: list[tuple[float, float]]) -> str:
+    return " ".join(f"{seconds:.3g}:{cost:.9g}" for seconds, cost in steps)
 
 
 def site_numbers(text: str) -> tuple[int, ...]:
     return tuple(map(int, text.split()))
 
 
-def _trace_text(result: Result) -> str:
-    found: dict[float, float] = {}
-    for step in result.trace:
-        if step.objective is not None:
-            found.setdefault(step.objective, step.seconds)
-    if all(seconds >= 0.95 * result.seconds for seconds in found.values()):
-        return ""
-    return " ".join(f"{seconds:.3g}:{cost:.9g}" for cost, seconds in found.items())
+def _answer(outcome: Outcome) -> dict[str, Any]:
+    """What the run had at its time limit."""
+    result = outcome.result
+    scored = outcome.at_limit or result
+    reasons, counts = [result.reason], {"iterations": result.iterations, "nodes": result.nodes}
+    if result.plan and not scored.plan:
+        reasons.append(f"its first plan came after {_steps(result)[0][0]:.3g} s, past the limit")
+    for name, count in counts.items():
+        if count is not None and not 0 <= count <= LARGEST_COUNT:
+            reasons.append(f"its count of {name} is not from 0 to 2^53, and was left out")
+            counts[name] = None
+    steps = _steps(scored)
+    is_at_the_end = not outcome.at_limit and all(t >= 0.95 * result.seconds for t, _ in steps)
+    return {
+        "status": result.status if result.status in FAILURES else scored.status,
+        "objective": scored.objective,
+        "lower_bound": scored.lower_bound,
+        **counts,
+        "forward_sites": _sites(scored.plan.forward) if scored.plan else "",
+        "reverse_sites": _sites(scored.plan.reverse) if scored.plan else "",
+        "trace": "" if is_at_the_end else trace_text(steps),
+        "reason": one_line("; ".join(filter(None, reasons))[:_LONGEST_REASON]),
+    }
+
+
+def _late_answer(outcome: Outcome) -> dict[str, Any]:
+    result, at_limit, late = outcome.result, outcome.at_limit, dict[str, Any]()
+    if at_limit and result.lower_bound != at_limit.lower_bound:
+        late["late_lower_bound"] = result.lower_bound
+        late["late_seconds"] = _significant(result.trace[-1].seconds)
+    if at_limit and result.plan and result.plan != at_limit.plan:
+        late["late_objective"], late["late_plan"] = result.objective, _plan_text(result.plan)
+        late["late_seconds"] = _significant(_steps(result)[-1][0])
+    return late
+
+
+def _measurements(outcome: Outcome, clock_paused: bool) -> dict[str, Any]:
+    result, readings = outcome.result, outcome.readings
+    return {
+        "seconds": _significant(result.seconds),
+        "build_seconds": _significant(result.build_seconds),
+        "off_clock_seconds": _significant(result.build_seconds) if clock_paused else 0.0,
+        "cpu_seconds": readings.cpu_seconds and _significant(readings.cpu_seconds, 4),
+        "peak_memory_mb": readings.peak_memory_mb and round(readings.peak_memory_mb),
+        "memory_limit_mb": outcome.memory_limit_mb,
+        "undisturbed_share": round(readings.undisturbed_share, 2),
+        "probe_seconds": readings.probe_seconds and _significant(readings.probe_seconds, 3),
+        "warm_up_seconds": _significant(outcome.start.warm_up_seconds, 3),
+        "warm_up_fault": one_line(outcome.start.warm_up_fault),
+        "earlier_runs": outcome.earlier_runs,
+    }
+
+
+def _steps(result: Result) -> list[tuple[float, float]]:
+    steps: list[tuple[float, float]] = []
+    for seconds, objective, _ in result.trace:
+        if objective is not None and not (steps and steps[-1][1] == objective):
+            steps.append((seconds, objective))
+    return steps
+
+
+def _plan_text(plan: Plan) -> str:
+    return f"{_sites(plan.forward)} / {_sites(plan.reverse)}".rstrip()
+
+
+def _sites(numbers: tuple[int, ...]) -> str:
+    return " ".join(map(str, numbers))
 
 
 def _significant(value: float, digits: int = 5) -> float:

@@ -1,103 +1,122 @@
-"""The proven or best known value of each case, computed once and cached by content."""
+"""The value against which each case is scored: published, proven, or from a run of its own."""
 
-import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from clscbench.benchmarks.caches import cache_folder
 from clscbench.benchmarks.runner import Study
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 from clscbench.benchmarks.solvers.spec import solver_spec
 from clscbench.benchmarks.tasks import Case, Task
 from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.models.result import Result
 
 DEFAULT_REFERENCE_SECONDS = 10.0
 _TRUSTED = (REFERENCE_SOLVER, DEFAULT_SOLVER)  # the later one wins
 
 
 class Reference(NamedTuple):
-    value: float
+    value: float | None
     proven: bool
-    effort: float
+    source: str = ""
+    note: str = ""
+    """Why it is unproven or missing."""
+    effort: float = 0.0
     """The seconds that branch and bound was allowed for it."""
 
 
 def references_from_runs(study: Study) -> dict[str, Reference]:
-    """What the study's own runs of our exact solvers have established."""
-    records = [record for record in study.store.records() if record["solver"] in _TRUSTED]
-    records.sort(key=lambda r: (r["status"] == "optimal", _TRUSTED.index(r["solver"])))
-    return {
-        record["case_key"]: Reference(
-            record["objective"],
-            record["status"] == "optimal",
-            record["seconds"] if record["solver"] == DEFAULT_SOLVER else 0.0,
-        )
-        for record in records
-        if record["status"] in ("optimal", "feasible")
-    }
+    """What today's exact solvers have proven in the study's own runs. A mere plan never counts."""
+    records, found = study.store.records(), {}
+    for solver in map(solver_spec, _TRUSTED):
+        for record in records:
+            if record["solver_hash"] == solver.digest and record["status"] == "optimal":
+                found[record["case_key"]] = Reference(record["objective"], True, solver.name)
+    return found
 
 
 def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict[str, Reference]:
-    """Take published values, cached ones and the study's own; solve for whatever is left."""
+    """Take published values, cached ones and the study's proofs; solve for whatever is left."""
     by_key = {case.key: case for case in cases}
-    found = references_from_runs(study)
-    for key, cached in _read_cache().items():
-        if key in by_key and (key not in found or _strength(cached) >= _strength(found[key])):
-            found[key] = cached
+    computed = _read_cache() | references_from_runs(study)
+    computed = {key: computed[key] for key in by_key if key in computed}
     published = {
-        key: Reference(case.instance.best_known, case.instance.known_optimal, seconds)
+        key: _published(case.instance.best_known, case.instance.known_optimal)
         for key, case in by_key.items()
         if case.model == "ufl" and case.instance.best_known is not None
     }
+    failed: dict[str, Reference] = {}
 
     def is_settled(key: str) -> bool:
-        return key in published or (key in found and _strength(found[key]) >= (False, seconds))
+        known = computed.get(key)
+        return key in published or bool(known and (known.proven or known.effort >= seconds))
 
     def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
-        if (value := outcome.result.objective) is not None:
-            found[task.case.key] = Reference(value, outcome.result.status == "optimal", seconds)
+        ended_well = outcome.result.status in ("optimal", "feasible")
+        (computed if ended_well else failed)[task.case.key] = _computed(outcome.result, seconds)
 
     solver = solver_spec(DEFAULT_SOLVER)
-    unsettled = [case for key, case in by_key.items() if seconds and not is_settled(key)]
+    unsettled = [case for key, case in by_key.items() if not is_settled(key)]
+    tasks = [Task(case, solver, 0, seconds) for case in unsettled if seconds]
     try:
-        study.execute([Task(case, solver, 0, seconds) for case in unsettled], keep, "References")
+        study.execute(tasks, keep, "References", is_contest=False)
     finally:
-        _write_cache({key: found[key] for key in found.keys() & by_key.keys()})
-    return found | published
+        _write_cache(computed)
+    missing = dict.fromkeys(by_key, Reference(None, False, note="--reference-time was 0"))
+    proofs = {key: known for key, known in computed.items() if known.proven}
+    published_optima = {key: known for key, known in published.items() if known.proven}
+    return missing | failed | computed | published | proofs | published_optima
 
 
 def keep_references(study: Study, references: dict[str, Reference]) -> None:
-    entries = {key: {"value": r.value, "proven": r.proven} for key, r in references.items()}
-    study.store.update_fact("references", entries)
+    """A value that the folder has already is never given up for none."""
+    stored = study.store.fact("references", {})
+    for key, reference in references.items():
+        if reference.value is not None or stored.get(key, {}).get("value") is None:
+            stored[key] = {n: v for n, v in reference._asdict().items() if n != "effort"}
+    study.store.set_fact("references", stored)
 
 
-def _strength(reference: Reference) -> tuple[bool, float]:
-    return (True, 0.0) if reference.proven else (False, reference.effort)
+def _published(value: float, proven: bool) -> Reference:
+    return Reference(value, proven, "published", "" if proven else "it is a published best plan")
+
+
+def _computed(result: Result, seconds: float) -> Reference:
+    if result.status == "optimal":
+        return Reference(result.objective, True, DEFAULT_SOLVER)
+    note = f"{DEFAULT_SOLVER} failed: {result.reason or result.status}"
+    if result.status == "feasible":
+        note = f"{DEFAULT_SOLVER} left a gap of {result.gap or 0:.3%} after {seconds:g} s"
+    value = None if result.status == "invalid" else result.objective
+    return Reference(value, False, DEFAULT_SOLVER * (value is not None), note, seconds)
 
 
 @contextmanager
 def _cache() -> Iterator[sqlite3.Connection]:
-    default = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "clscbench"
-    folder = Path(os.environ.get("CLSCBENCH_CACHE") or default)
-    folder.mkdir(parents=True, exist_ok=True)
-    with closing(sqlite3.connect(folder / "references-1.sqlite")) as connection, connection:
+    with closing(sqlite3.connect(cache_folder() / "references-2.sqlite")) as connection, connection:
         connection.execute(
-            "CREATE TABLE IF NOT EXISTS known (key PRIMARY KEY, value, proven, effort)"
+            "CREATE TABLE IF NOT EXISTS known "
+            "(solver, key, value, proven, source, note, effort, PRIMARY KEY (solver, key))"
         )
         yield connection
 
 
 def _read_cache() -> dict[str, Reference]:
-    """A cache that cannot be read or written only costs time, so that is no error."""
+    """Only what today's solvers found. A cache that cannot be used costs time, and is no error."""
+    found = {}
     with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as cache:
-        rows = cache.execute("SELECT key, value, proven, effort FROM known")
-        return {key: Reference(value, bool(proven), effort) for key, value, proven, effort in rows}
-    return {}
+        for solver in map(solver_spec, _TRUSTED):
+            rows = cache.execute("SELECT * FROM known WHERE solver = ?", [solver.digest])
+            for _, key, value, proven, *rest in rows:
+                if proven or key not in found:
+                    found[key] = Reference(value, bool(proven), *rest)
+    return found
 
 
 def _write_cache(references: dict[str, Reference]) -> None:
+    digests = {name: solver_spec(name).digest for name in _TRUSTED}
     with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as cache:
-        rows = [(key, *reference) for key, reference in references.items()]
-        cache.executemany("REPLACE INTO known VALUES (?, ?, ?, ?)", rows)
+        rows = [(digests[known.source], key, *known) for key, known in references.items()]
+        cache.executemany("REPLACE INTO known VALUES (?, ?, ?, ?, ?, ?, ?)", rows)

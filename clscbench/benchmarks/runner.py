@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -11,15 +11,18 @@ from rich import progress as bars
 from rich.console import Console
 
 from clscbench.benchmarks.environment import usable_cores
+from clscbench.benchmarks.exports import EXPORTS, MANIFEST, read_export, restore, write_export
+from clscbench.benchmarks.git import commit_of
 from clscbench.benchmarks.records import record_of
-from clscbench.benchmarks.results import EXPORTS, MANIFEST, Results, export, results_of
-from clscbench.benchmarks.store import STORE_NAME, Store, writing_store
+from clscbench.benchmarks.results import Results, results_of
+from clscbench.benchmarks.store import Store, writing_store
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.cluster import run_on_cluster
 from clscbench.benchmarks.workers.local import OnOutcome, run_locally
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.errors import InputError
 from clscbench.files import refuse_to_overwrite
+from clscbench.wording import one_line
 
 _OUTPUTS = (*EXPORTS, MANIFEST, "report.html", "tables", "figures")
 _LOG_SECONDS = 15
@@ -47,27 +50,43 @@ class Study:
 
     def __init__(self, folder: Path, store: Store, options: RunnerOptions) -> None:
         self.folder, self.store, self._options = folder, store, options
+        self._console = Console(stderr=True, quiet=not options.progress)
 
-    def run(self, tasks: Sequence[Task]) -> None:
+    def say(self, text: str) -> None:
+        self._console.out(one_line(text), highlight=False)
+
+    def run(self, tasks: Sequence[Task], title: str = "Runs") -> None:
         """Run and store each task that has no stored run yet."""
         pending = self.store.pending(tasks)
         self.store.set_fact("unfinished", bool(pending))
         environments = self.store.fact("environments", {})
+        commits = {s: s.commit or commit_of(s) for s in {task.solver for task in pending}}
+        self.store.update_fact("solvers", {solver.digest: solver.versions for solver in commits})
 
         def keep(task: Task, outcome: Outcome, environment: dict[str, Any]) -> None:
             if environment["id"] not in environments:
                 environments[environment["id"]] = environment
                 self.store.set_fact("environments", environments)
-            self.store.add(task, record_of(task, outcome, environment["id"]))
+            record = record_of(task, outcome, environment["id"]) | {"commit": commits[task.solver]}
+            self.store.add([(task.key, task.slot, record)])
 
-        self.execute(pending, keep, "Runs", already=len({t.key for t in tasks}) - len(pending))
+        self.execute(pending, keep, title, already=len({t.key for t in tasks}) - len(pending))
         self.store.set_fact("unfinished", False)
 
-    def execute(self, tasks: Sequence[Task], keep: OnOutcome, title: str, already: int = 0) -> None:
-        options = self._options
-        console = Console(stderr=True, quiet=not options.progress)
+    def execute(
+        self,
+        tasks: Sequence[Task],
+        keep: OnOutcome,
+        title: str,
+        already: int = 0,
+        *,
+        is_contest: bool = True,
+    ) -> None:
+        """The user's memory limit binds the runs of a contest only."""
+        options = self._options if is_contest else replace(self._options, memory_limit=None)
+        console = self._console
         if already:
-            console.print(f"{already:,} runs are stored already; {len(tasks):,} to go.")
+            self.say(f"{already:,} runs are stored already; {len(tasks):,} to go.")
         if not tasks:
             return
         columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
@@ -81,7 +100,7 @@ class Study:
                 progress.update(bar, completed=(done := done + 1))
                 if not console.is_terminal and monotonic() - logged > _LOG_SECONDS:
                     logged = monotonic()
-                    console.print(f"{title}: {done:,} of {total:,}")  # a log shows no live bar
+                    self.say(f"{title}: {done:,} of {total:,}")  # a log shows no live bar
 
             limit = options.memory_limit
             if options.scheduler:
@@ -92,17 +111,32 @@ class Study:
 
     def export(self) -> Results:
         results = results_of(self.store)
-        export(results, self.folder, self._options.compress)
+        write_export(results.runs, results.facts, self.folder, self._options.compress)
         return results
 
 
 @contextmanager
 def open_study(folder: Path, kind: str, options: RunnerOptions) -> Iterator[Study]:
-    if not (folder / STORE_NAME).exists() and not options.overwrite:
-        refuse_to_overwrite(folder / name for name in _OUTPUTS)
-    with writing_store(folder) as store:
-        if (held := store.fact("kind", kind)) != kind:
+    def check_kind(held: str) -> None:
+        if held != kind:
             raise InputError(f"{folder} holds the results of `{held}`. Choose another --out.")
+
+    def fill(new: Store) -> None:
+        """A folder that was shared without its store goes on from its export."""
+        try:
+            export = read_export(folder)
+        except InputError as error:
+            if (folder / MANIFEST).exists():  # ours, so its runs are worth mending
+                raise InputError(f"{error}. Mend it, or choose another --out.") from error
+            export = None
+        if export is not None:
+            check_kind(export[1].get("kind", kind))
+            restore(new, *export)
+        elif not options.overwrite:
+            refuse_to_overwrite(folder / name for name in _OUTPUTS)
+
+    with writing_store(folder, fill) as store:
+        check_kind(store.fact("kind", kind))
         store.set_fact("kind", kind)
         study = Study(folder, store, options)
         try:

@@ -1,19 +1,25 @@
-"""How solvers are scored. A failed run is charged, never dropped. See docs/benchmarks.md."""
+"""How solvers are scored. A failed run is charged, never dropped. See docs/scores.md."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from clscbench.benchmarks.records import CASE_COLUMNS, FAILURES, improvements
+from clscbench.benchmarks.flags import LATE, raised_flags
+from clscbench.benchmarks.likeness import is_latest_version, is_like_with_like
+from clscbench.benchmarks.migration import under_todays_rules
+from clscbench.benchmarks.records import CASE_NAME, FAILURES, improvements
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.benchmarks.view import DEFAULT_TARGET_GAP, names_by_label
 from clscbench.models.arrays import Floats
 
-TARGET_GAP = 1e-4
-"""A run has solved its case when it ends within this true gap."""
 TIME_SHIFT = 1e-3
 SHORTEST_TIME = 1e-6
+_ROUNDING = 1e-9
+
+Steps = list[tuple[float, float]]
 
 
 class Ratio(NamedTuple):
@@ -38,84 +44,101 @@ def ratio_with_interval(ratios: ArrayLike) -> Ratio:
     return Ratio(*np.exp([logs.mean(), logs.mean() - margin, logs.mean() + margin]).tolist())
 
 
-def scored_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs with a `case` number and the charged values that the scores are made of."""
-    case = runs.groupby(CASE_COLUMNS, dropna=False).ngroup()
+def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.DataFrame:
+    """The runs of each solver's latest version, with the values that the scores are made of.
+
+    Whatever is measured against the reference is NaN where a case has none.
+    """
+    runs = under_todays_rules(runs)
+    runs = runs[is_latest_version(runs)].reset_index(drop=True)
+    case = runs.groupby([*CASE_NAME, "instance_hash", "time_limit"], dropna=False).ngroup()
     failed = runs["status"].isin(FAILURES)
-    has_plan = runs["objective"].notna() & ~runs["status"].isin(["invalid", "error"])
-    best = runs["reference"].fillna(runs["objective"].groupby(case).transform("min"))
-    gap = (runs["objective"] / best - 1).mask(runs["objective"] == best, 0.0).where(has_plan)
-    horizon = runs["time_limit"].fillna(runs["seconds"]).groupby(case).transform("max")
+    cost = usable_cost(runs)
+    has_reference = runs["reference"].notna()
+    gap = relative_excess(cost, runs["reference"])
+    horizon = runs["time_limit"].fillna(runs["seconds"].groupby(case).transform("max"))
+    seconds = runs["seconds"].mask(failed, np.maximum(horizon, runs["seconds"]))
     scored = runs.assign(
         case=case,
-        best=best,
+        case_name=runs.groupby(CASE_NAME, dropna=False).ngroup(),
         failed=failed,
-        has_plan=has_plan,
+        late=raised_flags(runs)[LATE],
+        cost=cost,
         horizon=horizon,
-        solved=~failed & (gap <= TARGET_GAP),
+        solved=(gap <= target + _ROUNDING).astype(float).where(has_reference),
         proven=runs["status"] == "optimal",
-        charged_gap=gap.fillna(gap.groupby(case).transform("max").fillna(1).clip(lower=1)),
-        charged_proven_gap=runs["gap"].where(has_plan).fillna(1),
-        charged_seconds=runs["seconds"].mask(failed, np.maximum(horizon, runs["seconds"])),
+        charged_gap=charged(gap, case).where(has_reference),
+        excess=charged(relative_excess(cost, cost.groupby(case).transform("min")), case),
+        charged_proven_gap=runs["gap"].where(cost.notna()).fillna(1),
+        charged_seconds=seconds.clip(lower=SHORTEST_TIME),
     )
-    scored["charged_seconds"] = scored["charged_seconds"].clip(lower=SHORTEST_TIME)
-    paths = [primal_gap_path(run) for run in scored.to_dict("records")]
-    reached = [next((t for t, gap in path if gap <= TARGET_GAP), np.inf) for path in paths]
-    scored["target_seconds"] = np.where(
-        scored["solved"], np.maximum(reached, SHORTEST_TIME), np.inf
-    )
-    scored["primal_integral"] = [_integral(p, end) for p, end in zip(paths, horizon, strict=True)]
+    paths = list(zip(cost_paths(scored), runs["reference"], horizon, strict=True))
+    reached = [_first_within(steps, best * (1 + target)) for steps, best, _ in paths]
+    scored["target_seconds"] = np.where(scored["solved"] == 1, reached, np.inf)
+    scored["primal_integral"] = [_integral(primal_gaps(s, best), end) for s, best, end in paths]
+    scored.loc[~has_reference, ["target_seconds", "primal_integral"]] = np.nan
     return scored
 
 
-def primal_gap_path(run: dict[Any, Any]) -> list[tuple[float, float]]:
-    """When a scored run's primal gap, (cost − best) / cost, fell to each new value."""
-    if not run["has_plan"]:
-        return []
-    steps = improvements(run["trace"], run["seconds"], run["objective"])
-    return [(when, max(0.0, 1 - run["best"] / cost) if cost else 0.0) for when, cost in steps]
+def usable_cost(runs: pd.DataFrame) -> pd.Series:
+    """The objective at the time limit, unless the run crashed or broke a rule."""
+    return runs["objective"].mask(runs["status"].isin(["invalid", "error"]))
 
 
-def reference_solver(runs: pd.DataFrame) -> str:
-    present = sorted(set(runs["solver"]))
+def relative_excess(cost: pd.Series, base: pd.Series) -> pd.Series:
+    return (cost / base - 1).mask(cost == base, 0.0)
+
+
+def charged(gap: pd.Series, case: pd.Series) -> pd.Series:
+    """A run without a plan is charged 100%, or the worst gap on its case if that is more."""
+    return gap.fillna(gap.groupby(case).transform("max").fillna(1).clip(lower=1))
+
+
+def cost_paths(scored: pd.DataFrame) -> Iterator[Steps]:
+    for trace, seconds, cost in scored[["trace", "seconds", "cost"]].to_numpy():
+        yield [] if np.isnan(cost) else improvements(trace, seconds, cost)
+
+
+def primal_gaps(steps: Steps, best: float) -> Steps:
+    """When a run's primal gap, (cost − best) / cost, fell to each new value."""
+    return [(when, max(0.0, 1 - best / cost) if cost else 0.0) for when, cost in steps]
+
+
+def default_baseline(scored: pd.DataFrame) -> str:
+    names = names_by_label(scored[is_like_with_like(scored)])
     preferred = (REFERENCE_SOLVER, "highs-direct", DEFAULT_SOLVER)
-    return str(next((name for name in preferred if name in present), present[0]))
+    labels = (label for name in preferred for label in names if names[label] == name)
+    return next(labels, next(iter(names)))
 
 
-def solver_scores(scored: pd.DataFrame, reference: str) -> pd.DataFrame:
-    """A row a solver, best first: by share solved, then mean gap, then share proven, then time."""
-    log_seconds = np.log(scored["charged_seconds"].to_numpy())
-    by_case = scored.assign(log=log_seconds).pivot_table("log", "case", "solver")
+def solver_scores(scored: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    """A row a solver, best first. Those that cannot be ranked follow, scored on their own runs."""
+    ranked = scored[is_like_with_like(scored)]
+    log_seconds = ranked.assign(log=np.log(ranked["charged_seconds"].to_numpy()))
+    by_case = log_seconds.groupby(["case", "solver"])["log"].mean().unstack()
     rows = []
-    for solver, runs in scored.groupby("solver"):
-        against = by_case.get(reference, pd.Series(dtype=float)) - by_case[solver]
-        speed = ratio_with_interval(np.exp(against.dropna()))
-        to_target = runs["target_seconds"].where(runs["solved"], runs["horizon"])
+    for solver, own in scored.groupby("solver"):
+        is_ranked = solver in by_case
+        counting = ranked[ranked["solver"] == solver] if is_ranked else own[is_like_with_like(own)]
+        comparable = is_ranked and baseline in by_case
+        speed = ratio_with_interval(
+            np.exp(by_case[baseline] - by_case[solver]) if comparable else []
+        )
         rows.append(
-            {
-                "solver": solver,
-                "runs": len(runs),
-                "failures": int(runs["failed"].sum()),
-                "solved": runs["solved"].mean(),
-                "proven": runs["proven"].mean(),
-                "mean_gap": runs["charged_gap"].mean(),
-                "worst_gap": runs["charged_gap"].max(),
-                "mean_proven_gap": runs["charged_proven_gap"].mean(),
-                "seed_spread": runs.groupby("case")["charged_gap"].std().mean(),
-                "seconds": geometric_mean(runs["charged_seconds"], TIME_SHIFT),
-                "target_seconds": geometric_mean(to_target, TIME_SHIFT),
-                "primal_integral": runs["primal_integral"].mean(),
-                "speed_up": speed.value,
-                "speed_up_low": speed.low,
-                "speed_up_high": speed.high,
-                "peak_memory_mb": runs["peak_memory_mb"].max(),
-            }
+            {"solver": solver}
+            | _scores_of(counting, speed)
+            | {"left_out": len(own) - len(counting), "rank": 0 if is_ranked else np.nan}
         )
     table = pd.DataFrame(rows)
-    ranking = table.assign(mean_gap=table["mean_gap"].round(6)).sort_values(
-        ["solved", "mean_gap", "proven", "seconds"], ascending=[False, True, False, True]
-    )
-    return table.loc[ranking.index].reset_index(drop=True)
+    quality = [-table["solved"].round(9), table["mean_gap"].round(6)]
+    if ranked["reference"].isna().any():
+        quality = [table["mean_excess"].round(6)]
+    keys = [table["rank"], *quality, -table["proven"].round(9), table["seconds"]]
+    table = table.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
+    table["rank"] += table.index + 1
+    if len(by_case.columns) == 1 < len(table):
+        table[["rank", "speed_up", "speed_up_low", "speed_up_high"]] = np.nan
+    return table
 
 
 def performance_ratios(scored: pd.DataFrame, seconds: pd.Series) -> dict[str, Floats]:
@@ -125,7 +148,59 @@ def performance_ratios(scored: pd.DataFrame, seconds: pd.Series) -> dict[str, Fl
     return {str(name): np.sort(own.to_numpy()) for name, own in ratios.groupby(scored["solver"])}
 
 
-def _integral(path: list[tuple[float, float]], horizon: float) -> float:
+def charged_target_seconds(scored: pd.DataFrame) -> pd.Series:
+    return scored["target_seconds"].mask(scored["solved"] == 0, scored["horizon"])
+
+
+def _scores_of(runs: pd.DataFrame, speed: Ratio) -> dict[str, Any]:
+    """Each case weighs the same, however many seeds it ran with."""
+    weights = 1 / runs.groupby("case")["case"].transform("size").to_numpy()
+
+    def mean(values: ArrayLike) -> float:
+        numbers = np.asarray(values, float)
+        known = ~np.isnan(numbers)
+        return float(np.average(numbers[known], weights=weights[known])) if known.any() else np.nan
+
+    def typical(seconds: pd.Series) -> float:
+        return float(np.exp(mean(np.log(seconds + TIME_SHIFT))) - TIME_SHIFT)
+
+    return {
+        "runs": len(runs),
+        "failures": int(runs["failed"].sum()),
+        "solved": mean(runs["solved"]),
+        "proven": mean(runs["proven"]),
+        "mean_gap": mean(runs["charged_gap"]),
+        "worst_gap": runs["charged_gap"].max(),
+        "mean_proven_gap": mean(runs["charged_proven_gap"]),
+        "seed_spread": runs.groupby("case")["charged_gap"].std().mean(),
+        "seconds": typical(runs["charged_seconds"]),
+        "target_seconds": typical(charged_target_seconds(runs)),
+        "primal_integral": mean(runs["primal_integral"]),
+        "speed_up": speed.value,
+        "speed_up_low": speed.low,
+        "speed_up_high": speed.high,
+        "peak_memory_mb": runs["peak_memory_mb"].max(),
+        "mean_excess": mean(runs["excess"]),
+        "late": int(runs["late"].sum()),
+        "cpu_seconds": mean(runs["cpu_seconds"]),
+        "build_seconds": mean(runs["build_seconds"]),
+        "off_clock_seconds": mean(runs["off_clock_seconds"]),
+        "cases": runs["case"].nunique(),
+        "solved_runs": runs["solved"].sum(min_count=1),
+        "proven_runs": int(runs["proven"].sum()),
+    }
+
+
+def _first_within(steps: Steps, cost: float) -> float:
+    """A trace keeps nine digits of each cost."""
+    within = (when for when, own in steps if own <= cost * (1 + 10 * _ROUNDING))
+    return max(next(within, np.inf), SHORTEST_TIME)
+
+
+def _integral(gaps: Steps, horizon: float) -> float:
     """Berthold's primal integral: the gap, 1 before the first plan, summed over the time limit."""
-    times = np.minimum([0.0, *(when for when, _ in path), horizon], horizon)
-    return float(np.diff(times) @ [1.0, *(gap for _, gap in path)])
+    total, since, gap = 0.0, 0.0, 1.0
+    for when, next_gap in (*gaps, (horizon, 0.0)):
+        until = min(when, horizon)
+        total, since, gap = total + gap * (until - since), until, next_gap
+    return total

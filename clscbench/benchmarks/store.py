@@ -1,15 +1,15 @@
 """The SQLite file in which each run is kept the moment it ends."""
 
-import fcntl
 import json
-import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from clscbench.benchmarks.records import FORMAT_VERSION
+from clscbench.benchmarks.columns import FORMAT_VERSION
+from clscbench.benchmarks.locking import is_on_a_local_drive, sole_writer
+from clscbench.benchmarks.migration import check_format, migrate_store
 from clscbench.benchmarks.tasks import Task
 from clscbench.errors import InputError
 from clscbench.files import atomic_path
@@ -50,10 +50,11 @@ class Store:
         done = {key for key, _, _, status in stored if status != "error"}
         return list({task.key: task for task in tasks if task.key not in done}.values())
 
-    def add(self, task: Task, record: dict[str, Any]) -> None:
-        row = (task.key, task.slot, record["status"], json.dumps(record))
+    def add(self, runs: Iterable[tuple[str, str, dict[str, Any]]]) -> None:
+        """Each run is its key, its slot and its record."""
+        rows = ((key, slot, record["status"], json.dumps(record)) for key, slot, record in runs)
         with self._connection:
-            self._connection.execute("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", row)
+            self._connection.executemany("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", rows)
 
     def records(self, superseded: bool = False) -> list[dict[str, Any]]:
         rows = self._connection.execute(
@@ -79,23 +80,34 @@ class Store:
 
 @contextmanager
 def reading_store(folder: Path) -> Iterator[Store]:
-    with _connected(folder / STORE_NAME) as connection:
-        yield Store(connection)
+    """An older store is migrated in memory, so that reading never changes a file."""
+    with _connected(folder / STORE_NAME) as (connection, version):
+        if version == FORMAT_VERSION:
+            yield Store(connection)
+            return
+        with closing(sqlite3.connect(":memory:")) as copy:
+            connection.backup(copy)
+            migrate_store(copy, version)
+            yield Store(copy)
 
 
 @contextmanager
-def writing_store(folder: Path) -> Iterator[Store]:
-    """Open the folder's store, or create it, as its only writer."""
+def writing_store(folder: Path, fill: Callable[[Store], None]) -> Iterator[Store]:
+    """Open the folder's store as its only writer. A new one is first given to `fill`."""
     path = folder / STORE_NAME
-    with _sole_writer(folder):
+    with sole_writer(folder):
         if not path.exists():
             for leftover in folder.glob(f"{STORE_NAME}-*"):
                 leftover.unlink()  # SQLite would replay a removed store's log into the new one
             with _explained(path), atomic_path(path) as new, closing(sqlite3.connect(new)) as db:
                 db.executescript(_SCHEMA)
-        with _connected(path) as connection:
+                fill(Store(db))
+        with _connected(path) as (connection, version):
+            migrate_store(connection, version)
             # With a write-ahead log, a commit survives a kill without waiting for the disk.
-            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+            # It needs shared memory, which a network drive cannot give.
+            if is_on_a_local_drive(folder):
+                connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
             try:
                 yield Store(connection)
             finally:
@@ -105,23 +117,15 @@ def writing_store(folder: Path) -> Iterator[Store]:
                     )
 
 
-def check_format(path: Path, version: object) -> None:
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this clscbench reads up to "
-            f"{FORMAT_VERSION}. Upgrade clscbench."
-        )
-
-
 @contextmanager
-def _connected(path: Path) -> Iterator[sqlite3.Connection]:
+def _connected(path: Path) -> Iterator[tuple[sqlite3.Connection, int]]:
     with _explained(path), closing(sqlite3.connect(path, check_same_thread=False)) as connection:
         (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         if verdict != "ok" or version == 0:
             raise sqlite3.DatabaseError("it is empty or not ours" if version == 0 else verdict)
         check_format(path, version)
-        yield connection
+        yield connection, version
 
 
 @contextmanager
@@ -140,28 +144,7 @@ def _explained(path: Path) -> Iterator[None]:
         else:
             cause = (
                 f"the store is damaged ({' '.join(str(error).split())}). Move it away: runs.csv, "
-                "if there is one, still serves report and compare. To run again, use another --out."
+                "if there is one, still serves report and compare, and the same command resumes "
+                "from it."
             )
         raise InputError(f"{path}: {cause}") from error
-
-
-@contextmanager
-def _sole_writer(folder: Path) -> Iterator[None]:
-    """The lock dies with its process, so a kill leaves nothing stale behind."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(folder, os.O_RDONLY)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
-            raise InputError(
-                f"{folder}: another clscbench is writing here. Wait for it, or use another --out."
-            ) from error
-        except OSError:
-            pass  # some network file systems have no such locks; SQLite's own still apply
-        yield
-    finally:
-        os.close(descriptor)

@@ -1,36 +1,37 @@
 """A benchmark described in TOML. See docs/benchmarks.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from clscbench.benchmarks.selection import Grid, select
-from clscbench.benchmarks.solvers.spec import SolverSpec, solver_spec
-from clscbench.benchmarks.tasks import Case
+from clscbench.benchmarks.solvers.lineup import labelled, named_solver, over_grid
+from clscbench.benchmarks.solvers.spec import SolverSpec, with_options
+from clscbench.benchmarks.tasks import Case, Conditions
 from clscbench.errors import InputError
 from clscbench.instances.options import TableOptions
 from clscbench.tables.toml_files import Settings
 
 _GRID_KEYS = ("models", "modes", "alpha", "beta", "gamma")
-_TABLE_KEYS = [option.name for option in fields(TableOptions)]
-_KIND_OF = {"fixed_cost": float, "cost_per_distance": float, "columns": dict} | dict.fromkeys(
-    ("whole_demand", "radians", "west_positive"), bool
-)
+_RUN_KEYS = ("seeds", "time_limit", "memory_limit", "warm_up", "fresh_process", "one_core")
+_TABLE_TYPES = {option.name: str(option.type) for option in fields(TableOptions)}
 
 
 @dataclass(frozen=True)
 class Suite:
     cases: list[Case]
     solvers: list[SolverSpec] = field(default_factory=list)
-    seeds: list[int] = field(default_factory=list)
+    seeds: Sequence[int] = ()
     time_limit: float | None = None
     memory_limit: int | None = None
+    conditions: Conditions = field(default_factory=Conditions)
 
 
 def read_suite(path: Path, overrides: Grid) -> Suite:
     """Whatever `overrides` sets replaces the file's own grid."""
     settings = Settings.read(path)
-    settings.allow(("instances", "solvers", "seeds", "time_limit", "memory_limit", *_GRID_KEYS))
+    settings.allow(("instances", "solvers", *_RUN_KEYS, *_GRID_KEYS))
     with settings.blamed():
         given = {key: getattr(overrides, key) for key in _GRID_KEYS if getattr(overrides, key)}
         grid = replace(_grid(settings), **given)
@@ -38,7 +39,7 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
         for number, entry in enumerate(settings.several("instances", str, dict), 1):
             table = entry if isinstance(entry, dict) else {"file": entry}
             instance = Settings.of(f"{path}, instance {number}", table)
-            instance.allow(("file", *_TABLE_KEYS))
+            instance.allow(("file", *_TABLE_TYPES))
             with instance.blamed():
                 own_grid = replace(grid, table_options=_table_options(instance, path.parent))
                 cases += select(instance.need("file", str), own_grid, path.parent)
@@ -46,11 +47,31 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
             raise InputError("'instances' is missing or empty")
         return Suite(
             cases,
-            solvers=[solver_spec(name, path.parent) for name in settings.several("solvers", str)],
+            solvers=_solvers(settings, path.parent),
             seeds=settings.several("seeds", int),
             time_limit=settings.get("time_limit", float),
             memory_limit=settings.get("memory_limit", int),
+            conditions=Conditions(
+                settings.get("warm_up", float),
+                settings.get("fresh_process", bool, default=False),
+                settings.get("one_core", bool, default=False),
+            ),
         )
+
+
+def _solvers(settings: Settings, folder: Path) -> list[SolverSpec]:
+    specs = []
+    for number, entry in enumerate(settings.several("solvers", str, dict), 1):
+        table = entry if isinstance(entry, dict) else {"solver": entry}
+        solver = Settings.of(f"{settings.place}, solver {number}", table)
+        solver.allow(("solver", "label", "options", "grid"))
+        with solver.blamed():
+            spec = named_solver(solver.need("solver", str), folder)
+            spec = with_options(spec, solver.get("options", dict, default={}))
+            grid = solver.get("grid", dict, default={})
+            axes = {key: v if isinstance(v, list) else [v] for key, v in grid.items()}
+            specs += over_grid(labelled(spec, solver.get("label", str)), axes)
+    return specs
 
 
 def _grid(settings: Settings) -> Grid:
@@ -64,6 +85,10 @@ def _grid(settings: Settings) -> Grid:
 
 
 def _table_options(instance: Settings, folder: Path) -> dict[str, Any]:
-    keys = instance.values.keys() - {"file"}
-    options = {key: instance.get(key, _KIND_OF.get(key, str)) for key in keys}
-    return options | {key: folder / options[key] for key in keys & {"sites", "matrix"}}
+    kinds = {"float": float, "bool": bool, "Mapping": dict}
+    options = {}
+    for key in instance.values.keys() - {"file"}:
+        annotation = _TABLE_TYPES[key]
+        value = instance.get(key, next((kinds[k] for k in kinds if k in annotation), str))
+        options[key] = folder / value if "Source" in annotation else value
+    return options

@@ -1,6 +1,8 @@
 """The units of a benchmark, and the keys under which their runs are stored."""
 
 import json
+import math
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -9,6 +11,7 @@ from typing import Any
 
 from clscbench.benchmarks.solvers.execution import check_settings
 from clscbench.benchmarks.solvers.spec import SolverSpec
+from clscbench.errors import InputError
 from clscbench.models.arrays import non_negative
 from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
 from clscbench.models.problem import Problem, model_name
@@ -78,7 +81,39 @@ class Case:
     def key(self) -> str:
         """Equal for equal content, whatever the names."""
         parameters = (self.alpha, self.beta, self.gamma, self.saving)
-        return _digest(self.instance.digest, self.model, self.mode, *parameters)
+        return digest_of(self.instance.digest, self.model, self.mode, *parameters)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """How a solver's process is run, as far as that can change its result."""
+
+    warm_up: float | None = None
+    """The seconds allowed for a plug-in's untimed first call; 0 for none."""
+    fresh_process: bool = False
+    one_core: bool = False
+
+    def __post_init__(self) -> None:
+        if self.warm_up is not None and not (math.isfinite(self.warm_up) and self.warm_up >= 0):
+            raise InputError(f"--warm-up must be zero or more seconds, not {self.warm_up}")
+        if self.one_core and not hasattr(os, "sched_setaffinity"):
+            raise InputError("--one-core needs Linux")
+
+    def over(self, other: "Conditions") -> "Conditions":
+        """`other`, with whatever this one sets."""
+        return Conditions(
+            other.warm_up if self.warm_up is None else self.warm_up,
+            self.fresh_process or other.fresh_process,
+            self.one_core or other.one_core,
+        )
+
+    def __str__(self) -> str:
+        """The flags that differ from the defaults."""
+        flags = ["fresh-process"] * self.fresh_process + ["one-core"] * self.one_core
+        return " ".join(flags if self.warm_up is None else [*flags, f"warm-up={self.warm_up:g}"])
+
+
+USUAL_CONDITIONS = Conditions()
 
 
 @dataclass(frozen=True)
@@ -87,6 +122,7 @@ class Task:
     solver: SolverSpec
     seed: int = 0
     time_limit: float | None = None
+    conditions: Conditions = USUAL_CONDITIONS
 
     def __post_init__(self) -> None:
         check_settings(self.case.model, self.case.sequential, self.time_limit, self.seed)
@@ -96,12 +132,13 @@ class Task:
         """Its row of runs.csv. A new run in the same slot supersedes the old one."""
         case = self.case
         names = (case.instance.name, case.model, case.mode, case.sweep, self.solver.label)
-        return _digest(*names, case.alpha, case.beta, case.gamma, self.seed)
+        return digest_of(*names, case.alpha, case.beta, case.gamma, self.seed)
 
     @cached_property
     def key(self) -> str:
         """A stored run with this key answers the task."""
-        return _digest(self.slot, self.case.key, self.solver.digest, self.time_limit)
+        content = (self.case.key, self.solver.digest, self.time_limit, str(self.conditions))
+        return run_key(self.slot, *content)
 
 
 def interleaved(
@@ -109,10 +146,11 @@ def interleaved(
     solvers: Sequence[SolverSpec],
     seeds: Iterable[int] = (0,),
     time_limit: float | None = None,
+    conditions: Conditions = USUAL_CONDITIONS,
 ) -> list[Task]:
     """Solvers take turns in short blocks, so that a slow spell of the machine hits them alike."""
     return [
-        Task(case, solver, seed, None if time_limit is None else float(time_limit))
+        Task(case, solver, seed, None if time_limit is None else float(time_limit), conditions)
         for seed in seeds
         for start in range(0, len(cases), _BLOCK)
         for solver in solvers
@@ -120,5 +158,12 @@ def interleaved(
     ]
 
 
-def _digest(*parts: object) -> str:
+def run_key(
+    slot: str, case_key: str, solver_hash: str, time_limit: float | None, conditions: str
+) -> str:
+    """Only what differs from the defaults joins in, so that older stores' keys stay right."""
+    return digest_of(slot, case_key, solver_hash, time_limit, *filter(None, [conditions]))
+
+
+def digest_of(*parts: object) -> str:
     return sha256(json.dumps(parts).encode()).hexdigest()[:24]

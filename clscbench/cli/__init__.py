@@ -8,6 +8,7 @@ import typer
 
 from clscbench.cli import (
     bench,
+    commits,
     compare,
     export,
     lifetime_buy,
@@ -29,6 +30,8 @@ app.command()(solve.solve)
 app.command()(reproduce.reproduce)
 app.command()(bench.bench)
 app.command()(compare.compare)
+app.command()(commits.history)
+app.command()(commits.bisect)
 app.command()(report.report)
 app.command()(similarity.similarity)
 app.command()(export.export)

@@ -1,37 +1,62 @@
 """clscbench compare"""
 
 import sys
-from itertools import groupby
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from clscbench.cli.terminal import say
-
-_SHOWN_OF_A_KIND = 20
+from clscbench.cli import bench_flags, flags
+from clscbench.cli.terminal import print_json, say
+from clscbench.errors import InputError
 
 
 def compare(
     baseline: Path,
     new: Path,
-    ignore_time: Annotated[
-        bool, Option("--ignore-time", help="Gate only on what is the same on any machine.")
+    ignore_time: bench_flags.IgnoreTime = False,
+    over_seeds: bench_flags.OverSeeds = False,
+    tolerance: bench_flags.Tolerance = None,
+    common: Annotated[
+        bool, Option("--common", help="Compare only the runs that both folders have.")
     ] = False,
-    show_all: Annotated[bool, Option("--all", help="List every regression, however many.")] = False,
+    pair: Annotated[
+        list[str] | None, Option(metavar="OLD=NEW", help="Pair a renamed solver. Repeatable.")
+    ] = None,
+    show_all: bench_flags.ShowAll = False,
+    as_json: flags.Json = False,
+    markdown: Annotated[bool, Option("--markdown", help="Print Markdown.")] = False,
+    junit: Annotated[bool, Option("--junit", help="Print JUnit XML.")] = False,
 ) -> None:
     """Exit with 1, and say why, if NEW is worse than BASELINE in any way."""
-    from clscbench.benchmarks.regression import compare_results
+    from clscbench.benchmarks.regression.comparison import Rules, compare_results
     from clscbench.benchmarks.results import load_results
+    from clscbench.benchmarks.view import share_from
+    from clscbench.reports import comparison as told
 
-    found = compare_results(load_results(baseline), load_results(new), gate_on_time=not ignore_time)
-    say(f"note: {note}" for note in found.notes)
-    for kind, group in groupby(sorted(found.regressions), lambda text: text.partition(":")[0]):
-        regressions = list(group)
-        shown = regressions if show_all else regressions[:_SHOWN_OF_A_KIND]
-        say(shown)
-        if hidden := len(regressions) - len(shown):
-            say([f"{kind}: {hidden:,} more; --all lists them."])
-    count = len(found.regressions)
-    say([f"{count or 'No'} regression{'s' * (count > 1)} in {found.runs_compared:,} paired runs."])
+    if as_json + markdown + junit > 1:
+        raise InputError("choose one of --json, --markdown and --junit")
+    old, current = load_results(baseline), load_results(new)
+    known = {*old.runs["solver"], *old.runs["solver_name"]}
+    pairs = dict(_split_pair(text, known) for text in pair or ())
+    rules = Rules(ignore_time, over_seeds, share_from("--tolerance", tolerance), common, pairs)
+    found = compare_results(old, current, rules)
+    if as_json:
+        print_json(found.to_dict())
+    elif markdown:
+        print(told.comparison_markdown(found, show_all))
+    elif junit:
+        print(told.comparison_junit(found))
+    else:
+        say(told.comparison_lines(found, show_all))
     sys.exit(0 if found.passed else 1)
+
+
+def _split_pair(text: str, known: Collection[str]) -> tuple[str, str]:
+    """A solver's options hold equals signs too, so the longest known start decides."""
+    starts = [solver for solver in known if text.startswith(f"{solver}=")]
+    old = max(starts, key=len, default=text.partition("=")[0])
+    if not (new := text[len(old) + 1 :]):
+        raise InputError(f"--pair takes OLD=NEW, as in a.py:solve=b.py:solve, not {text!r}")
+    return old, new

@@ -10,21 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.reports.document import Report, Table
+from clscbench.wording import one_line
 
 
 def say(sentences: Iterable[str]) -> None:
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10**6
     for sentence in sentences:
         print(
-            textwrap.fill(
-                _printable(sentence), width, break_on_hyphens=False, break_long_words=False
-            )
+            textwrap.fill(one_line(sentence), width, break_on_hyphens=False, break_long_words=False)
         )
 
 
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
-        print(f"warning: {_printable(str(warning))}", file=sys.stderr)
+        print(f"warning: {one_line(str(warning))}", file=sys.stderr)
 
 
 def print_json(answer: Any) -> None:
@@ -34,7 +33,7 @@ def print_json(answer: Any) -> None:
 def print_table(table: Table) -> None:
     rows = [
         [c.title for c in table.columns],
-        *([*map(_printable, row)] for row in table.text_rows()),
+        *([*map(one_line, row)] for row in table.text_rows()),
     ]
     widths = [max(len(row[k]) for row in rows) for k in range(len(table.columns))]
     groups, start = [], 0
@@ -81,8 +80,3 @@ def resumable() -> Iterator[None]:
     except KeyboardInterrupt:
         print("\nInterrupted. Finished runs are stored; the same command resumes.", file=sys.stderr)
         sys.exit(130)
-
-
-def _printable(text: str) -> str:
-    """A name in a user's file must not be able to steer their terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

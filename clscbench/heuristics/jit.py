@@ -1,5 +1,6 @@
 """How kernels are compiled."""
 
+import os
 from collections.abc import Callable
 from functools import cache
 from hashlib import sha256
@@ -59,10 +60,15 @@ def _compile(function: Function, **extra: bool) -> Function:
     # Numba checks only a kernel's own file for edits, not the files of the kernels that it calls.
     # It names its cache after the function, so a name that carries all the source stays honest.
     function.__qualname__ += f"_{_source_digest()}"
+    # A worker gives each version of a plug-in a new cache, in which ours need not start afresh.
+    plug_ins_cache = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = os.environ.get("CLSCBENCH_KERNEL_CACHE", plug_ins_cache)
     try:
         return cast(Function, numba.njit(**options, **extra)(function))
     except RuntimeError:  # neither the install nor the home folder is writable
         return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = plug_ins_cache
 
 
 @inline_kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import fsum, isinf
 
 from clscbench.models.arrays import Floats
-from clscbench.models.plan import InvalidPlanError, Plan
+from clscbench.models.plan import InvalidPlanError, Plan, refuse_mask
 from clscbench.models.problem import Problem
 
 
@@ -28,9 +28,11 @@ def check(problem: Problem, plan: Plan) -> Costs:
     """Return the costs of `plan`, or raise `InvalidPlanError` with the broken constraint."""
     if not isinstance(plan, Plan):
         raise InvalidPlanError(f"expected a Plan, got {type(plan).__name__}")
+    refuse_mask(plan, "forward", problem.n_sites)
     forward = _price(problem, "forward", plan.forward, problem.forward_fixed, problem.forward_cost)
     if not problem.has_returns:
         return Costs(*forward)
+    refuse_mask(plan, "reverse", problem.n_sites)
     reverse = _price(problem, "reverse", plan.reverse, problem.reverse_fixed, problem.reverse_cost)
     joint = set(plan.forward) & set(plan.reverse)
     if problem.model == "fd":

@@ -1,46 +1,58 @@
-"""A solver's stopwatch."""
+"""A solver's stopwatch, and how long past its limit a plan still counts."""
 
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+GRACE_SHARE, LEAST_GRACE = 0.05, 0.02
+
+
+def with_grace(time_limit: float) -> float:
+    """The last moment at which a plan counts."""
+    return time_limit + max(GRACE_SHARE * time_limit, LEAST_GRACE)
+
 
 class Clock:
-    """Runs from its creation, except while a model is being built."""
+    """Runs from its creation. It times model building apart and, if it `pauses`, leaves it out."""
 
-    def __init__(self, on_switch: Callable[["Clock"], None] = lambda clock: None) -> None:
+    def __init__(
+        self, on_switch: Callable[["Clock"], None] = lambda clock: None, *, pauses: bool = True
+    ) -> None:
+        self.pauses = pauses
         self.build_seconds = 0.0
         self._on_switch = on_switch
-        self._paused_at: float | None = None
+        self._building_since: float | None = None
         self._started = perf_counter()
 
     @property
-    def paused(self) -> bool:
-        return self._paused_at is not None
+    def is_building(self) -> bool:
+        return self._building_since is not None
 
     @property
     def elapsed(self) -> float:
-        return (self._paused_at or perf_counter()) - self._started - self.build_seconds
+        if not self.pauses:
+            return perf_counter() - self._started
+        return (self._building_since or perf_counter()) - self._started - self.build_seconds
 
     @contextmanager
     def building(self) -> Iterator[None]:
-        if self.paused:
+        if self.is_building:
             yield
             return
-        paused_at = self._paused_at = perf_counter()
+        since = self._building_since = perf_counter()
         self._on_switch(self)
         collecting = gc.isenabled()
         gc.disable()  # rescanning a growing model for garbage takes as long as building it
         try:
             yield
         finally:
-            self._paused_at = None
-            self.build_seconds += perf_counter() - paused_at
+            self._building_since = None
+            self.build_seconds += perf_counter() - since
             self._on_switch(self)
             if collecting:
                 gc.enable()
 
     def count_as_building(self, seconds: float) -> None:
-        """Take the time that a modelling layer spent around its solver off the clock."""
+        """Book the time that a modelling layer spent around its solver."""
         self.build_seconds += max(0.0, seconds)

@@ -7,6 +7,8 @@ from typing import SupportsIndex
 
 from clscbench.errors import CheckError
 
+_ZEROS_AND_ONES = "_zeros_and_ones"
+
 
 class InvalidPlanError(CheckError):
     """A plan breaks a constraint of its problem."""
@@ -25,17 +27,30 @@ class Plan:
     def __init__(
         self, forward: Iterable[SupportsIndex], reverse: Iterable[SupportsIndex] = ()
     ) -> None:
-        object.__setattr__(self, "forward", _site_numbers(forward))
-        object.__setattr__(self, "reverse", _site_numbers(reverse))
+        for direction, sites in (("forward", forward), ("reverse", reverse)):
+            listed = _site_numbers(sites)
+            distinct = tuple(sorted(set(listed)))
+            object.__setattr__(self, direction, distinct)
+            if len(listed) > len(distinct) and {*distinct} <= {0, 1}:
+                vars(self).setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
 
 
-def _site_numbers(sites: Iterable[SupportsIndex]) -> tuple[int, ...]:
+def refuse_mask(plan: Plan, direction: str, n_sites: int) -> None:
+    """Only its length tells a mask of integers from a list that repeats sites 0 and 1."""
+    if vars(plan).get(_ZEROS_AND_ONES, {}).get(direction) == n_sites:
+        raise InvalidPlanError(
+            f"a plan lists site numbers, and its {direction} sites are a 0 or 1 for each site; "
+            "for a mask, use numpy.flatnonzero, and for each customer's site, numpy.unique"
+        )
+
+
+def _site_numbers(sites: Iterable[SupportsIndex]) -> list[int]:
     try:
         listed = list(sites)
         # A mask would otherwise be read, silently, as sites 0 and 1.
         if any(isinstance(site, bool) for site in listed):
             raise TypeError("got True or False")
-        return tuple(sorted(set(map(index, listed))))
+        return [*map(index, listed)]
     except TypeError as error:
         raise InvalidPlanError(
             f"a plan lists whole site numbers ({error}); for a mask, use numpy.flatnonzero"

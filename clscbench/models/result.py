@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from clscbench.models.checker import Costs
 from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
 
 PROOF_TOLERANCE = 1e-6
 """A plan is optimal when a lower bound lies within this share of its cost."""
@@ -16,6 +17,11 @@ class Progress(NamedTuple):
     seconds: float
     objective: float | None
     lower_bound: float | None
+
+
+class Finding(NamedTuple):
+    progress: Progress
+    plan: Plan | None
 
 
 @dataclass(frozen=True)
@@ -61,3 +67,19 @@ class Result:
             "iterations": self.iterations,
             "nodes": self.nodes,
         }
+
+
+def result_of(
+    problem: Problem, plan: Plan | None, costs: Costs | None, lower_bound: float | None
+) -> Result:
+    if plan is None or costs is None:
+        return Result("no_solution", lower_bound=lower_bound)
+    proven = lower_bound is not None and costs.total - lower_bound <= PROOF_TOLERANCE * costs.total
+    return Result(
+        "optimal" if proven else "feasible",
+        plan,
+        costs,
+        lower_bound,
+        forward_sites=tuple(problem.sites[j] for j in plan.forward),
+        reverse_sites=tuple(problem.sites[j] for j in plan.reverse),
+    )

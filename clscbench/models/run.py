@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from clscbench.models.checker import Costs, check
 from clscbench.models.clock import Clock
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
-from clscbench.models.result import PROOF_TOLERANCE, Progress, Result
+from clscbench.models.result import PROOF_TOLERANCE, Finding, Progress, Result, result_of
 
 
 class FalseBoundError(CheckError):
@@ -37,11 +39,12 @@ class Run:
         self.iterations: int | None = None
         """A solver may set this and `nodes`; `compare` watches both."""
         self.nodes: int | None = None
+        self._checked = problem  # whatever a solver assigns to `problem`
         self._on_progress = on_progress
         self._plan: Plan | None = None
         self._costs: Costs | None = None
         self._lower_bound: float | None = None
-        self._trace: list[Progress] = []
+        self._findings: list[Finding] = []
         self._clock = clock or Clock()
         self._started = self._clock.elapsed if clock else 0.0
 
@@ -64,23 +67,40 @@ class Run:
         An infeasible plan, or a bound above a plan's cost, raises and makes the run invalid.
         """
         if self._record(plan, lower_bound, self.elapsed) and self._on_progress:
-            self._on_progress(self._trace[-1], self._plan)
+            self._on_progress(self._findings[-1].progress, self._plan)
 
     def building(self) -> AbstractContextManager[None]:
-        """Count the time spent inside as `build_seconds`: for building a MIP model only."""
+        """Time what is inside as `build_seconds`. In a benchmark, a plug-in's clock runs on."""
         return self._clock.building()
 
-    def _stage(self, problem: Problem, share: float) -> "Run":
+    def _stage(
+        self, problem: Problem, share: float, on_plan: Callable[[Plan], None] = lambda plan: None
+    ) -> "Run":
         """A run on the same clock, for a part of the problem and a share of the time left."""
         limit = None if self.time_limit is None else share * self.time_left
-        return Run(problem, time_limit=limit, seed=self.seed, clock=self._clock)
+        passed_on: Plan | None = None
+
+        def on_progress(_: Progress, plan: Plan | None) -> None:
+            nonlocal passed_on
+            if plan is not None and plan is not passed_on:
+                on_plan(passed_on := plan)
+
+        return Run(
+            problem, time_limit=limit, seed=self.seed, clock=self._clock, on_progress=on_progress
+        )
+
+    def _adopt(self, plan: Plan) -> None:
+        """Report `plan` in place of the best so far, whatever it costs."""
+        self._plan = self._costs = None
+        self.report(plan)
 
     def _record(self, plan: Plan | None, lower_bound: float | None, seconds: float) -> bool:
         improved = False
         if plan is not None and not (isinstance(plan, Plan) and plan == self._plan):
-            costs = check(self.problem, plan)
+            costs = check(self._checked, plan)
             if self._costs is None or costs.total < self._costs.total:
-                self._plan = plan if self.problem.has_returns else Plan(plan.forward)
+                # A copy, since another process could not read a solver's own subclass.
+                self._plan = Plan(plan.forward, plan.reverse if self._checked.has_returns else ())
                 self._costs, improved = costs, True
         if lower_bound is not None and lower_bound != -math.inf:
             if not math.isfinite(lower_bound):
@@ -90,7 +110,8 @@ class Run:
         if improved:
             objective = None if self._costs is None else self._costs.total
             self._hold_bound_against(objective)
-            self._trace.append(Progress(seconds, objective, self._lower_bound))
+            progress = Progress(seconds, objective, self._lower_bound)
+            self._findings.append(Finding(progress, self._plan))
         return improved
 
     def _hold_bound_against(self, objective: float | None) -> None:
@@ -104,27 +125,22 @@ class Run:
         self._lower_bound = objective
 
     def _result(self, seconds: float) -> Result:
-        plan, costs, bound = self._plan, self._costs, self._lower_bound
-        if costs is None:
-            status = "no_solution"
-        elif bound is not None and costs.total - bound <= PROOF_TOLERANCE * costs.total:
-            status = "optimal"
-        else:
-            status = "feasible"
-        names = self.problem.sites
-        return Result(
-            status,
-            plan,
-            costs,
-            bound,
-            forward_sites=tuple(names[j] for j in plan.forward) if plan else (),
-            reverse_sites=tuple(names[j] for j in plan.reverse) if plan else (),
+        return replace(
+            result_of(self._checked, self._plan, self._costs, self._lower_bound),
             seconds=seconds,
             build_seconds=self._clock.build_seconds,
-            iterations=None if self.iterations is None else int(self.iterations),
-            nodes=None if self.nodes is None else int(self.nodes),
-            trace=tuple(self._trace),
+            iterations=_count(self.iterations),
+            nodes=_count(self.nodes),
+            trace=tuple(finding.progress for finding in self._findings),
         )
+
+
+def _count(value: Any) -> int | None:
+    """A solver's counter is only watched, so one that is no number must not cost it its plan."""
+    try:
+        return int(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
 Solver = Callable[[Problem, Run], Plan | None]

@@ -19,18 +19,22 @@ def solve_sequentially(solver: Solver, problem: Problem, run: Run) -> None:
     """
     everywhere = range(problem.n_sites)
     reverse_first = problem.model == "rd"
-    first = _solve_stage(solver, _one_way(problem, reverse_first, everywhere), run, share=0.5)
+    first = _solve_stage(solver, run._stage(_one_way(problem, reverse_first, everywhere), 0.5), run)
     if first.plan is None:
         return
     opened = first.plan.forward
     candidates = everywhere if problem.model == "cl" else opened
-    second = _solve_stage(solver, _one_way(problem, not reverse_first, candidates), run, share=1)
-    if second.plan is None:
-        return
-    later = [candidates[j] for j in second.plan.forward]
-    run.report(Plan(later, opened) if reverse_first else Plan(opened, later))
-    if first.lower_bound is not None and second.lower_bound is not None:
-        saving = problem.saving[sorted({*opened} & {*later})].sum()
+
+    def adopt(second: Plan) -> None:
+        """Each better second stage is the design so far, even where it loses some saving."""
+        later = [candidates[j] for j in second.forward]
+        run._adopt(Plan(later, opened) if reverse_first else Plan(opened, later))
+
+    stage = run._stage(_one_way(problem, not reverse_first, candidates), 1, adopt)
+    second = _solve_stage(solver, stage, run)
+    if second.plan and first.lower_bound is not None and second.lower_bound is not None:
+        joint = {*opened} & {candidates[j] for j in second.plan.forward}
+        saving = problem.saving[sorted(joint)].sum()
         run.report(lower_bound=first.lower_bound + second.lower_bound - saving)
 
 
@@ -54,10 +58,9 @@ def _one_way(problem: Problem, reverse: bool, sites: Sequence[int]) -> Problem:
     )
 
 
-def _solve_stage(solver: Solver, stage: Problem, run: Run, share: float) -> Result:
-    stage_run = run._stage(stage, share)
-    stage_run.report(solver(stage, stage_run))
-    result = stage_run._result(stage_run.elapsed)
+def _solve_stage(solver: Solver, stage: Run, run: Run) -> Result:
+    stage.report(solver(stage.problem, stage))
+    result = stage._result(stage.elapsed)
     if result.iterations is not None:
         run.iterations = (run.iterations or 0) + result.iterations
     if result.nodes is not None:

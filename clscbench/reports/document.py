@@ -52,11 +52,12 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    bold: frozenset[tuple[int, int]] = frozenset()
+    """Cells, by row and column."""
 
-    def text_rows(self) -> list[list[str]]:
-        return [
-            [c.text(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows
-        ]
+    def text_rows(self, most: int | None = None) -> list[list[str]]:
+        rows = self.rows[:most]
+        return [[c.text(cell) for c, cell in zip(self.columns, row, strict=True)] for row in rows]
 
     def numeric_columns(self) -> list[bool]:
         return [
@@ -96,3 +97,5 @@ class Report:
     sections: Sequence[Section]
     headline: Sequence[Table] = ()
     """The tables worth printing in a terminal too."""
+    optional_files: Sequence[str] = ()
+    """Patterns for the stems of what it holds only at times, so that none is left over."""

@@ -4,22 +4,29 @@ from pathlib import Path
 
 from clscbench.benchmarks.reproduction import check_reproduction
 from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.view import PLAIN_VIEW, View
 from clscbench.errors import InputError
-from clscbench.reports.benchmark import benchmark_report
+from clscbench.reports.bench.report import benchmark_report
 from clscbench.reports.document import Report, Section
+from clscbench.reports.history import history_report
 from clscbench.reports.lifetime_chapters import chapter_3_report, chapter_4_report
 from clscbench.reports.location.report import location_report
 from clscbench.reports.provenance import environment_table
 from clscbench.reports.writing import write_report
 
 
-def write_results_report(results: Results, folder: Path) -> Report:
-    if results.facts.get("kind") == "reproduce":
+def write_results_report(results: Results, folder: Path, view: View = PLAIN_VIEW) -> Report:
+    kind = results.facts.get("kind", "bench")
+    if kind != "bench" and view != PLAIN_VIEW:
+        raise InputError(f"{folder}: a target, a baseline and labels are for the results of bench")
+    if kind == "reproduce":
         report = _reproduction_report(results, folder)
     elif results.runs.empty:
         raise InputError(f"{folder} holds no runs yet")
+    elif kind == "history":
+        report = history_report(results)
     else:
-        report = benchmark_report(results)
+        report = benchmark_report(results, view)
     write_report(report, folder)
     return report
 

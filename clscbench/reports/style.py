@@ -4,7 +4,9 @@ from typing import Any
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
+
+from clscbench.wording import one_line
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -36,7 +38,7 @@ def new_figure(
 
 def plain(text: str) -> str:
     """A user's text, which Matplotlib must take neither for mathematics nor for a hidden label."""
-    shown = "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    shown = one_line(text).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown
 
 
@@ -61,3 +63,8 @@ def plain_numbers(axis: Axis) -> None:
     """Ticks such as 0.001 and 2,000,000, in place of powers of ten and offsets."""
     axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     axis.set_minor_locator(NullLocator())
+
+
+def few_decades(axis: Axis, most: int) -> None:
+    """For a logarithmic axis that is too short for every power of ten."""
+    axis.set_major_locator(LogLocator(numticks=most))

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Callable
 
 from clscbench.files import spreadsheet_text
 from clscbench.reports.document import Cell, Table
@@ -48,15 +49,18 @@ def as_csv(table: Table) -> str:
     return text.getvalue()
 
 
-def as_markdown(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
 
-    header = [escaped(column.full_title) for column in table.columns]
+
+def as_markdown(table: Table) -> str:
+    header = [markdown_text(column.full_title) for column in table.columns]
     rule = ["---:" if numeric else "---" for numeric in table.numeric_columns()]
-    body = [[escaped(text) for text in row] for row in table.text_rows()]
+    body = _marked_up(table, table.text_rows(), markdown_text, "**{}**")
     lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
-    return f"**{escaped(table.title)}**\n\n{lines}\n{escaped(table.note)}".rstrip() + "\n"
+    return (
+        f"**{markdown_text(table.title)}**\n\n{lines}\n{markdown_text(table.note)}".rstrip() + "\n"
+    )
 
 
 def as_latex(table: Table) -> str:
@@ -71,10 +75,10 @@ def as_latex(table: Table) -> str:
     head = [
         "\\toprule",
         *_latex_groups(table),
-        _latex_row([c.title for c in table.columns]),
+        _latex_row([_latex(c.title) for c in table.columns]),
         "\\midrule",
     ]
-    body = [*map(_latex_row, rows), "\\bottomrule"]
+    body = [*map(_latex_row, _marked_up(table, rows, _latex, r"\textbf{{{}}}")), "\\bottomrule"]
     caption, note = (
         f"\\caption{{{_latex(table.title)}}}",
         f"{{\\footnotesize {_latex(table.note)}\\par}}",
@@ -91,12 +95,21 @@ def as_latex(table: Table) -> str:
     return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable}", *lines, ""])
 
 
+def _marked_up(
+    table: Table, rows: list[list[str]], escaped: Callable[[str], str], bold: str
+) -> list[list[str]]:
+    cells = [[escaped(text) for text in row] for row in rows]
+    for row, column in table.bold:
+        cells[row][column] = bold.format(cells[row][column])
+    return cells
+
+
 def _latex(text: str) -> str:
     return " ".join(text.split()).translate(_LATEX)
 
 
 def _latex_row(texts: list[str]) -> str:
-    return " & ".join(map(_latex, texts)) + r" \\"
+    return " & ".join(texts) + r" \\"
 
 
 def _latex_groups(table: Table) -> list[str]:

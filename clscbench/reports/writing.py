@@ -12,12 +12,14 @@ from clscbench.reports.rendering import figure_files
 from clscbench.reports.table_formats import as_csv, as_latex, as_markdown
 
 PAGE = "report.html"
+_MOST_ROWS = 2000  # of one table on the page
 _UNESCAPED = ' "<>=/:;,()'  # harmless in a data URL between single quotes, and far smaller so
 _TABLE_FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
 def write_report(report: Report, folder: Path) -> Path:
     blocks = [block for section in report.sections for block in section.blocks]
+    _remove_left_overs(report, folder)
     for table in (block for block in blocks if isinstance(block, Table)):
         for suffix, formatted in _TABLE_FORMATS.items():
             write_file(folder / "tables" / f"{table.name}.{suffix}", formatted(table))
@@ -28,5 +30,15 @@ def write_report(report: Report, folder: Path) -> Path:
     images = {f.name: quote(drawn[f"{f.name}.svg"], _UNESCAPED) for f in figures}
     template = (files("clscbench.reports") / "data" / "page.html").read_text("utf-8")
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    write_file(folder / PAGE, jinja.from_string(template).render(report=report, images=images))
+    page = jinja.from_string(template).render(report=report, images=images, most_rows=_MOST_ROWS)
+    write_file(folder / PAGE, page)
     return folder / PAGE
+
+
+def _remove_left_overs(report: Report, folder: Path) -> None:
+    """A table of an earlier report, such as that of failures since mended, would mislead."""
+    for stem in report.optional_files:
+        for place, suffixes in (("tables", [*_TABLE_FORMATS]), ("figures", ["svg", "pdf"])):
+            for suffix in suffixes:
+                for path in (folder / place).glob(f"{stem}.{suffix}"):
+                    path.unlink()

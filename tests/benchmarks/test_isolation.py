@@ -8,7 +8,6 @@ import pytest
 from support import run_bench, wait_until
 
 from clscbench import load_runs, scores
-from clscbench.benchmarks.selection import Grid
 
 PLUGINS = Path(__file__).with_name("plugins.py")
 FATES = {
@@ -30,7 +29,7 @@ FATES = {
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     solvers = [f"{PLUGINS}:{name}" for name in FATES]
-    options = {"time_limit": 0.5, "memory_limit": 150, "grid": Grid(models=["ufl"])}
+    options = {"time_limit": 0.5, "memory_limit": 150, "model": "ufl"}
     found = run_bench(
         ["euclidean-6"], [*solvers, "highs-direct"], tmp_path_factory.mktemp("out"), **options
     )
@@ -55,7 +54,7 @@ def test_failures_count_against_a_solver(runs):
     table = scores(runs.reset_index(drop=True)).set_index("solver")
     assert table.index[0] == "highs-direct"
     assert table["failures"].sum() == len(FATES) - 1
-    assert table.loc["raises", "mean_gap"] >= 1
+    assert table.loc["raises", "mean_excess"] >= 1
     assert table.loc["raises", "seconds"] == pytest.approx(0.5)
 
 

@@ -1,16 +1,27 @@
+import json
+import shlex
+from xml.etree import ElementTree
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from clscbench.benchmarks.regression import compare_results
-from clscbench.benchmarks.results import Results, _typed
+from clscbench import InputError
+from clscbench.benchmarks.exports import write_export
+from clscbench.benchmarks.migration import with_every_column
+from clscbench.benchmarks.regression import comparison
+from clscbench.benchmarks.results import Results
+
+
+def compare_results(old, new, **rules):
+    return comparison.compare_results(old, new, comparison.Rules(**rules))
 
 
 def results(noise=0, machine="a", speed=1.0, slower=1.0, **changes):
     """Forty runs with noisy times, on a machine that is `speed` times as fast as usual."""
     rng = np.random.default_rng(noise)
     share = rng.uniform(0.5, 1, 40)
-    runs = _typed(
+    runs = with_every_column(
         pd.DataFrame(
             {
                 "instance": [f"case{k}" for k in range(40)],
@@ -92,3 +103,95 @@ def test_runs_that_their_time_limit_stopped_may_vary_a_little():
     assert not compare_results(
         old, results(seconds=60.0, status="feasible", objective=103.0)
     ).passed
+
+
+def test_improvements_are_listed():
+    old = results(objective=101.0, lower_bound=99.0, status="feasible")
+    found = compare_results(old, results(1, slower=0.5))
+    kinds = {text.partition(":")[0] for text in found.improvements}
+    assert kinds == {"better objective", "better bound", "new proof", "faster time"}
+
+
+def renamed(solver, **changes):
+    new = results(1, **changes)
+    new.runs["solver"] = new.runs["solver_name"] = solver
+    return new
+
+
+def test_a_renamed_solver_is_paired_as_the_note_advises(cli, tmp_path):
+    for name, own in (("a", renamed("a.py:f,k=1")), ("b", renamed("b.py:f,k=1", objective=101.0))):
+        write_export(own.runs, own.facts, tmp_path / name, compress=False)
+    folders = (tmp_path / "a", tmp_path / "b")
+    note = next(line for line in cli("compare", *folders).out.splitlines() if "--pair" in line)
+    advised = cli("compare", *folders, *shlex.split(note[note.index("--pair") :]))
+    assert advised.out.endswith("1 regression in 40 paired runs.\n")
+
+
+def test_a_relabelled_solver_pairs_by_itself():
+    new = results(1)
+    new.runs["solver"] = "Mine"
+    assert compare_results(results(), new).runs_compared == 40
+
+
+def test_common_runs():
+    old, new = results(), results(1)
+    found = compare_results(old, Results(new.runs[:10], new.facts), common=True)
+    assert (found.passed, found.runs_compared) == (True, 10)
+    assert "Left out: 30 runs of the baseline alone." in found.notes
+    with pytest.raises(InputError, match="no run in common"):
+        compare_results(old, renamed("other"), common=True)
+
+
+def test_json_markdown_and_junit(cli, tmp_path):
+    name = "<a>&*b*"
+    for folder, own in (("a", renamed(name)), ("b", renamed(name, objective=101.0))):
+        write_export(own.runs, own.facts, tmp_path / folder, compress=False)
+    answers = {
+        f: cli("compare", tmp_path / "a", tmp_path / "b", f"--{f}")
+        for f in ("json", "markdown", "junit")
+    }
+    assert [answer.code for answer in answers.values()] == [1, 1, 1]
+    (regression,) = json.loads(answers["json"].out)["regressions"]
+    assert (regression["kind"], regression["solver"]) == ("worse objective", name)
+    assert r"- worse objective: \<a\>\&\*b\* on case3" in answers["markdown"].out
+    suite = ElementTree.fromstring(answers["junit"].out).find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("1", "1")
+    assert suite.find("testcase/failure").text.startswith(f"worse objective: {name} on case3")
+
+
+def random_runs(stream, worse=0.0, seeds=8, luck=0.02, worse_on_one=0.0):
+    """A seed's luck is the same on every case, as with one population on like instances."""
+    rng = np.random.default_rng(stream)
+    gaps = 0.1 + worse + rng.normal(0, luck, seeds) + rng.normal(0, 0.01, (12, seeds))
+    gaps[0] += worse_on_one
+    runs = pd.DataFrame(
+        {"instance": f"case{case}", "seed": seed + stream % 2, "objective": 100 * (1 + gap)}
+        for (case, seed), gap in np.ndenumerate(gaps)
+    ).assign(solver="mine", status="feasible", reference=100.0, seconds=1.0)
+    return Results(with_every_column(runs), {})
+
+
+def test_over_seeds_keeps_its_error_rate_although_seeds_are_shared_by_cases():
+    verdicts = [
+        compare_results(random_runs(2 * trial), random_runs(2 * trial + 1), over_seeds=True).passed
+        for trial in range(20)
+    ]
+    assert verdicts.count(False) <= 1
+    assert not compare_results(random_runs(0), random_runs(2)).passed
+
+
+def test_over_seeds_finds_a_worse_gap_beyond_its_tolerance():
+    old, new = random_runs(0), random_runs(1, worse=0.06)
+    assert compare_results(old, new, over_seeds=True).regressions[0].startswith("worse gap: mine:")
+    assert compare_results(new, old, over_seeds=True).improvements[0].startswith("better gap")
+    assert compare_results(old, new, over_seeds=True, tolerance=0.1).passed
+
+
+def test_over_seeds_finds_one_ruined_case():
+    found = compare_results(random_runs(0), random_runs(0, worse_on_one=0.5), over_seeds=True)
+    assert [text.split()[4] for text in found.regressions] == ["case0:"]
+
+
+def test_over_seeds_needs_seeds():
+    with pytest.raises(InputError, match="at least 3 seeds"):
+        compare_results(random_runs(0, seeds=2), random_runs(1), over_seeds=True)

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from clscbench import scores
-from clscbench.benchmarks.results import _typed
+from clscbench.benchmarks.columns import typed
 from clscbench.benchmarks.scores import performance_ratios, ratio_with_interval, scored_runs
 
 COLUMNS = ["instance", "solver", "seed", "status", "objective", "seconds", "trace"]
-RUNS = _typed(
+RUNS = typed(
     pd.DataFrame(
         [
             ["a", "highs", 0, "optimal", 100, 4.0, ""],

@@ -1,17 +1,14 @@
 from collections import Counter
 
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, planned
 
 from clscbench import InputError
-from clscbench.benchmarks.bench import plan_benchmark
 from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
-from clscbench.benchmarks.selection import Grid
 
 
-def tasks(*targets, solvers=(), grid=None, **settings):
-    settings = {"time_limit": None, "repeats": None, "seed": None} | settings
-    return plan_benchmark(targets, solvers, grid or Grid(), **settings).tasks
+def tasks(*targets, **settings):
+    return planned(targets, **settings).tasks()
 
 
 def test_table_2_3():
@@ -21,13 +18,13 @@ def test_table_2_3():
 
 
 def test_a_suite_file_and_what_overrides_it():
-    planned = tasks(EXAMPLES / "suite.toml")
-    assert len(planned) == 2 * 2 * 2 * 3 * 2
-    assert {(task.seed, task.time_limit) for task in planned} == {(1, 10), (2, 10)}
+    whole = tasks(EXAMPLES / "suite.toml")
+    assert len(whole) == 2 * 2 * 2 * 3 * 2
+    assert {(task.seed, task.time_limit) for task in whole} == {(1, 10), (2, 10)}
     narrowed = tasks(
         EXAMPLES / "suite.toml",
         solvers=["greedy"],
-        grid=Grid(models=["ufl"]),
+        model="ufl",
         repeats=1,
         time_limit=3,
     )

@@ -2,8 +2,10 @@
 
 import json
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +13,8 @@ import pytest
 from support import EXAMPLES, run_bench
 
 import clscbench
+from clscbench.benchmarks import migration
+from clscbench.benchmarks.columns import FORMAT_VERSION
 
 RELEASE = Path(__file__).with_name("release_1")
 
@@ -79,3 +83,36 @@ def test_an_answer_keeps_its_fields(cli, tmp_path):
     assert today.pop("costs") == pytest.approx(released.pop("costs"))
     assert today.pop("products") == released.pop("products")
     assert {name: today[name] for name in released} == pytest.approx(released)
+
+
+def test_a_benchmark_goes_on_in_a_released_folder(folder, monkeypatch):
+    monkeypatch.chdir(RELEASE)
+    solvers = ["plugin.py:random_site,tries=3", "New=plugin.py:random_site"]
+    runs = run_bench(["euclidean-30"], solvers, folder, time_limit=0.2, repeats=2)
+    assert_holds_the_released_runs(runs)  # the unchanged plug-in was not run again
+    assert runs.loc[runs["solver"] == "New", "reference_status"].tolist() == ["optimal"] * 2
+    with closing(sqlite3.connect(folder / "runs.sqlite")) as store:
+        assert store.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION,)
+    (folder / "runs.sqlite").unlink()
+    assert clscbench.load_runs(folder).equals(runs)
+
+
+def test_a_migration_that_fails_leaves_the_store_as_it_was(tmp_path, monkeypatch):
+    def half_done(connection):
+        connection.execute("DELETE FROM runs")
+        raise KeyboardInterrupt
+
+    copy = shutil.copytree(RELEASE / "results", tmp_path / "results")
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setitem(migration._STEPS, 1, half_done)
+        run_bench(["uniform-4"], ["greedy"], copy)
+    assert_holds_the_released_runs(clscbench.load_runs(copy))
+
+
+def test_released_runs_are_scored_by_todays_rules(folder):
+    runs = clscbench.load_runs(folder)
+    scores = clscbench.scores(runs).set_index("solver")
+    assert scores.loc["plugin.py:late", "mean_gap"] == pytest.approx(1265609.96 / 869739.1 - 1)
+    assert scores.loc["plugin.py:builds", ["solved", "late"]].tolist() == [0, 2]
+    assert scores.loc["plugin.py:builds", "seconds"] > 0.5
+    assert clscbench.scores(runs[runs["instance"] == "gap-9"])["mean_gap"].isna().all()

@@ -1,9 +1,5 @@
 """The solvers that ship with the package. Each is imported only when it is run."""
 
-from functools import cache
-from hashlib import sha256
-from importlib.metadata import version
-from pathlib import Path
 from typing import NamedTuple
 
 DEFAULT_SOLVER = "branch-and-bound"
@@ -48,12 +44,6 @@ BUILT_IN = {
 ANY_PYOMO = BuiltIn("exact.any_pyomo:any_pyomo", ("pyomo",), "exact: any solver that Pyomo drives")
 
 
-@cache
-def built_in_digest(solver: BuiltIn) -> str:
-    """Changes with the solvers' source and with the packages that this one runs on."""
-    package = Path(__file__).parents[2]
-    folders = ("exact", "heuristics", "models")
-    content = sha256(repr([version(name) for name in solver.packages]).encode())
-    for path in sorted(path for folder in folders for path in (package / folder).glob("*.py")):
-        content.update(path.read_bytes())
-    return content.hexdigest()
+def is_plug_in(name: str) -> bool:
+    """Whether a solver's name, with its options, is that of a user's own Python code."""
+    return name.partition(",")[0] not in BUILT_IN and not name.startswith(("pyomo:", "exec:"))

@@ -1,6 +1,7 @@
 """One timed run of one solver, in this process."""
 
 import math
+from collections.abc import Callable
 
 from clscbench.errors import InputError
 from clscbench.models.result import Result
@@ -8,7 +9,9 @@ from clscbench.models.run import Run, Solver
 from clscbench.models.sequential import solve_sequentially
 
 
-def execute(solver: Solver, run: Run, sequential: bool) -> Result:
+def execute(
+    solver: Solver, run: Run, sequential: bool, on_return: Callable[[], None] = lambda: None
+) -> Result:
     """The clock stops when the solver returns; the checker's look at its answer is not timed."""
     plan = None
     if sequential:
@@ -16,6 +19,7 @@ def execute(solver: Solver, run: Run, sequential: bool) -> Result:
     else:
         plan = solver(run.problem, run)
     seconds = run.elapsed
+    on_return()
     run._record(plan, None, seconds)
     return run._result(seconds)
 

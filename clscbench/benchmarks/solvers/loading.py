@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
-from clscbench.benchmarks.solvers.program import run_program
+from clscbench.benchmarks.solvers.program import Program
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.generators import generate
@@ -22,7 +22,13 @@ _WARM_UP_SECONDS = 0.05
 _PACKAGE = Path(__file__).parents[2]
 
 
+class LoadError(InputError):
+    """A solver cannot be loaded, as opposed to anything else that stops a benchmark."""
+
+
 def load_solver(spec: SolverSpec) -> Solver:
+    if spec.kind == "program":
+        return Program(spec.target, spec.root)
     try:
         function = _function(spec)
     except InputError:
@@ -62,10 +68,8 @@ def _function(spec: SolverSpec) -> Any:
         function = getattr(import_module(f"clscbench.{module_name}"), name)
         backend = spec.target.partition(":")[2]
         return partial(function, backend) if spec.target.startswith("pyomo:") else function
-    if spec.kind == "program":
-        return partial(run_program, spec.target, spec.root)
-    if str(spec.root) not in sys.path:
-        sys.path.insert(0, str(spec.root))
+    if spec.import_path or str(spec.root) not in sys.path:
+        sys.path[:0] = map(str, (spec.root, *spec.import_path))
     if spec.kind == "callable":
         return pickle.loads(spec.pickled)
     where, _, name = spec.target.rpartition(":")

@@ -1,9 +1,10 @@
 """Runs a solver written in any language, through two files. See docs/heuristics.md."""
 
+import os
 import shlex
 import subprocess
 import tempfile
-from contextlib import suppress
+import time
 from pathlib import Path
 
 import numpy as np
@@ -13,30 +14,54 @@ from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 
 PROTOCOL_VERSION = 1
-_POLL_SECONDS = 0.005
+_FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
 
 
-def run_program(command: str, folder: Path, problem: Problem, run: Run) -> None:
-    program, *arguments = shlex.split(command)
-    if (folder / program).is_file():
-        program = str(folder / program)
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
-        question, answer = Path(scratch, "problem.txt"), Path(scratch, "answer.txt")
-        with run.building():
-            _write_problem(question, problem, run)
-            answer.touch()
-        process = subprocess.Popen(
-            [program, *arguments, question, answer], cwd=folder, stdout=log, stderr=log
-        )
-        try:
-            _follow(answer, process, run)
-        finally:
-            process.kill()
-            process.wait()
-        if process.returncode:
-            log.seek(max(0, log.seek(0, 2) - 300))
-            last_words = log.read().decode(errors="replace")
-            raise RuntimeError(f"the program ended with code {process.returncode}. {last_words}")
+class Program:
+    def __init__(self, command: str, folder: Path) -> None:
+        self._command, self._folder = shlex.split(command), folder
+        if (folder / self._command[0]).is_file():
+            self._command[0] = str(folder / self._command[0])
+        self.max_resident = 0
+        """The last run's `ru_maxrss`. The system's own figure covers all earlier runs too."""
+
+    def __call__(self, problem: Problem, run: Run) -> None:
+        with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
+            question, answer = Path(scratch, "problem.txt"), Path(scratch, "answer.txt")
+            with run.building():
+                _write_problem(question, problem, run)
+                answer.touch()
+            self.max_resident = 0
+            process = subprocess.Popen(
+                [*self._command, question, answer], cwd=self._folder, stdout=log, stderr=log
+            )
+            try:
+                self._follow(answer, process, run)
+            finally:
+                process.kill()
+                process.wait()
+            if process.returncode:
+                log.seek(max(0, log.seek(0, 2) - 300))
+                words = log.read().decode(errors="replace")
+                raise RuntimeError(f"the program ended with code {process.returncode}. {words}")
+
+    def _follow(self, answer: Path, process: subprocess.Popen[bytes], run: Run) -> None:
+        """Report each line of the answer as it is completed."""
+        read, pause = 0, _FIRST_POLL_SECONDS
+        while process.returncode is None:
+            time.sleep(pause)
+            pause = min(1.2 * pause, _POLL_SECONDS)
+            ended, status, usage = os.wait4(process.pid, os.WNOHANG)
+            if ended:
+                process.returncode = os.waitstatus_to_exitcode(status)
+                self.max_resident = usage.ru_maxrss
+            with answer.open("rb") as file:
+                file.seek(read)
+                new = file.read()
+            complete = new if process.returncode == 0 else new[: new.rfind(b"\n") + 1]
+            read += len(complete)
+            for line in complete.decode("utf-8-sig", "replace").splitlines():
+                _report(line, run)
 
 
 def _write_problem(path: Path, problem: Problem, run: Run) -> None:
@@ -47,22 +72,6 @@ def _write_problem(path: Path, problem: Problem, run: Run) -> None:
         by_site = (problem.forward_fixed, problem.reverse_fixed, problem.saving)
         for block in (by_site, problem.forward_cost, problem.reverse_cost):
             np.savetxt(file, block, "%.17g")
-
-
-def _follow(answer: Path, process: subprocess.Popen[bytes], run: Run) -> None:
-    """Report each line of the answer as it is completed."""
-    read, running = 0, True
-    while running:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(_POLL_SECONDS)
-        running = process.returncode is None
-        with answer.open("rb") as file:
-            file.seek(read)
-            new = file.read()
-        complete = new if process.returncode == 0 else new[: new.rfind(b"\n") + 1]
-        read += len(complete)
-        for line in complete.decode("utf-8-sig", "replace").splitlines():
-            _report(line, run)
 
 
 def _report(line: str, run: Run) -> None:

@@ -1,12 +1,10 @@
 """A solver as the user names it: enough to identify it, and to load it in any process."""
 
-import inspect
 import json
-import re
+import os
 import shlex
 import shutil
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
@@ -14,18 +12,36 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Literal
 
-from clscbench.benchmarks.solvers.built_in import ANY_PYOMO, BUILT_IN, BuiltIn, built_in_digest
-from clscbench.benchmarks.solvers.sources import Files, module_files, script_files
+from clscbench.benchmarks.solvers.built_in import ANY_PYOMO, BUILT_IN, BuiltIn
+from clscbench.benchmarks.solvers.options import option_text, option_value, split_options
+from clscbench.benchmarks.solvers.sources import (
+    Files,
+    Sources,
+    module_sources,
+    program_sources,
+    script_sources,
+)
+from clscbench.benchmarks.solvers.versions import (
+    Versions,
+    back_end_versions,
+    import_versions,
+    package_versions,
+    program_hash,
+)
 from clscbench.errors import InputError, unknown_name
 
 ENTRY_POINT_GROUP = "clscbench.solvers"
 SolverName = str | Callable[..., Any]
+Kind = Literal["built-in", "script", "module", "callable", "program"]
 
 
 @dataclass(frozen=True, eq=False)
 class SolverSpec:
     label: str
-    kind: Literal["built-in", "script", "module", "callable", "program"]
+    """What tables call it."""
+    name: str
+    """What it is, with its options, in one spelling. Its source may change under this name."""
+    kind: Kind
     target: str = ""
     """A built-in name, `file.py:function`, `module:function` or a command line."""
     options: dict[str, Any] = field(default_factory=dict)
@@ -33,34 +49,86 @@ class SolverSpec:
     """The folder to which `files` are relative."""
     files: Files = field(default_factory=dict, repr=False)
     pickled: bytes = field(default=b"", repr=False)
+    imported: Versions = field(default_factory=dict)
+    """What a plug-in takes from beyond its own files."""
+    import_path: tuple[Path, ...] = ()
+    """Folders that come before Python's own."""
+    folder: Path | None = None
+    """Where a worker runs it, if not where the command was given."""
+    origins: tuple[str, ...] = ()
+    """The paths that must be as committed for the solver to be that commit's."""
+    has_own_label: bool = False
+    commit: str = ""
+    fixed_digest: str = ""
+    """Stands for the content, where that is known before it has been built."""
 
     @property
     def built_in(self) -> BuiltIn | None:
         return BUILT_IN.get(self.target, ANY_PYOMO) if self.kind == "built-in" else None
 
+    @property
+    def is_plug_in(self) -> bool:
+        """A user's own code, in the worker's process."""
+        return self.kind not in ("built-in", "program")
+
+    @cached_property
+    def versions(self) -> Versions:
+        if not self.built_in:
+            return self.imported
+        found = import_versions(["clscbench"], ())
+        found |= package_versions(["numpy", "scipy", *self.built_in.packages])
+        back_end = self.target.partition(":")[2]
+        return found | (back_end_versions(back_end) if back_end else {})
+
     @cached_property
     def digest(self) -> str:
         """A hash of everything that decides what the solver does."""
+        if self.fixed_digest:
+            return self.fixed_digest
         content = sha256(json.dumps([self.target, self.options], sort_keys=True).encode())
-        content.update(built_in_digest(self.built_in).encode() if self.built_in else self.pickled)
-        for name, source in sorted(self.files.items()):
-            content.update(Path(name).name.encode() + sha256(source).digest())
+        content.update(self.pickled + self.source_bytes())
+        if self.versions:
+            content.update(json.dumps(self.versions, sort_keys=True).encode())
         return content.hexdigest()[:16]
 
+    def source_bytes(self) -> bytes:
+        files = sorted(self.files.items())
+        return b"".join(Path(name).name.encode() + sha256(text).digest() for name, text in files)
 
-def solver_spec(solver: SolverName, folder: Path = Path()) -> SolverSpec:
+
+def solver_spec(
+    solver: SolverName, folder: Path = Path(), import_path: Sequence[Path] = ()
+) -> SolverSpec:
     """Understand a callable, or text such as `lagrangian,damping=0.5`. Paths start at `folder`."""
     if callable(solver):
         return _callable(solver)
+    if not isinstance(solver, str):
+        raise InputError(f"a solver is a name or a function, not {type(solver).__name__}")
     if solver.startswith("exec:"):
         return _program(solver, folder)
-    name, *settings = (part.strip() for part in re.split(r",(?=\s*[\w/-]+\s*=)", solver))
-    written = dict(sorted(re.split(r"\s*=\s*", text, maxsplit=1) for text in settings))
-    spec = _named(name, folder)
+    name, written = split_options(solver)
+    values = {key: option_value(text) for key, text in written.items()}
+    return with_options(_named(name, folder, tuple(import_path)), values, written)
+
+
+def with_options(
+    spec: SolverSpec, values: Mapping[str, Any], written: Mapping[str, str] | None = None
+) -> SolverSpec:
+    """The label gains the options as `written`, or else in their usual spelling."""
+    if values and spec.kind == "program":
+        raise InputError(f"{spec.label}: a program takes its options on its command line")
+    try:
+        json.dumps(values)
+    except TypeError as error:
+        raise InputError(f"{spec.label}: an option must be a number, text or a list") from error
+    written = written or {key: option_text(value) for key, value in sorted(values.items())}
+    options = spec.options | {key.replace("-", "_"): value for key, value in values.items()}
+    spelled = [f"{key}={option_text(value)}" for key, value in sorted(options.items())]
     return replace(
         spec,
-        label=",".join([spec.label, *(f"{key}={value}" for key, value in written.items())]),
-        options={key.replace("-", "_"): _option_value(value) for key, value in written.items()},
+        label=",".join([spec.label, *(f"{key}={text}" for key, text in written.items())]),
+        name=",".join([split_options(spec.name)[0], *spelled]) if values else spec.name,
+        options=options,
     )
 
 
@@ -68,9 +136,10 @@ def installed_solvers() -> dict[str, str]:
     return {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
 
 
-def _named(name: str, folder: Path) -> SolverSpec:
+def _named(name: str, folder: Path, import_path: tuple[Path, ...]) -> SolverSpec:
     if name.lower() in BUILT_IN or name.lower().startswith("pyomo:"):
-        return SolverSpec(name.lower(), "built-in", name.lower())
+        name, package = name.lower(), Path(__file__).parents[2]
+        return SolverSpec(name, name, "built-in", name, root=package, origins=(".",))
     if name.endswith(".py"):
         raise InputError(f"{name}: name the function too, as in {name}:solve")
     installed = installed_solvers()
@@ -80,56 +149,45 @@ def _named(name: str, folder: Path) -> SolverSpec:
         raise unknown_name("solver", name, [*BUILT_IN, *installed], hint)
     if where.endswith(".py"):
         script = (folder / Path(where).expanduser()).absolute()
-        target = f"{script.name}:{function}"
-        return SolverSpec(name, "script", target, root=script.parent, files=script_files(script))
-    root, files = module_files(where)
-    return SolverSpec(name, "module", f"{where}:{function}", root=root, files=files)
-
-
-def _option_value(text: str) -> Any:
-    for convert in (int, float):
-        try:
-            return convert(text)
-        except ValueError:
-            continue
-    return {"true": True, "false": False}.get(text.lower(), text)
+        spec = SolverSpec(name, os.path.normpath(name), "script", f"{script.name}:{function}")
+        return _with_sources(spec, script_sources(script), import_path)
+    sources = module_sources(where, import_path or [folder.absolute(), Path.cwd()])
+    spec = SolverSpec(name, name, "module", f"{where}:{function}")
+    return _with_sources(spec, sources, import_path)
 
 
 def _program(label: str, folder: Path) -> SolverSpec:
     try:
-        program, *arguments = shlex.split(label.removeprefix("exec:"))
+        program, *arguments = words = shlex.split(label.removeprefix("exec:"))
     except ValueError as error:
         raise InputError(f"{label}: not a command line") from error
-    if not (shutil.which(folder.absolute() / program) or shutil.which(program)):
+    is_here = shutil.which(folder.absolute() / program)
+    if not (is_here or shutil.which(program)):
         raise InputError(f"{label}: {program!r} is not an executable file, here or on PATH")
-    paths = {word: folder / word for word in (program, *arguments) if len(word) < 255}
-    files = {word: path.read_bytes() for word, path in paths.items() if path.is_file()}
     command = shlex.join([program, *arguments])
-    return SolverSpec(label, "program", command, root=folder.absolute(), files=files)
+    spec = SolverSpec(label, f"exec:{command}", "program", command)
+    spec = _with_sources(spec, program_sources(words, folder.absolute()))
+    return spec if is_here else replace(spec, imported=spec.imported | program_hash(program))
 
 
 def _callable(function: Callable[..., Any]) -> SolverSpec:
-    """Pickled by value, so that workers run the code that the caller has, not what is on disk."""
-    import cloudpickle
+    from clscbench.benchmarks.solvers import callables
 
-    inner = getattr(function, "func", function)
-    module = inspect.getmodule(inner)
-    script = Path(getattr(module, "__file__", None) or "")
-    is_own = script.is_file() and "site-packages" not in script.parts
-    by_value = is_own and module in sys.modules.values()
-    if by_value:
-        cloudpickle.register_pickle_by_value(module)
-    label = getattr(inner, "__name__", type(inner).__name__)
-    label += "()" * (label in BUILT_IN)  # a built-in solver's name would lend it our trust
-    label += "".join(f",{k}={v}" for k, v in sorted(getattr(function, "keywords", {}).items()))
-    try:
-        pickled = cloudpickle.dumps(function)
-    except Exception as error:
-        raise InputError(f"{label} cannot be sent to a worker process: {error}") from error
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    files = script_files(script) if script.is_file() else {}
-    if is_own:
-        del files[script.name]  # the pickle holds the part of it that matters
-    return SolverSpec(label, "callable", root=script.parent, files=files, pickled=pickled)
+    pickled = callables.pickled(function)
+    names = callables.callable_label(function), callables.callable_name(function)
+    sources, origins = callables.callable_sources(function)
+    spec = _with_sources(SolverSpec(*names, "callable", pickled=pickled), sources)
+    return replace(spec, origins=tuple(origins))
+
+
+def _with_sources(
+    spec: SolverSpec, sources: Sources, import_path: tuple[Path, ...] = ()
+) -> SolverSpec:
+    return replace(
+        spec,
+        root=sources.root,
+        files=sources.files,
+        origins=tuple(sources.files),
+        imported=import_versions(sources.imports, import_path),
+        import_path=import_path,
+    )

@@ -1,27 +1,29 @@
 """Runs tasks on a Dask cluster, each in the same supervised process as a local run."""
 
-import tempfile
+import sys
 import threading
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from clscbench.benchmarks.environment import environment, usable_cores
+from clscbench.benchmarks.environment import environment
 from clscbench.benchmarks.solvers.spec import SolverSpec
-from clscbench.benchmarks.tasks import Case, Task
-from clscbench.benchmarks.workers.local import Lane, OnOutcome, default_memory_limit_mb
+from clscbench.benchmarks.solvers.versions import differences, source_hash
+from clscbench.benchmarks.tasks import Task
+from clscbench.benchmarks.workers.local import OnOutcome
 from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.benchmarks.workers.remote import end_session, run_remotely, same
 from clscbench.errors import InputError
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
 
 _IN_FLIGHT = 512
-_IDLE_SECONDS = 30.0  # after which a lane is closed, in case its client was killed
+_WATCH_SECONDS = 2.0
+_MUST_AGREE = ("python", "dask", "distributed", "cloudpickle", "numpy")
 
 
 def run_on_cluster(
@@ -42,132 +44,101 @@ def run_on_cluster(
     def share(value: Instance | SolverSpec) -> Any:
         """As a task, unlike scattered data, it is made again if the worker holding it dies."""
         if id(value) not in shared:
-            shared[id(value)] = client.submit(_same, value, pure=False)
+            shared[id(value)] = client.submit(same, value, pure=False)
         return shared[id(value)]
 
     def submit(task: Task) -> Any:
-        inputs = (share(task.case.instance), share(task.solver))
-        settings = (task.case.settings(), task.seed, task.time_limit, memory_limit_mb)
-        future = client.submit(_run_remotely, session, *inputs, *settings, pure=False)
+        inputs = (share(task.case.instance), share(task.solver), task.case.settings(), task.seed)
+        limits = (task.time_limit, task.conditions, memory_limit_mb)
+        future = client.submit(run_remotely, session, *inputs, *limits, pure=False)
         running[future.key] = task
         return future
 
-    with client:
+    def results(futures: Any) -> Iterator[tuple[Task, Outcome, dict[str, Any]]]:
+        for future in futures:
+            try:
+                outcome, where = future.result()
+            except KilledWorker:
+                reason = "every Dask worker that took this run died"
+                outcome, where = Outcome(Result("error", reason=reason)), environment()
+            except InputError:
+                raise
+            except (Exception, CancelledError) as error:
+                raise InputError(_cause(client, address, error)) from error
+            yield running.pop(future.key), outcome, where
+
+    with client, _saying_when_no_worker_is_there(client, address):
         try:
+            client.submit(
+                int
+            ).result()  # waits for a worker, and makes an adaptive cluster start one
+            if fault := _other_clscbench(client):
+                raise InputError(fault)
             waiting = iter(tasks)
             completed = as_completed(map(submit, islice(waiting, _IN_FLIGHT)), loop=client.loop)
-            for future in completed:
-                try:
-                    outcome, where = future.result()
-                except KilledWorker:
-                    reason = "every Dask worker that took this run died"
-                    outcome, where = Outcome(Result("error", reason=reason)), environment()
-                on_outcome(running.pop(future.key), outcome, where)
+            for result in results(completed):
+                on_outcome(*result)
                 completed.update([submit(task) for task in islice(waiting, 1)])
         except (OSError, CancelledError) as error:
-            raise InputError(
-                f"lost the Dask scheduler at {address}; run again to resume"
-            ) from error
+            raise InputError(_cause(client, address, error)) from error
         finally:
             with suppress(Exception):
-                client.run(_end_session, session)
+                client.run(end_session, session)
 
 
-def _same(value: Any) -> Any:
-    return value
+@contextmanager
+def _saying_when_no_worker_is_there(client: Any, address: str) -> Iterator[None]:
+    """It goes on waiting, since a batch queue may start the workers much later."""
+    ended = threading.Event()
 
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):
+            while not ended.wait(_WATCH_SECONDS):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    print(
+                        f"warning: the Dask scheduler at {address} has no worker, so nothing is "
+                        f"running. Start one, with this version of clscbench: dask worker {address}",
+                        file=sys.stderr,
+                    )
+                had_workers = has_workers
 
-class _RemoteLane(Lane):
-    def __init__(self, session: str, memory_limit_mb: int) -> None:
-        super().__init__(memory_limit_mb)
-        self.session = session
-        self.timer = threading.Timer(0, lambda: None)
-        self._folder = tempfile.TemporaryDirectory(prefix="clscbench-")
-        self._specs: dict[str, SolverSpec] = {}
-
-    def local_copy(self, spec: SolverSpec) -> SolverSpec:
-        """The solver with its files on this machine: where they were, or else unpacked."""
-        if spec.digest not in self._specs:
-            here = replace(spec)
-            if here.digest != spec.digest:
-                raise InputError(f"{spec.label}: a Dask worker has other package versions than you")
-            if not all(_holds(spec.root / name, source) for name, source in spec.files.items()):
-                here = replace(spec, root=Path(self._folder.name, spec.digest))
-                _unpack(here)
-            self._specs[spec.digest] = here
-        return self._specs[spec.digest]
-
-    def close(self) -> None:
-        self.timer.cancel()
-        super().close()
-        self._folder.cleanup()
-
-
-_lock = threading.Lock()
-_idle: list[_RemoteLane] = []
-_busy: list[_RemoteLane] = []
-_ended: set[str] = set()
-
-
-def _run_remotely(
-    session: str,
-    instance: Instance,
-    spec: SolverSpec,
-    case: dict[str, Any],
-    seed: int,
-    time_limit: float | None,
-    memory_limit_mb: int | None,
-) -> tuple[Outcome, dict[str, Any]]:
-    with _lock:
-        if session in _ended:
-            raise InputError("the benchmark has ended")
-        lane = next((lane for lane in _idle if lane.session == session), None)
-        if lane:
-            _idle.remove(lane)
-            lane.timer.cancel()
-        lane = lane or _RemoteLane(
-            session, memory_limit_mb or default_memory_limit_mb(usable_cores())
-        )
-        _busy.append(lane)
+    threading.Thread(target=watch, daemon=True).start()
     try:
-        task = Task(Case(instance, **case), lane.local_copy(spec), seed, time_limit)
-        return lane.worker(task).run(task), environment()
-    except KeyboardInterrupt:  # how an abandoned lane ends; Dask would take it for a shutdown
-        raise InputError("the benchmark has ended") from None
+        yield
     finally:
-        with _lock:
-            _busy.remove(lane)
-            _idle.append(lane)
-            lane.timer = threading.Timer(0 if lane.abandoned else _IDLE_SECONDS, _retire, [lane])
-            lane.timer.daemon = True
-            lane.timer.start()
+        ended.set()
 
 
-def _retire(lane: _RemoteLane) -> None:
-    with _lock:
-        if lane not in _idle:
-            return
-        _idle.remove(lane)
-    lane.close()
+def _other_clscbench(client: Any) -> str:
+    """The scheduler unpacks each task too, so it needs the same clscbench as the workers."""
+    parts = ("benchmarks", "models")
+    asking = {"scheduler": client.run_on_scheduler} | {
+        f"worker {worker}": partial(client.run, workers=[worker]) for worker in client.nthreads()
+    }
+    for machine, ask in asking.items():
+        try:
+            answer = ask(source_hash, *parts)
+        except OSError:
+            continue  # it has just left
+        except Exception as error:
+            return f"the Dask {machine} has another version of clscbench, or none ({error})"
+        if source_hash(*parts) not in (answer.values() if isinstance(answer, dict) else [answer]):
+            return f"the Dask {machine} has another version of clscbench than you"
+    return ""
 
 
-def _end_session(session: str) -> None:
-    with _lock:
-        _ended.add(session)
-        lanes = [lane for lane in _idle + _busy if lane.session == session]
-    for lane in lanes:
-        lane.abandon()
-        _retire(lane)
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.read_bytes() == content
-
-
-def _unpack(spec: SolverSpec) -> None:
-    spec.root.mkdir()
-    for name, content in spec.files.items():
-        if (path := (spec.root / name).resolve()).is_relative_to(spec.root.resolve()):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-            path.chmod(0o700)
+def _cause(client: Any, address: str, error: BaseException) -> str:
+    said = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    try:
+        found = client.get_versions()
+    except Exception:
+        return f"lost the Dask scheduler at {address} ({said}); run again to resume"
+    ours = {name: found["client"]["packages"].get(name) for name in _MUST_AGREE}
+    machines = {"scheduler": found["scheduler"]}
+    machines |= {f"worker {name}": entry for name, entry in found["workers"].items()}
+    for machine, entry in machines.items():
+        if differing := differences(ours, entry["packages"]):
+            return f"the Dask {machine} has {differing}, and a run failed there ({said})"
+    return _other_clscbench(client) or f"a run failed on the Dask cluster at {address}: {said}"

@@ -12,48 +12,53 @@ from typing import NamedTuple
 
 from clscbench.models.clock import Clock
 from clscbench.models.plan import Plan
-from clscbench.models.result import Progress
-
-
-class Finding(NamedTuple):
-    progress: Progress
-    plan: Plan | None
+from clscbench.models.result import Finding, Progress
 
 
 class ClockReading(NamedTuple):
-    paused: bool
-    elapsed: float
-    build_seconds: float
     taken_at: float
+    pauses: bool
+    is_building: bool = False
+    elapsed: float = 0.0
+    build_seconds: float = 0.0
 
-    def elapsed_now(self) -> float:
-        return self.elapsed + (0 if self.paused else time.monotonic() - self.taken_at)
+    def now(self) -> "ClockReading":
+        """What the clock shows by now, if nothing has switched it."""
+        passed = time.monotonic() - self.taken_at
+        return self._replace(
+            taken_at=self.taken_at + passed,
+            elapsed=self.elapsed + (0 if self.is_building and self.pauses else passed),
+            build_seconds=self.build_seconds + (passed if self.is_building else 0),
+        )
 
 
 class Journal:
     def __init__(self, descriptor: int) -> None:
-        self._descriptor, self._length = descriptor, 0
+        self._descriptor = descriptor
 
     def clear(self) -> None:
         if os.fstat(self._descriptor).st_size:
             os.ftruncate(self._descriptor, 0)
-        self._length = 0
+            os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
 
     def note_progress(self, progress: Progress, plan: Plan | None) -> None:
         self._write(Finding(progress, plan))
 
     def note_clock(self, clock: Clock) -> None:
-        self._write(
-            ClockReading(clock.paused, clock.elapsed, clock.build_seconds, time.monotonic())
-        )
+        times = (clock.elapsed, clock.build_seconds)
+        self._write(ClockReading(time.monotonic(), clock.pauses, clock.is_building, *times))
 
-    def read(self) -> list[Finding | ClockReading]:
+    def read(self, start: ClockReading) -> tuple[list[Finding], ClockReading]:
+        """The findings so far, and the clock as it stands now."""
         size = os.fstat(self._descriptor).st_size
-        content, entries = io.BytesIO(os.pread(self._descriptor, size, 0)), []
+        content, findings, clock = io.BytesIO(os.pread(self._descriptor, size, 0)), [], start
         with suppress(EOFError, pickle.UnpicklingError):  # the last entry may be cut short
             while True:
-                entries.append(pickle.load(content))
-        return entries
+                if isinstance(entry := pickle.load(content), Finding):
+                    findings.append(entry)
+                else:
+                    clock = entry
+        return findings, clock.now()
 
     def _write(self, entry: Finding | ClockReading) -> None:
-        self._length += os.pwrite(self._descriptor, pickle.dumps(entry), self._length)
+        os.write(self._descriptor, pickle.dumps(entry))

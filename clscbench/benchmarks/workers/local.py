@@ -20,18 +20,18 @@ OnOutcome = Callable[[Task, Outcome, dict[str, Any]], None]
 class Lane:
     """One run at a time. Each solver has its own process, so none can affect another."""
 
-    def __init__(self, memory_limit_mb: int) -> None:
-        self._memory_limit_mb = memory_limit_mb
-        self._workers: dict[str, WorkerProcess] = {}
+    def __init__(self, number: int, memory_limit_mb: int) -> None:
+        self.number, self._memory_limit_mb = number, memory_limit_mb
+        self._workers: dict[tuple[str, str], WorkerProcess] = {}
         self.abandoned = False
 
     def worker(self, task: Task) -> WorkerProcess:
-        digest = task.solver.digest
-        if digest not in self._workers:
-            self._workers[digest] = WorkerProcess(task.solver, self._memory_limit_mb)
+        key = (task.solver.label, task.solver.digest)
+        if key not in self._workers:
+            self._workers[key] = WorkerProcess(task.solver, self._memory_limit_mb, lane=self.number)
         if self.abandoned:
-            self._workers[digest].abandon()
-        return self._workers[digest]
+            self._workers[key].abandon()
+        return self._workers[key]
 
     def abandon(self) -> None:
         self.abandoned = True
@@ -94,13 +94,13 @@ def run_locally(
     tasks: Sequence[Task], on_outcome: OnOutcome, *, jobs: int, memory_limit_mb: int | None
 ) -> None:
     limit = memory_limit_mb or default_memory_limit_mb(jobs)
-    lanes = [Lane(limit) for _ in range(min(jobs, len(tasks)))]
+    lanes = [Lane(number, limit) for number in range(min(jobs, len(tasks)))]
     queue, storing, finished = _Queue(tasks), threading.Lock(), threading.Semaphore(0)
     failures: list[BaseException] = []
 
     def work(lane: Lane) -> None:
         try:
-            _keep_to_one_core(lanes.index(lane), len(lanes))
+            _keep_to_one_core(lane.number, len(lanes))
             while not lane.abandoned and (task := queue.take_unstarted()):
                 try:
                     lane.worker(task).start(task)

@@ -2,11 +2,27 @@
 
 from typing import Any, NamedTuple
 
+from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
 
 USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
 """A worker starts on the harness's import path, and gives the user's own back to its children."""
+
+
+class Setup(NamedTuple):
+    spec: SolverSpec
+    warm_up_model: str | None
+    """None for no warm-up."""
+    clock_pauses: bool
+    core: int | None
+    """Which of the usable cores the worker keeps to."""
+
+
+class Ready(NamedTuple):
+    warm_up_seconds: float = 0.0
+    warm_up_fault: str = ""
+    cpu_total: float = 0.0
 
 
 class Job(NamedTuple):
@@ -17,8 +33,24 @@ class Job(NamedTuple):
     time_limit: float | None
 
 
-class Outcome(NamedTuple):
-    result: Result
+class Readings(NamedTuple):
+    cpu_seconds: float | None = None
     peak_memory_mb: float | None = None
     probe_seconds: float | None = None
     undisturbed_share: float = 1.0
+    cpu_total: float = 0.0
+    """Of the worker and its children, since it started."""
+    is_spent: bool = False
+    """The worker could not measure another run's memory, so it needs replacing."""
+
+
+class Outcome(NamedTuple):
+    result: Result
+    """With the best plan, whenever it was found."""
+    at_limit: Result | None = None
+    """What the run had at its time limit, if it found anything later."""
+    readings: Readings = Readings()
+    start: Ready = Ready()
+    earlier_runs: int = 0
+    """How many runs on the same data this process had made."""
+    memory_limit_mb: int | None = None

@@ -1,30 +1,30 @@
 """A process that loads one solver and then runs job after job.
 
-Usage: worker SOCKET_FD JOURNAL_FD. Each step is answered with None, an Outcome, or an InputError.
+Usage: worker SOCKET_FD JOURNAL_FD. It answers a Setup with None once the solver is loaded and
+Ready once it is warm, or else with an InputError. It answers each Job with an Outcome.
 """
 
 import faulthandler
 import os
-import random
 import sys
+import tempfile
 from contextlib import suppress
 from dataclasses import replace
+from hashlib import sha256
 from multiprocessing.connection import Connection
+from time import perf_counter
 
-import numpy as np
-
+from clscbench.benchmarks.caches import numba_folder
 from clscbench.benchmarks.solvers.execution import execute
 from clscbench.benchmarks.solvers.loading import describe, load_solver, warm_up
+from clscbench.benchmarks.solvers.program import Program
+from clscbench.benchmarks.solvers.seeding import seed_everything
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Case
-from clscbench.benchmarks.workers.gauges import (
-    Disturbance,
-    peak_memory_mb,
-    probe_seconds,
-    reset_peak_memory,
-)
+from clscbench.benchmarks.workers.findings import result_at_limit
+from clscbench.benchmarks.workers.gauges import Meter, cpu_total
 from clscbench.benchmarks.workers.journal import Journal
-from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome, Ready, Setup
 from clscbench.errors import CheckError, InputError
 from clscbench.models.clock import Clock
 from clscbench.models.run import Run, Solver
@@ -34,9 +34,18 @@ def main(socket: int, journal_descriptor: int) -> None:
     faulthandler.enable()
     os.environ["PYTHONPATH"] = os.environ.pop(USERS_PYTHONPATH)
     connection, journal = Connection(socket), Journal(journal_descriptor)
-    spec, warm_up_model = connection.recv()
+    setup: Setup = connection.recv()
+    if setup.core is not None:
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, {cores[setup.core % len(cores)]})
+    if not setup.spec.built_in:
+        _distrust_cached_code(setup.spec)
+    if setup.spec.folder:
+        os.chdir(setup.spec.folder)
     try:
-        solver = _prepare(spec, warm_up_model, connection)
+        solver = load_solver(setup.spec)
+        connection.send(None)
+        connection.send(_warmed_up(setup, solver))
     except InputError as error:
         connection.send(error)
         return
@@ -45,49 +54,59 @@ def main(socket: int, journal_descriptor: int) -> None:
         job: Job = connection.recv()
         instance = job.instance or instance
         assert instance is not None
-        connection.send(_run(solver, Case(instance, **job.case), job, journal))
+        connection.send(_run(setup, solver, Case(instance, **job.case), job, journal))
 
 
-def _prepare(spec: SolverSpec, warm_up_model: str | None, connection: Connection) -> Solver:
-    # Cached bytecode goes by modification time, in seconds, and could hide a quick edit.
-    sys.dont_write_bytecode = not spec.built_in
-    solver = load_solver(spec)
-    connection.send(None)
-    if spec.built_in:
+def _distrust_cached_code(spec: SolverSpec) -> None:
+    """Python goes by a file's time, in seconds, and Numba overlooks edits to a callee's file."""
+    sys.dont_write_bytecode = True
+    source = sha256(spec.pickled + spec.source_bytes() + repr(spec.versions).encode())
+    folder = numba_folder(source.hexdigest()[:16])
+    os.environ.setdefault("CLSCBENCH_KERNEL_CACHE", os.environ.get("NUMBA_CACHE_DIR", ""))
+    os.environ["NUMBA_CACHE_DIR"] = str(folder or tempfile.gettempdir())
+
+
+def _warmed_up(setup: Setup, solver: Solver) -> Ready:
+    started, fault = perf_counter(), ""
+    if setup.spec.built_in:
         try:
-            warm_up(spec, solver, warm_up_model or "cl")
+            warm_up(setup.spec, solver, setup.warm_up_model or "cl")
         except InputError as error:
-            raise InputError(f"{spec.label}: {error}") from error
-    elif warm_up_model:
-        with suppress(BaseException):  # if it fails here, the real runs will say so
-            warm_up(spec, solver, warm_up_model)
-    connection.send(None)
-    return solver
+            raise InputError(f"{setup.spec.label}: {error}") from error
+    elif setup.warm_up_model:
+        try:
+            warm_up(setup.spec, solver, setup.warm_up_model)
+        except CheckError:
+            pass  # it got as far as a plan, so it is warm
+        except BaseException as error:
+            fault = f"failed with {describe(error)}"
+    return Ready(perf_counter() - started, fault, cpu_total())
 
 
-def _run(solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
-    reset_peak_memory()
+def _run(setup: Setup, solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
+    seed_everything(setup.spec, job.seed)
+    meter, process = Meter(), os.getpid()
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
-    random.seed(job.seed)
-    np.random.seed(job.seed)
-    process, disturbance = os.getpid(), Disturbance()
+    meter.start()
     run = Run(
         problem,
         time_limit=job.time_limit,
         seed=job.seed,
-        clock=Clock(journal.note_clock),
+        clock=Clock(journal.note_clock, pauses=setup.clock_pauses),
         on_progress=journal.note_progress,
     )
     try:
-        result = execute(solver, run, case.sequential)
+        result = execute(solver, run, case.sequential, meter.stop)
     except CheckError as error:
         result = replace(run._result(run.elapsed), status="invalid", reason=str(error))
     except BaseException as error:
         result = replace(run._result(run.elapsed), status="error", reason=describe(error))
-    share = disturbance.undisturbed_share()
+    meter.stop()
     if os.getpid() != process:
         os._exit(0)  # the solver forked, and only the original may answer
-    return Outcome(result, peak_memory_mb(), probe_seconds(), share)
+    findings = [] if result.status == "invalid" else run._findings
+    readings = meter.readings(solver.max_resident if isinstance(solver, Program) else None)
+    return Outcome(result, result_at_limit(problem, findings, job.time_limit), readings)
 
 
 if __name__ == "__main__":

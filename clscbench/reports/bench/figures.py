@@ -1,11 +1,11 @@
-"""The figures of a benchmark."""
+"""Performance profiles, and time and memory by size."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from clscbench.benchmarks.scores import TARGET_GAP, performance_ratios, primal_gap_path
+from clscbench.benchmarks.scores import performance_ratios
 from clscbench.reports.document import Figure
 from clscbench.reports.style import (
     MARKERS,
@@ -15,18 +15,24 @@ from clscbench.reports.style import (
     plain_numbers,
     series_style,
 )
+from clscbench.wording import percent
 
 _CURVE_POINTS = 300
 
 
-def performance_profiles(scored: pd.DataFrame, solvers: Sequence[str]) -> Figure:
+def performance_profiles(
+    scored: pd.DataFrame, solvers: Sequence[str], target: float
+) -> Figure | None:
+    """A panel for each goal that some run has reached."""
     times = {
-        f"to come within {TARGET_GAP:.2%}": scored["target_seconds"],
+        f"to come within {percent(target)}": scored["target_seconds"].dropna(),
         "to prove optimality": scored["charged_seconds"].where(scored["proven"], np.inf),
     }
-    figure, panels = new_figure(1, 2, sharey=True)
+    if not (times := {title: own for title, own in times.items() if np.isfinite(own).any()}):
+        return None
+    figure, (panels,) = new_figure(1, len(times), sharey=True, squeeze=False)
     for panel, (title, seconds) in zip(panels, times.items(), strict=True):
-        ratios = performance_ratios(scored, seconds)
+        ratios = performance_ratios(scored.loc[seconds.index], seconds)
         largest = max(own[np.isfinite(own)].max(initial=5) for own in ratios.values())
         factors = np.geomspace(1, 2 * largest, _CURVE_POINTS)
         for number, solver in enumerate(solvers):
@@ -38,34 +44,8 @@ def performance_profiles(scored: pd.DataFrame, solvers: Sequence[str]) -> Figure
         plain_numbers(panel.xaxis)
     panels[0].set_ylabel("runs, %")
     legend_below(figure)
-    note = "Dolan-Moré profiles: higher and further left is better. A failed run never counts."
+    note = "Dolan-Moré profiles: higher and further left is better. Missing the goal never counts."
     return Figure("performance_profiles", "Performance profiles", figure, note)
-
-
-def gap_against_time(scored: pd.DataFrame, solvers: Sequence[str]) -> Figure:
-    first, last = scored["charged_seconds"].min(), scored["charged_seconds"].max()
-    paths = {
-        s: [primal_gap_path(run) for run in scored[scored["solver"] == s].to_dict("records")]
-        for s in solvers
-    }
-    earliest = min((path[0][0] for own in paths.values() for path in own if path), default=first)
-    times = np.geomspace(max(1e-6, min(first, earliest) / 2), 2 * last, _CURVE_POINTS)
-    figure, panel = new_figure()
-    for number, (solver, own) in enumerate(paths.items()):
-        total = np.zeros(len(times))
-        for path in own:
-            gaps = np.array([1.0, *(gap for _, gap in path)])
-            total += gaps[np.searchsorted([when for when, _ in path], times, "right")]
-        panel.step(
-            times, 100 * total / len(own), where="post", label=plain(solver), **series_style(number)
-        )
-    panel.set_yscale("symlog", linthresh=0.001, linscale=0.5)
-    panel.set(xscale="log", xlabel="seconds", ylabel="mean primal gap, %", ylim=(-0.0002, 150))
-    plain_numbers(panel.xaxis)
-    plain_numbers(panel.yaxis)
-    legend_below(figure)
-    note = "The gap of the best plan reported so far; 100% while a run has none."
-    return Figure("gap_against_time", "Gap against time", figure, note)
 
 
 def size_figure(scored: pd.DataFrame, solvers: Sequence[str]) -> Figure:

@@ -5,9 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from clscbench.benchmarks.regression.changes import Change, Comparison
 from clscbench.benchmarks.scores import SHORTEST_TIME
 from clscbench.models.arrays import Floats
 
+SIGNIFICANCE = 0.01
+TIME_RATIO = 1.22
+FAMILY_TIME_RATIO = 1.6
 FEWEST_PAIRS = 3
 _FEWEST_FOR_RANKS = 8
 
@@ -16,6 +20,30 @@ class Slowdown(NamedTuple):
     ratio: float
     """The median of new time over old."""
     p_value: float
+
+
+def compare_times(solver: str, pairs: pd.DataFrame, comparison: Comparison) -> None:
+    if len(pairs) < FEWEST_PAIRS:
+        comparison.notes.append(
+            f"{solver}: too few runs that end before their limit to test times."
+        )
+        return
+    groups = [(solver, pairs, TIME_RATIO)] + [
+        (f"{solver} on {family}", own, FAMILY_TIME_RATIO)
+        for family, own in pairs.groupby("family_old")
+        if 12 <= len(own) < len(pairs)
+    ]
+    for name, own, limit in groups:
+        ratio, p_value = slowdown(own)
+        finding = (
+            f"{name} takes {ratio:.2f} times as long (median of {len(own):,} pairs, p = "
+            f"{p_value:.2g})"
+        )
+        if ratio > limit and p_value < SIGNIFICANCE:
+            comparison.add(Change(True, "slower time", solver, finding))
+            return
+        if name == solver:
+            comparison.notes.append(f"{finding}.")
 
 
 def slowdown(pairs: pd.DataFrame) -> Slowdown:

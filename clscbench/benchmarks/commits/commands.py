@@ -1,0 +1,88 @@
+"""`history` and `bisect`, from their arguments to stored results."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from clscbench.benchmarks.bench import Benchmark, check_reference_time, note_data
+from clscbench.benchmarks.commits.bisection import Bisection, bisect_history
+from clscbench.benchmarks.commits.history import KIND, History
+from clscbench.benchmarks.commits.repository import Repository
+from clscbench.benchmarks.references import find_references, keep_references
+from clscbench.benchmarks.regression.comparison import Rules
+from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.runner import RunnerOptions, open_study
+from clscbench.benchmarks.solvers.built_in import is_plug_in
+from clscbench.benchmarks.solvers.lineup import split_label
+from clscbench.errors import InputError
+
+
+@dataclass(frozen=True)
+class Replay:
+    """What to run at each commit."""
+
+    benchmark: Benchmark
+    solvers: Sequence[str]
+    out: Path
+    repo: Path | None
+    build: str | None
+    options: RunnerOptions
+    reference_seconds: float
+
+    def __post_init__(self) -> None:
+        check_reference_time(self.reference_seconds)
+        if self.options.scheduler:
+            raise InputError("commits are built and run on this machine; leave out --scheduler")
+        if not self.solvers or not all(isinstance(solver, str) for solver in self.solvers):
+            raise InputError("name your solver with --solver, as FILE.py:FUNCTION or exec:COMMAND")
+        for _, name in map(split_label, self.solvers):
+            if not (is_plug_in(name.lower()) or name.startswith("exec:")):
+                raise InputError(f"{name} is built in, so it is the same at each of your commits")
+
+    def over(self, revisions: str) -> Results:
+        repository = self._repository()
+        commits = repository.commits(revisions)
+        with self._opened(repository) as history:
+            skipped = [history.run(commit) for commit in commits]
+            if all(skipped):
+                raise InputError(f"no commit in {revisions} loads. The last: {skipped[-1]}")
+            return history.finish(commits)
+
+    def bisected(self, good: str, bad: str, rules: Rules) -> tuple[Bisection, Results]:
+        repository = self._repository()
+        first = repository.commit(good)
+        if not (candidates := repository.between(first, repository.commit(bad))):
+            raise InputError(f"the bad commit {bad} must come after the good one, {good}")
+        with self._opened(repository) as history:
+            found, verdicts = bisect_history(history, first, candidates, rules)
+            told = {"conclusion": found.conclusion, "regressions": found.regressions}
+            return found, history.finish([first, *candidates], verdicts=verdicts, **told)
+
+    def _repository(self) -> Repository:
+        """The one that is named, or else the one that holds the solver's file or this folder."""
+        script = _script_of(split_label(self.solvers[0])[1])
+        if self.repo or not script:
+            return Repository.around(self.repo or Path())
+        top = Repository.around(script.parent).top
+        return Repository.around(Path() if Path.cwd().is_relative_to(top) else top)
+
+    @contextmanager
+    def _opened(self, repository: Repository) -> Iterator[History]:
+        named = {}
+        for label, name in map(split_label, self.solvers):
+            if (script := _script_of(name)) and script.is_relative_to(repository.top):
+                path = os.path.relpath(script, repository.top / repository.start)
+                name = f"{path}:{name.partition(':')[2]}"
+            named[label or name] = name
+        cases = self.benchmark.cases
+        with open_study(self.out, KIND, self.benchmark.with_memory_limit(self.options)) as study:
+            note_data(study, cases)
+            keep_references(study, find_references(study, cases, self.reference_seconds))
+            yield History(study, repository, self.benchmark, named, self.build)
+
+
+def _script_of(name: str) -> Path | None:
+    path = Path(name.partition(":")[0]).expanduser()
+    return path.resolve() if path.suffix == ".py" and path.is_file() else None

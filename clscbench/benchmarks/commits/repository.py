@@ -1,0 +1,125 @@
+"""The user's repository: its commits, and a scratch copy of any one of them."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from clscbench.benchmarks.git import git, plain_environment, top_of
+from clscbench.benchmarks.solvers.loading import LoadError
+from clscbench.benchmarks.solvers.sources import is_installed
+from clscbench.errors import InputError
+
+MAX_COMMITS = 1000
+
+
+class Commit(NamedTuple):
+    hash: str
+    parents: tuple[str, ...]
+    date: str
+    subject: str
+
+    @property
+    def short(self) -> str:
+        return self.hash[:10]
+
+
+class Checkout(NamedTuple):
+    top: Path
+    folder: Path
+    """Stands for the folder in which the command was given."""
+    import_path: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Repository:
+    top: Path
+    start: Path
+    """Where the solver's paths and the build command start, relative to `top`."""
+
+    @classmethod
+    def around(cls, folder: Path) -> "Repository":
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder")
+        try:
+            top = top_of(folder.absolute())
+        except InputError as error:
+            raise InputError(f"{error}. Name the solver's repository with --repo.") from error
+        return cls(top, folder.resolve().relative_to(top))
+
+    def commit(self, revision: str) -> Commit:
+        return self._listed(f"{revision}^{{commit}}", "--max-count=1", named=revision)[0]
+
+    def commits(self, revisions: str) -> list[Commit]:
+        """As git understands a range, oldest first."""
+        found = self._listed(revisions, f"--max-count={MAX_COMMITS + 1}", named=revisions)
+        if not found:
+            raise InputError(f"the range {revisions} holds no commit; it reads OLD..NEW")
+        if len(found) > MAX_COMMITS:
+            raise InputError(f"the range {revisions} is above the limit of {MAX_COMMITS:,} commits")
+        return found
+
+    def between(self, good: Commit, bad: Commit) -> list[Commit]:
+        """After `good`, up to `bad`. A branch that began before `good` counts as its merge."""
+        revisions = f"{good.hash}..{bad.hash}"
+        return self._listed(revisions, "--ancestry-path", named=revisions)
+
+    @contextmanager
+    def checked_out(self, commit: Commit, build: str | None) -> Iterator[Checkout]:
+        with tempfile.TemporaryDirectory(
+            prefix="clscbench-", ignore_cleanup_errors=True
+        ) as scratch:
+            top = Path(scratch).resolve() / (self.top.name or "repository")
+            git(Path(scratch), "clone", "--quiet", "--shared", "--no-checkout", "--", self.top, top)
+            git(top, "checkout", "--quiet", "--detach", commit.hash)
+            folder = top / self.start
+            if not folder.is_dir():
+                raise LoadError(f"it has no folder {self.start}")
+            try:
+                if build:
+                    _build(build, folder)
+                yield Checkout(top, folder, self._import_path(top, folder))
+            except LoadError as error:
+                raise LoadError(str(error).replace(f"{top}{os.sep}", "")) from error
+
+    def _import_path(self, top: Path, folder: Path) -> tuple[Path, ...]:
+        """What Python would import from the work tree, as after `pip install -e`, in the copy."""
+        entries = (Path(entry).resolve() for entry in sys.path if entry)
+        inside = (p for p in entries if p.is_relative_to(self.top) and not is_installed(p))
+        copies = [folder, top, *(top / path.relative_to(self.top) for path in inside), top / "src"]
+        return tuple(dict.fromkeys(path for path in copies if path.is_dir()))
+
+    def _listed(self, revisions: str, option: str, named: str) -> list[Commit]:
+        layout = (
+            "--topo-order",
+            "--reverse",
+            "--no-commit-header",
+            "--format=%H%x00%P%x00%cI%x00%s",
+        )
+        try:
+            lines = git(self.top, "rev-list", *layout, option, "--end-of-options", revisions, "--")
+        except InputError as error:
+            raise InputError(f"{self.top}: git knows no commit or range {named!r}") from error
+        fields = (line.split("\0", 3) for line in lines.split("\n") if line)
+        return [Commit(own, tuple(parents.split()), *rest) for own, parents, *rest in fields]
+
+
+def _build(command: str, folder: Path) -> None:
+    done = subprocess.run(
+        command,
+        shell=True,
+        cwd=folder,
+        env=plain_environment(),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        check=False,
+    )
+    if done.returncode:
+        last_words = " ".join(done.stdout[-300:].decode(errors="replace").split())
+        raise LoadError(f"the build ended with code {done.returncode}. {last_words}".strip())

@@ -1,0 +1,97 @@
+"""runs.csv and manifest.json, which hold all that a folder needs without its store."""
+
+import gzip
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION
+from clscbench.benchmarks.migration import check_format, with_every_column
+from clscbench.benchmarks.store import Store
+from clscbench.benchmarks.tasks import digest_of, run_key
+from clscbench.errors import InputError
+from clscbench.files import from_spreadsheet_text, spreadsheet_text, write_file
+from clscbench.tables.text import read_text
+
+EXPORTS = ("runs.csv", "runs.csv.gz")
+MANIFEST = "manifest.json"
+_ESSENTIAL = ("instance", "model", "mode", "solver", "status", "objective", "seconds")
+_SLOT = ("instance", "model", "mode", "sweep", "solver", "alpha", "beta", "gamma", "seed")
+_TEXT = [name for name, kind in COLUMNS.items() if kind is str]
+
+
+def write_export(runs: pd.DataFrame, facts: dict[str, Any], folder: Path, compress: bool) -> None:
+    def disarmed(texts: pd.Series) -> pd.Series:
+        return texts.replace(
+            {t: safe for t in texts.unique() if (safe := spreadsheet_text(t)) != t}
+        )
+
+    safe = runs.assign(**{name: disarmed(runs[name]) for name in _TEXT})
+    text = safe.to_csv(index=False, lineterminator="\n").encode()
+    write_file(folder / EXPORTS[compress], gzip.compress(text, mtime=0) if compress else text)
+    (folder / EXPORTS[not compress]).unlink(missing_ok=True)
+    facts = {"format_version": FORMAT_VERSION, **facts}
+    entries = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in facts.items())
+    write_file(folder / MANIFEST, "{\n" + ",\n".join(entries) + "\n}\n")
+
+
+def read_export(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]] | None:
+    for name in EXPORTS:
+        if (folder / name).is_file():
+            facts = _read_manifest(folder / MANIFEST)
+            return _read_runs(folder / name), facts
+    return None
+
+
+def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
+    """Fill a new store from an export, under the keys that its runs had."""
+    stored, references = [], {}
+    for run in runs.astype(object).where(runs.notna(), None).to_dict("records"):
+        slot = digest_of(*(run[name] for name in _SLOT))
+        key = run_key(
+            slot, run["case_key"], run["solver_hash"], run["time_limit"], run["conditions"]
+        )
+        stored.append((key, slot, {str(n): v for n, v in run.items() if n not in DERIVED}))
+        references[run["case_key"]] = {
+            "value": run["reference"],
+            "proven": run["reference_status"] == "optimal",
+            "source": run["reference_source"],
+            "note": run["reference_note"],
+        }
+    store.add(stored)
+    for name, value in (facts | {"references": references}).items():
+        store.set_fact(name, value)
+
+
+def _read_runs(path: Path) -> pd.DataFrame:
+    try:
+        cells = pd.read_csv(io.StringIO(read_text(path).content), dtype=str, keep_default_na=False)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise InputError(f"{path}: not a table of runs: {str(error).strip()}") from error
+    if missing := [name for name in _ESSENTIAL if name not in cells]:
+        raise InputError(f"{path}: the header lacks {', '.join(missing)}")
+    for name in cells.columns.intersection(list(COLUMNS)):
+        if name in _TEXT:
+            cells[name] = cells[name].map(from_spreadsheet_text)
+            continue
+        numbers = pd.to_numeric(cells[name], errors="coerce")
+        wrong = numbers.isna() & ((cells[name] != "") | (name == "seconds"))
+        if (wrong := wrong | (numbers % 1 > 0) & (COLUMNS[name] is int)).any():
+            row = int(wrong.argmax())
+            raise InputError(f"{path}, row {row + 2}: {name} cannot be {cells[name][row]!r}")
+        cells[name] = [float(text or "nan") for text in cells[name]]  # to_numeric drops a digit
+    return with_every_column(cells).fillna({"seed": 0})
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        return {}
+    try:
+        facts = dict(json.loads(read_text(path).content))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path}: damaged: {error}") from error
+    check_format(path, facts.pop("format_version", None))
+    return facts

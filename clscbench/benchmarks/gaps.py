@@ -1,0 +1,56 @@
+"""Each run's gaps, against its own bound and against its case's reference."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clscbench.models.result import PROOF_TOLERANCE
+
+_NOT_SOUGHT = {"value": None, "proven": False, "note": "the benchmark ended before seeking one"}
+
+
+def with_gaps(runs: pd.DataFrame, references: dict[str, Any]) -> pd.DataFrame:
+    """Also exposes false bounds. A run that beats its reference gets a negative gap."""
+    case, integrated = runs["case_key"], runs["mode"] == "integrated"
+    entries = pd.DataFrame(
+        [references.get(key, _NOT_SOUGHT) for key in case],
+        runs.index,
+        ["value", "proven", "source", "note"],
+    )
+    known, proven = entries["value"].astype(float), entries["proven"].astype(bool)
+    costs = np.fmin(runs["objective"], runs["late_objective"])
+    best = pd.Series(np.fmin(known, pd.Series(costs).groupby(case).transform("min")))
+
+    # A sequential bound holds for its own first stage only, so it cannot be held against others.
+    bound = pd.Series(np.fmax(runs["lower_bound"], runs["late_lower_bound"]))
+    false = integrated & (bound > best * (1 + PROOF_TOLERANCE))
+    runs.loc[false, "reason"] = [
+        f"false bound: {claimed:.12g} is above a known plan's cost, {cost:.12g}"
+        for claimed, cost in zip(bound[false], best[false], strict=True)
+    ]
+    runs.loc[false, "status"] = "invalid"
+    runs.loc[false, ["lower_bound", "late_lower_bound"]] = np.nan
+
+    refuted = proven & integrated & (best < known * (1 - PROOF_TOLERANCE))
+    stands = proven & ~refuted
+    # A proof holds to within its tolerance, and a plan that is cheaper by less is the optimum.
+    runs["reference"] = best.where(stands & integrated, known)
+    runs["reference_status"] = np.select(
+        [stands, known.isna()], ["optimal", "unknown"], "best_known"
+    )
+    runs["reference_source"] = entries["source"].astype(object).fillna("").astype(str)
+    notes = (
+        entries["note"]
+        .astype(object)
+        .fillna("")
+        .mask(refuted, "it was given as optimal, but a run beats it")
+    )
+    runs["reference_note"] = notes.astype(str)
+    runs["gap"] = _share(runs["objective"] - runs["lower_bound"], runs["objective"])
+    runs["true_gap"] = _share(runs["objective"] - runs["reference"], runs["reference"])
+    return runs
+
+
+def _share(part: pd.Series, whole: pd.Series) -> pd.Series:
+    return (part / whole).mask(part == 0, 0.0).round(12)

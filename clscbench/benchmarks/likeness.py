@@ -1,0 +1,62 @@
+"""Which runs may be ranked against each other: one version of each solver, on the same cases."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import pandas as pd
+
+from clscbench.wording import counted, listed
+
+_VERSION = ["solver_hash", "conditions"]
+
+
+def is_latest_version(runs: pd.DataFrame) -> pd.Series:
+    """Of each solver: the source and conditions that ran last or, failing that, most often."""
+    versions = runs.groupby(["solver", *_VERSION])
+    table = versions["finished"].agg(["max", "size"]).assign(number=range(versions.ngroups))
+    latest = table.sort_values(["max", "size"]).groupby("solver").tail(1)
+    return versions.ngroup().isin(latest["number"])
+
+
+def is_like_with_like(scored: pd.DataFrame) -> pd.Series:
+    """The runs of the most solvers that share a case, on the cases that they all share.
+
+    A `case` has its own data and time limit. Of several under one `case_name`, only one counts.
+    """
+    solvers: dict[int, frozenset[str]] = {}
+    order: dict[int, tuple[int, str]] = {}
+    for case, name, solver, finished in scored[
+        ["case", "case_name", "solver", "finished"]
+    ].to_numpy():
+        solvers[case] = solvers.get(case, frozenset()) | {solver}
+        order[case] = max(order.get(case, (name, "")), (name, finished))
+    best_last = sorted(solvers, key=lambda case: (len(solvers[case]), order[case]))
+    chosen = {order[case][0]: case for case in best_last}.values()
+    shared = Counter(solvers[case] for case in chosen)
+    most = max(shared, key=lambda group: (len(group), shared[group], sorted(group)), default=None)
+    return scored["case"].isin([case for case in chosen if solvers[case] == most])
+
+
+def left_out(runs: pd.DataFrame, scored: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each thing that the ranking leaves out."""
+    for solver, older in runs[~is_latest_version(runs)].groupby("solver"):
+        yield (
+            f"Left out: {counted(len(older), 'run')} of {solver} with another source or other "
+            "conditions than its latest."
+        )
+    is_ranked = is_like_with_like(scored)
+    ranked = scored[is_ranked]
+    namesakes = ranked.drop_duplicates("case_name").set_index("case_name")
+    for solver, own in scored[~is_ranked].groupby("solver"):
+        rival = namesakes.reindex(own["case_name"]).set_index(own.index)
+        causes = pd.Series("that not every ranked solver ran", own.index)
+        causes[rival["case"].notna()] = "under another time limit"
+        causes[rival["case"].notna() & (rival["instance_hash"] != own["instance_hash"])] = (
+            "with other data under the same name"
+        )
+        for cause, group in own.groupby(causes):
+            yield (
+                f"Left out: {counted(len(group), 'run')} of {solver}, on "
+                f"{counted(group['case'].nunique(), 'case')} {cause} "
+                f"({listed(group['instance'].unique(), 4)})."
+            )

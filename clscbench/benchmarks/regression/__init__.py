@@ -1,0 +1,1 @@
+"""Did anything get worse between two results folders? See docs/regressions.md."""

@@ -1,0 +1,166 @@
+"""Pairs the runs of two results folders, and applies the rules."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from clscbench.benchmarks.migration import under_todays_rules
+from clscbench.benchmarks.records import CASE_NAME, FAILURES
+from clscbench.benchmarks.regression import paired
+from clscbench.benchmarks.regression.changes import Change, Comparison, case_text, run_text
+from clscbench.benchmarks.regression.over_seeds import DEFAULT_TOLERANCE, compare_over_seeds
+from clscbench.benchmarks.regression.slowdown import compare_times
+from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.view import checked_share, label_of, names_by_label
+from clscbench.errors import InputError
+from clscbench.wording import counted, listed
+
+_CASE = [*CASE_NAME, "solver"]
+_RUN = [*_CASE, "seed"]
+_COMPARED = [
+    *("status", "reason", "objective", "lower_bound", "gap", "reference", "iterations", "nodes"),
+    *("seconds", "undisturbed_share", "probe_seconds", "time_limit"),
+    *("family", "instance_hash", "conditions", "solver_name"),
+]
+
+
+@dataclass(frozen=True)
+class Rules:
+    ignore_time: bool = False
+    over_seeds: bool = False
+    tolerance: float | None = None
+    """The rise in the mean gap that `over_seeds` lets pass."""
+    common: bool = False
+    """A run that the new folder lacks is no regression."""
+    pairs: Mapping[str, str] = field(default_factory=dict)
+    """A baseline solver's label in the new folder."""
+
+    def __post_init__(self) -> None:
+        if self.tolerance is not None:
+            checked_share("--tolerance", self.tolerance)
+            if not self.over_seeds:
+                raise InputError("--tolerance is for --over-seeds")
+
+
+def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison:
+    if baseline.runs.empty:
+        raise InputError("the baseline holds no runs")
+    old_runs, new_runs = _with_paired_labels(baseline.runs, new.runs, rules.pairs)
+    merged = _merged(old_runs, new_runs, _RUN)
+    pairs = merged[merged["status_new"].notna()].copy()
+    for side in ("old", "new"):
+        pairs[f"clocked_{side}"] = pairs[f"seconds_{side}"] >= 0.9 * pairs[f"time_limit_{side}"]
+    comparison = Comparison(solvers=sorted({*old_runs["solver"]}))
+    cases = _merged(old_runs.drop_duplicates(_CASE), new_runs.drop_duplicates(_CASE), _CASE)
+    comparison.notes += _differences(baseline, new, cases.dropna(subset="status_new"))
+    comparison.notes += _unpaired_solvers(old_runs, new_runs)
+    _note_missing(cases if rules.over_seeds else merged, rules, comparison)
+
+    if rules.over_seeds:
+        tolerance = DEFAULT_TOLERANCE if rules.tolerance is None else rules.tolerance
+        for solver, own in old_runs.groupby("solver"):
+            compare_over_seeds(own, new_runs[new_runs["solver"] == solver], tolerance, comparison)
+    else:
+        comparison.runs_compared = len(pairs)
+        for pair in pairs.to_dict("records"):
+            comparison.add(*paired.changed_answers(pair))
+    if extra := len(new_runs) - comparison.runs_compared:
+        comparison.notes.append(f"{counted(extra, 'new run')} without a baseline.")
+    if rules.common and not comparison.runs_compared:
+        raise InputError(" ".join(["the two folders have no run in common.", *comparison.notes]))
+
+    times_count = not rules.ignore_time
+    if times_count and not _described(baseline, "machine") == _described(new, "machine") != set():
+        comparison.notes.append(
+            "The results are from another machine, or an unrecorded one, so times are not compared."
+        )
+        times_count = False
+    sound = pairs[~pairs["status_old"].isin(FAILURES) & ~pairs["status_new"].isin(FAILURES)]
+    for solver, own in sound.groupby("solver"):
+        if not rules.over_seeds:
+            comparison.add(*paired.changed_at_the_limit(str(solver), own[own["clocked_old"]]))
+            comparison.add(*paired.changed_work(str(solver), own[~own["clocked_old"]]))
+        if times_count:
+            compare_times(str(solver), own[~own["clocked_old"]], comparison)
+    return comparison
+
+
+def _with_paired_labels(
+    old: pd.DataFrame, new: pd.DataFrame, given: Mapping[str, str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The baseline takes the new labels. A solver that was only relabelled pairs by itself."""
+    old, new = (under_todays_rules(runs)[_RUN + _COMPARED] for runs in (old, new))
+    old_names, new_names = names_by_label(old), names_by_label(new)
+    renamed = {label_of(a, old_names): label_of(b, new_names) for a, b in given.items()}
+    if len({*renamed.values()}) < len(renamed):
+        raise InputError("--pair gives two of the baseline's solvers the same partner")
+    old = old[old["solver"].isin([*renamed]) | ~old["solver"].isin([*renamed.values()])]
+    for label in sorted(old_names.keys() - new_names.keys() - renamed.keys()):
+        free = sorted(new_names.keys() - old_names.keys() - {*renamed.values()})
+        if same := [other for other in free if new_names[other] == old_names[label]]:
+            renamed[label] = same[0]
+    return old.assign(solver=old["solver"].replace(renamed)), new
+
+
+def _merged(old: pd.DataFrame, new: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    old, new = (
+        runs.assign(repeat=runs.groupby(key, dropna=False).cumcount()) for runs in (old, new)
+    )
+    return old.merge(new, "left", [*key, "repeat"], suffixes=("_old", "_new"))
+
+
+def _note_missing(merged: pd.DataFrame, rules: Rules, comparison: Comparison) -> None:
+    missing = merged[merged["status_new"].isna()].to_dict("records")
+    what = "case" if rules.over_seeds else "run"
+    if rules.common and missing:
+        comparison.notes.append(f"Left out: {counted(len(missing), what)} of the baseline alone.")
+        return
+    for run in missing:
+        detail = f"{run['solver']} on {case_text(run)}" if rules.over_seeds else run_text(run)
+        comparison.add(Change(True, f"missing {what}", run["solver"], detail))
+
+
+def _unpaired_solvers(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    gone, added = (
+        sorted({*old["solver"]} - {*new["solver"]}),
+        sorted({*new["solver"]} - {*old["solver"]}),
+    )
+    if gone and added:
+        yield (
+            f"Only the baseline has {listed(gone)}, and only the new folder {listed(added)}. "
+            f"If one was renamed, add: --pair {shlex.quote(f'{gone[0]}={added[0]}')}"
+        )
+
+
+def _described(results: Results, aspect: str) -> set[tuple[tuple[str, Any], ...]]:
+    known = results.facts.get("environments", {})
+    return {
+        tuple(known[name][aspect].items()) for name in set(results.runs["environment"]) & {*known}
+    }
+
+
+def _versions(results: Results) -> set[tuple[str, str]]:
+    """Of the machines' packages, and of each solver's own back ends and imports."""
+    found = {entry for versions in _described(results, "versions") for entry in versions}
+    own = results.facts.get("solvers", {})
+    for digest in own.keys() & {*results.runs["solver_hash"]}:
+        found |= {(n, v) for n, v in own[digest].items() if not v.startswith("sha256:")}
+    return found
+
+
+def _differences(baseline: Results, new: Results, pairs: pd.DataFrame) -> Iterator[str]:
+    """What else has changed, and might explain a regression."""
+    old_versions = _versions(baseline)
+    for package, version in sorted(_versions(new) - old_versions):
+        if package in (earlier := dict(old_versions)):
+            yield f"{package} changed from {earlier[package]} to {version}."
+    other_data = pairs.loc[pairs["instance_hash_old"] != pairs["instance_hash_new"], "instance"]
+    if len(other_data):
+        yield f"The data of {listed(other_data.unique())} differ, if only in a last digit."
+    if (pairs["time_limit_old"].fillna(0) != pairs["time_limit_new"].fillna(0)).any():
+        yield "The time limits differ."
+    if (pairs["conditions_old"] != pairs["conditions_new"]).any():
+        yield "The settings of --warm-up, --fresh-process or --one-core differ."

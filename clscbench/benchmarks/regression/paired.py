@@ -1,0 +1,76 @@
+"""Changes between runs of the same case and seed. Each column ends in `_old` or `_new`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clscbench.benchmarks.records import FAILURES
+from clscbench.benchmarks.regression.changes import Change, run_text
+from clscbench.benchmarks.regression.slowdown import SIGNIFICANCE, p_value_of_increase
+from clscbench.models.result import PROOF_TOLERANCE
+
+WORK_RATIO = 1.05
+CLOCKED_TOLERANCE = 0.01  # for runs that their time limit stopped, whose answers vary
+
+
+def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
+    def change(is_worse: bool, kind: str, detail: str) -> Change:
+        return Change(is_worse, kind, pair["solver"], f"{run_text(pair)}: {detail}".strip())
+
+    old, new = pair["status_old"], pair["status_new"]
+    if new in FAILURES and old not in FAILURES:
+        yield change(True, "new failure", f"{old} became {new}. {pair['reason_new']}")
+        return
+    if old in FAILURES and new not in FAILURES:
+        yield change(False, "fixed failure", f"{old} became {new}")
+    if old == "timeout" and np.isfinite(pair["objective_old"]) and new in ("invalid", "error"):
+        yield change(True, "new failure", f"{old} became {new}. {pair['reason_new']}")
+    if old in ("invalid", "error", "no_solution") or new in ("invalid", "error"):
+        return
+    if old == "optimal" != new and not pair["clocked_old"]:
+        yield change(True, "lost proof", f"optimal became {new}")
+    if old == "feasible" and new == "optimal":
+        yield change(False, "new proof", "feasible became optimal")
+    tolerance = CLOCKED_TOLERANCE if pair["clocked_old"] else PROOF_TOLERANCE
+    before, after = pair["objective_old"], pair["objective_new"]
+    if before >= 0 and not after <= before * (1 + tolerance):
+        yield change(True, "worse objective", _became(before, after))
+    if after < before * (1 - tolerance):
+        yield change(False, "better objective", _became(before, after))
+    before, after = pair["lower_bound_old"], pair["lower_bound_new"]
+    if before > 0 and not after >= before * (1 - tolerance):
+        yield change(True, "worse bound", _became(before, after))
+    if after > 0 and not after <= before * (1 + tolerance):
+        yield change(False, "better bound", _became(before, after))
+
+
+def changed_at_the_limit(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:
+    for column, sign, what in (("objective", 1, "objective"), ("lower_bound", -1, "bound")):
+        rises = sign * (pairs[f"{column}_new"] / pairs[f"{column}_old"] - 1).to_numpy(float)
+        rises = rises[np.isfinite(rises)]
+        for is_worse, word, own in ((True, "worse", rises), (False, "better", -rises)):
+            if p_value_of_increase(own) < SIGNIFICANCE and own.mean() > CLOCKED_TOLERANCE / 10:
+                detail = f"{solver}, by {own.mean():.2%} over {len(own)} runs at their time limit"
+                yield Change(is_worse, f"{word} {what}", solver, detail)
+
+
+def changed_work(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:
+    for column in ("iterations", "nodes"):
+        old, new = (pairs[f"{column}_{side}"].astype(float) for side in ("old", "new"))
+        ratios = (new.clip(lower=1) / old.clip(lower=1)).dropna()
+        ratio = np.exp(np.log(ratios.to_numpy()).mean()) if len(ratios) else 1
+        detail = f"{solver} needs {ratio:.2f} times as many, over {len(ratios):,} runs"
+        if ratio > WORK_RATIO:
+            yield Change(True, f"more {column}", solver, detail)
+            continue
+        if ratio < 1 / WORK_RATIO:
+            yield Change(False, f"fewer {column}", solver, detail)
+        for pair in pairs[new > 2 * old + 50].to_dict("records"):
+            counts = f"{pair[f'{column}_old']:,} became {pair[f'{column}_new']:,}"
+            yield Change(True, f"more {column}", solver, f"{run_text(pair)}: {counts}")
+
+
+def _became(before: float, after: float) -> str:
+    return " became ".join("none" if np.isnan(v) else f"{v:.12g}" for v in (before, after))

@@ -1,0 +1,82 @@
+"""A supervised worker process, and the socket and journal that connect it to the harness."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from clscbench.benchmarks.workers.journal import Journal
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH
+from clscbench.errors import InputError
+
+_SUPERVISOR = "clscbench.benchmarks.workers.supervisor"
+_ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
+# Otherwise glibc returns each run's arrays to the system, and the next run is timed fetching them.
+_KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
+
+
+class WorkerLostError(Exception):
+    def __init__(self, status: str) -> None:
+        self.status = status
+
+
+class Link:
+    def __init__(self, memory_limit_mb: int) -> None:
+        if os.name != "posix":
+            raise InputError("this runs solvers in supervised processes; on Windows, use WSL")
+        ours, theirs = socket.socketpair()
+        self._journal_file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self.journal = Journal(self._journal_file.fileno())
+        self.connection = Connection(ours.detach())
+        descriptors = (theirs.fileno(), self._journal_file.fileno())
+        with theirs:
+            self.supervisor = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    _SUPERVISOR,
+                    *map(str, (memory_limit_mb, *descriptors)),
+                ],
+                pass_fds=descriptors,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=_environment(),
+                start_new_session=True,  # Ctrl-C is for the harness alone
+            )
+
+    def send(self, message: object) -> None:
+        try:
+            self.connection.send(message)
+        except OSError as error:
+            raise WorkerLostError("error") from error
+
+    def receive(self, seconds: float | None) -> Any:
+        """With None, wait for as long as it takes."""
+        try:
+            if seconds is not None and not self.connection.poll(seconds):
+                raise WorkerLostError("timeout")
+            return self.connection.recv()
+        except (EOFError, OSError) as error:
+            with suppress(subprocess.TimeoutExpired):
+                self.supervisor.wait(2)  # let it find out what happened
+            raise WorkerLostError("error") from error
+
+    def close(self) -> str:
+        """End the worker and its children, and return why it had ended, if it had."""
+        verdict = self.supervisor.communicate()[0].decode()
+        self.connection.close()
+        self._journal_file.close()
+        return verdict
+
+
+def _environment() -> dict[str, str]:
+    settings = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD} | _KEEP_HEAP
+    settings[USERS_PYTHONPATH] = os.environ.get("PYTHONPATH", "")
+    settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+    # Or else the order of a set of strings, and with it a solver's path, differs by process.
+    return {"PYTHONHASHSEED": "0"} | dict(os.environ) | settings

@@ -1,0 +1,178 @@
+"""What a referee should know before trusting the scores."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from clscbench.benchmarks import flags
+from clscbench.models.clock import GRACE_SHARE, LEAST_GRACE
+from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
+from clscbench.wording import counted, listed, percent
+
+_CASE = ["instance", "model", "mode", "alpha", "beta", "gamma"]
+
+
+def limits_sentence(runs: pd.DataFrame) -> str:
+    if not (limits := _distinct(runs["time_limit"], "{:g} s")):
+        return "No time limit was recorded."
+    start = (
+        f"The time limits were {limits}, by case"
+        if "and" in limits
+        else f"The time limit was {limits}"
+    )
+    return (
+        f"{start}. A run is scored by its best plan at the limit, with a grace of "
+        f"{percent(GRACE_SHARE)} or {1000 * LEAST_GRACE:g} ms."
+    )
+
+
+def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
+    cases = scored.drop_duplicates("case")
+    if (cases["reference_status"] == "optimal").all():
+        yield "Every reference value is a proven optimum."
+        return
+    whole = counted(len(cases), "case")
+    if len(unknown := cases[cases["reference"].isna()]):
+        why = listed(filter(None, unknown["reference_note"].unique()), 2) or "none was stored"
+        yield (
+            f"There is no reference value for {len(unknown):,} of {whole}, so those gaps "
+            f"are unknown: {why}."
+        )
+    if unproven := int((cases["reference_status"] == "best_known").sum()):
+        yield (
+            f"The reference value is unproven for {unproven:,} of {whole}, so those gaps may be "
+            "too small. A longer --reference-time may prove it."
+        )
+    beating = (scored["mode"] == "integrated") & (scored["charged_gap"] < -PROOF_TOLERANCE)
+    if beating.any():
+        solvers = listed(scored.loc[beating, "solver"].unique())
+        yield (
+            f"The reference is beaten in {counted(beating.sum(), 'run')} of {solvers}, "
+            "whose gaps are negative."
+        )
+
+
+def flag_sentences(scored: pd.DataFrame) -> Iterator[str]:
+    for flag, raised in flags.raised_flags(scored).items():
+        for solver, own in scored[raised].groupby("solver"):
+            of_all = f"{len(own):,} of {counted((scored['solver'] == solver).sum(), 'run')}"
+            yield f"{solver} {_FLAG_TEXTS[flag](own, of_all)}"
+    if scored["environment"].nunique() > 1:
+        yield "The runs are from several machines or sets of package versions; see Provenance."
+    off_clock = scored.groupby("solver")["off_clock_seconds"].mean()
+    if shown := [
+        f"{seconds:.3g} s for {name}" for name, seconds in off_clock.items() if seconds > 0
+    ]:
+        yield f"Off the clock, building a model or writing its input took {listed(shown)}, a run."
+
+
+def _late(runs: pd.DataFrame, of_all: str) -> str:
+    overrun = (runs["seconds"] - runs["time_limit"]).max()
+    text = f"overran its limit in {of_all}, by up to {overrun:.3g} s."
+    if plans := int(runs["late_objective"].notna().sum()):
+        text += f" It found a late plan in {plans:,}, which is stored but not scored."
+    return text
+
+
+def _threads(runs: pd.DataFrame, of_all: str) -> str:
+    most = (runs["cpu_seconds"] / (runs["seconds"] + runs["off_clock_seconds"])).max()
+    return (
+        f"used several threads in {of_all}, with up to {most:.1f} s of CPU time a second. "
+        "--one-core holds it to one."
+    )
+
+
+def _faster_on_repeat(runs: pd.DataFrame, of_all: str) -> str:
+    return (
+        f"was over {flags.REPEAT_FACTOR:g} times faster on a repeat in {of_all}, as if it "
+        "remembered the problem. --fresh-process gives each run a new process."
+    )
+
+
+def _not_warm(runs: pd.DataFrame, of_all: str) -> str:
+    fault = runs["warm_up_fault"].iloc[0]
+    cure = (
+        "Allow it longer with --warm-up SECONDS" if "cut off" in fault else "--warm-up 0 skips it"
+    )
+    return (
+        f"started cold in {of_all}, so any compiling was on the clock: its warm-up on a 12-site "
+        f"problem {fault}. {cure}."
+    )
+
+
+_FLAG_TEXTS = {
+    flags.LATE: _late,
+    flags.THREADS: _threads,
+    flags.FASTER_ON_REPEAT: _faster_on_repeat,
+    flags.NOT_WARM: _not_warm,
+}
+
+
+def late_table(scored: pd.DataFrame) -> Table:
+    shown = {
+        "time_limit": Column("limit, s", "g"),
+        "seconds": Column("ran for, s", THREE_DIGITS),
+        "cost": Column("cost at the limit", ",.10g"),
+        "late_objective": Column("cost", ",.10g", "late"),
+        "late_lower_bound": Column("bound", ",.10g", "late"),
+        "late_seconds": Column("found at, s", THREE_DIGITS, "late"),
+    }
+    return _run_table("late", "Every late run", scored[scored["late"]], shown)
+
+
+def failure_table(scored: pd.DataFrame) -> Table:
+    shown = {name: Column(name) for name in ("status", "reason")}
+    return _run_table("failures", "Every failed run", scored[scored["failed"]], shown)
+
+
+def reference_table(scored: pd.DataFrame) -> Table:
+    cases = scored[scored["reference_status"] != "optimal"].drop_duplicates("case")
+    names = [*_CASE, "reference", "reference_source", "reference_note"]
+    columns = [Column(name.removeprefix("reference_"), ".10g") for name in names]
+    rows = cases[names].astype(object).to_numpy().tolist()
+    return Table("references", "Every reference that is not a proven optimum", columns, rows)
+
+
+def solver_table(scored: pd.DataFrame, facts: dict[str, Any]) -> Table:
+    rows: list[list[Cell]] = []
+    for solver, own in scored.groupby("solver"):
+        versions = facts.get("solvers", {}).get(digest := own["solver_hash"].iloc[0], {})
+        commits = (commit[:10] + commit[40:] for commit in own["commit"].unique())
+        rows.append(
+            [
+                str(solver),
+                own["solver_name"].iloc[0],
+                digest,
+                listed(filter(None, commits)),
+                ", ".join(f"{package} {version}" for package, version in versions.items()),
+                _distinct(own["time_limit"], "{:g}"),
+                _distinct(own["memory_limit_mb"], "{:,}"),
+                own["conditions"].iloc[0],
+                own["warm_up_seconds"].max(),
+            ]
+        )
+    titles = (
+        "solver",
+        "name",
+        "hash",
+        "commit",
+        "runs on",
+        "limit, s",
+        "memory limit, MB",
+        "conditions",
+    )
+    columns = [*map(Column, titles), Column("warm-up, s", THREE_DIGITS)]
+    note = "The warm-up is an untimed call on a 12-site problem, once in each process."
+    return Table("solvers", "Solvers and their limits", columns, rows, note)
+
+
+def _run_table(name: str, title: str, runs: pd.DataFrame, shown: dict[str, Column]) -> Table:
+    names = ["solver", *_CASE, "seed"]
+    rows = runs[[*names, *shown]].astype(object).to_numpy().tolist()
+    return Table(name, title, [*(Column(n, ".10g") for n in names), *shown.values()], rows)
+
+
+def _distinct(values: pd.Series, form: str) -> str:
+    return listed(map(form.format, sorted(values.dropna().unique())))

@@ -1,0 +1,164 @@
+"""How quickly plans improve: the time to a target, and the gap against time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clscbench.benchmarks.scores import SHORTEST_TIME, Steps, cost_paths, primal_gaps
+from clscbench.models.arrays import Floats
+from clscbench.reports.bench.cases import instance_names
+from clscbench.reports.document import THREE_DIGITS, Block, Cell, Column, Figure, Table
+from clscbench.reports.style import (
+    few_decades,
+    legend_below,
+    new_figure,
+    plain,
+    plain_numbers,
+    series_style,
+)
+from clscbench.wording import percent
+
+_CURVE_POINTS = 200
+_PANELS, _MOST_PANELS = 12, 72
+_SHARES_OF_THE_LIMIT = (0.0001, 0.001, 0.01, 0.1, 1)
+_GAP_NOTE = "The primal gap is (cost − reference) / cost, and 100% while a run has no plan."
+
+
+def convergence_blocks(runs: pd.DataFrame, solvers: Sequence[str], target: float) -> list[Block]:
+    """`runs` are ranked, and each has a reference."""
+    paths = map(primal_gaps, cost_paths(runs), runs["reference"])
+    runs = runs.assign(path=pd.Series([*paths], runs.index, object), name=instance_names(runs))
+    overall, panel = new_figure()
+    _draw_gaps(panel, runs, solvers)
+    panel.set(xlabel="seconds", ylabel="mean primal gap, %")
+    legend_below(overall)
+    return [
+        _time_to_target(runs, solvers, target),
+        _target_table(runs, solvers, target),
+        Figure("gap_against_time", "Gap against time", overall, _GAP_NOTE),
+        *_by_instance(runs, solvers),
+        _gap_table(runs, solvers),
+    ]
+
+
+def _time_to_target(runs: pd.DataFrame, solvers: Sequence[str], target: float) -> Figure:
+    reached = runs.loc[runs["solved"] == 1, "target_seconds"]
+    last = max(runs["horizon"].max(), reached.max() if len(reached) else 0)
+    times = np.geomspace(reached.min() / 2 if len(reached) else last / 100, last, _CURVE_POINTS)
+    figure, panel = new_figure()
+    for number, solver in enumerate(solvers):
+        own = runs[runs["solver"] == solver]
+        share = _weights(own) @ (own["target_seconds"].to_numpy()[:, None] <= times)
+        panel.step(times, 100 * share, where="post", label=plain(solver), **series_style(number))
+    panel.set(xscale="log", xlabel="seconds", ylim=(-2, 102), xlim=(times[0], 1.1 * last))
+    panel.set_ylabel(f"runs within {percent(target)} of the reference, %")
+    plain_numbers(panel.xaxis)
+    legend_below(figure)
+    note = "The share of runs that have reached the target by each time, up to the time limit."
+    return Figure("time_to_target", f"Time to a target of {percent(target)}", figure, note)
+
+
+def _target_table(runs: pd.DataFrame, solvers: Sequence[str], target: float) -> Table:
+    rows: list[list[Cell]] = []
+    for name, group in runs.groupby("name"):
+        for solver in solvers:
+            seconds = group.loc[group["solver"] == solver, "target_seconds"].to_numpy()
+            quantiles = np.quantile(seconds, (0, 0.5, 0.9, 1), method="inverted_cdf")
+            shown = [value if np.isfinite(value) else None for value in quantiles]
+            rows.append([str(name), solver, len(seconds), int(np.isfinite(seconds).sum()), *shown])
+    columns = [Column("instance"), Column("solver"), Column("runs", ",d"), Column("reached", ",d")]
+    columns += [
+        Column(title, THREE_DIGITS, "seconds until it was reached by")
+        for title in ("the first", "half", "90%", "all")
+    ]
+    title = f"Time to a target of {percent(target)}, by instance"
+    return Table(
+        "time_to_target", title, columns, rows, "A dash means that too few ever reached it."
+    )
+
+
+def _by_instance(runs: pd.DataFrame, solvers: Sequence[str]) -> list[Figure]:
+    instances, figures = list(runs.groupby("name")), []
+    for start in range(0, min(len(instances), _MOST_PANELS), _PANELS):
+        page = instances[start : start + _PANELS]
+        across = len(page) if len(page) <= 2 else 2 if len(page) == 4 else 3
+        down = -(-len(page) // across)
+        figure, panels = new_figure(down, across, height=0.9 + 1.9 * down, squeeze=False)
+        for panel, (name, group) in zip(panels.flat, page, strict=False):
+            _draw_gaps(panel, group, solvers)
+            panel.set_title(plain(str(name)), fontsize=9)
+            few_decades(panel.xaxis, 4)
+        for panel in panels.flat[len(page) :]:
+            panel.remove()
+        for panel in panels[:, 0]:
+            panel.set_ylabel("mean primal gap, %")
+        for panel in panels.flat[len(page) - across : len(page)]:
+            panel.set_xlabel("seconds")
+        legend_below(figure)
+        note = f"Means over each instance's cases and seeds. {_GAP_NOTE}"
+        if len(instances) > _MOST_PANELS:
+            note += f" The first {_MOST_PANELS} instances are drawn; the table has them all."
+        suffix = f"_{1 + start // _PANELS}" if start else ""
+        title = "Convergence by instance" + ", continued" * bool(start)
+        figures.append(Figure(f"convergence{suffix}", title, figure, note))
+    return figures
+
+
+def _gap_table(runs: pd.DataFrame, solvers: Sequence[str]) -> Table:
+    rows: list[list[Cell]] = []
+    for name, group in runs.groupby("name"):
+        for solver in solvers:
+            own = group[group["solver"] == solver]
+            moments = np.array([*_SHARES_OF_THE_LIMIT[:-1], np.inf])  # the end has its grace
+            gaps = [
+                _gaps_at(path, limit * moments)
+                for path, limit in own[["path", "horizon"]].to_numpy()
+            ]
+            rows.append([str(name), solver, *(100 * _weights(own) @ np.array(gaps))])
+    group_title = "mean primal gap, %, at this share of the time limit"
+    columns = [Column("instance"), Column("solver")]
+    columns += [Column(percent(share), ".4f", group_title) for share in _SHARES_OF_THE_LIMIT]
+    return Table("convergence", "Convergence by instance", columns, rows, _GAP_NOTE)
+
+
+def _draw_gaps(panel: Any, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
+    found = [when for path in runs["path"] for when, _ in path[:1]] or [
+        runs["charged_seconds"].min()
+    ]
+    last = runs["charged_seconds"].max()
+    times = np.geomspace(max(SHORTEST_TIME, min(found) / 2), 2 * last, _CURVE_POINTS)
+    curves = []
+    for number, solver in enumerate(solvers):
+        own = runs[runs["solver"] == solver]
+        curves.append(
+            100 * _weights(own) @ np.array([_gaps_at(path, times) for path in own["path"]])
+        )
+        panel.step(times, curves[-1], where="post", label=plain(solver), **series_style(number))
+    panel.set_xscale("log")
+    plain_numbers(panel.xaxis)
+    _fit_gap_axis(panel, np.array(curves))
+
+
+def _fit_gap_axis(panel: Any, curves: Floats) -> None:
+    """Logarithmic only over the decades in which the curves lie, and linear from there to zero."""
+    least = curves[curves > 1e-4].min(initial=100)
+    if least > 5:
+        panel.set_ylim(-2, 103)
+        return
+    floor = 10 ** np.floor(np.log10(max(least, 1e-3)))
+    panel.set_yscale("symlog", linthresh=floor, linscale=0.5)
+    panel.set_ylim(-floor / 5 if curves.min() < floor else floor, 130)
+    plain_numbers(panel.yaxis)
+
+
+def _gaps_at(path: Steps, times: Floats) -> Floats:
+    gaps = np.array([1.0, *(gap for _, gap in path)])
+    return gaps[np.searchsorted([when for when, _ in path], times, "right")]
+
+
+def _weights(runs: pd.DataFrame) -> Floats:
+    """They add up to 1, and are equal from case to case."""
+    weights = 1 / runs.groupby("case")["case"].transform("size").to_numpy(float)
+    return np.asarray(weights / weights.sum())

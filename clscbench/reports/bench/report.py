@@ -1,0 +1,140 @@
+"""Puts the report of a benchmark together."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from clscbench.benchmarks.likeness import is_like_with_like, left_out
+from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.scores import default_baseline, scored_runs, solver_scores
+from clscbench.benchmarks.view import View
+from clscbench.instances.cities import STAND_IN_NOTE
+from clscbench.reports.bench import cautions
+from clscbench.reports.bench.cases import case_table
+from clscbench.reports.bench.convergence import convergence_blocks
+from clscbench.reports.bench.figures import performance_profiles, size_figure
+from clscbench.reports.bench.ranking import further_scores_table, grouped_table, ranking_table
+from clscbench.reports.bench.significance import significance_blocks
+from clscbench.reports.document import THREE_DIGITS, Block, Column, Report, Section
+from clscbench.reports.provenance import environment_table
+from clscbench.wording import counted, listed, percent
+
+_MOST_INSTANCE_ROWS = 600
+_OPTIONAL_FILES = (
+    *("by_instance", "failures", "late", "references", "size", "performance_profiles"),
+    *("convergence", "convergence_[2-9]", "time_to_target", "gap_against_time"),
+    *(f"{t}_{m}" for t in ("pairwise", "friedman", "critical_difference") for m in ("gap", "time")),
+)
+
+
+class Scoring:
+    """A folder's runs, scored as a view asks."""
+
+    def __init__(self, results: Results, view: View) -> None:
+        view = view.over(results.facts)
+        self.facts, self.target = results.facts, view.target
+        self.runs = view.relabelled(results.runs)
+        self.scored = scored_runs(self.runs, self.target)
+        self.ranked = self.scored[is_like_with_like(self.scored)]
+        self.baseline = view.shown_baseline(results.runs) or default_baseline(self.scored)
+        self.scores = solver_scores(self.scored, self.baseline)
+
+    def conclusion(self) -> list[str]:
+        unfinished = "Unfinished: some runs are missing. Run the same command to resume."
+        return [
+            *([unfinished] if self.facts.get("unfinished") else []),
+            _verdict(self.ranked, self.scores, self.baseline, self.target),
+            cautions.limits_sentence(self.ranked),
+            *cautions.reference_sentences(self.scored),
+            *left_out(self.runs, self.scored),
+            *_failures(self.scored),
+            *cautions.flag_sentences(self.scored),
+        ]
+
+
+def benchmark_report(results: Results, view: View) -> Report:
+    scoring = Scoring(results, view)
+    scored, ranked, scores, target = scoring.scored, scoring.ranked, scoring.scores, scoring.target
+    solvers = list(scores.loc[scores["solver"].isin(ranked["solver"]), "solver"])
+    ranking = ranking_table(scores, scoring.baseline, target, ranked["reference"].hasnans)
+    groups = [grouped_table(scored, "family", scoring.baseline)]
+    if len(scored.groupby(["instance", "solver"])) <= _MOST_INSTANCE_ROWS:
+        groups.append(grouped_table(scored, "instance", scoring.baseline))
+    sections = [
+        Section("Ranking", [ranking, further_scores_table(scores)]),
+        Section("By case", [case_table(scored, list(scores["solver"]))]),
+        Section("Significance", significance_blocks(ranked, solvers, target)),
+        Section("Over time", _figures(ranked, solvers, target)),
+        Section("By family", groups),
+    ]
+    conclusion = scoring.conclusion()
+    notes = dict.fromkeys(n for notes in results.facts.get("notes", {}).values() for n in notes)
+    if STAND_IN_NOTE in notes:
+        conclusion.append(STAND_IN_NOTE)
+        sections = [_with_caveat(section) for section in sections]
+    troubles = (cautions.failure_table, cautions.late_table, cautions.reference_table)
+    found: list[Block] = [table for make in troubles if (table := make(scored)).rows]
+    provenance = [cautions.solver_table(scored, results.facts), environment_table(results.facts)]
+    sections += [
+        Section("Failures", found or ["No run failed or was late."]),
+        Section("Provenance", [*provenance, *list(notes)[:12]]),
+    ]
+    return Report("Benchmark", conclusion, sections, [ranking], _OPTIONAL_FILES)
+
+
+def _figures(ranked: pd.DataFrame, solvers: list[str], target: float) -> list[Block]:
+    blocks: list[Block] = []
+    if len(known := ranked[ranked["reference"].notna()]):
+        blocks += convergence_blocks(known, solvers, target)
+    if len(known) < len(ranked):
+        blocks.append("Gaps and times to target leave out the cases that have no reference value.")
+    if profiles := performance_profiles(ranked, solvers, target):
+        blocks.append(profiles)
+    if (sizes := ranked["n_customers"] * ranked["n_sites"]).nunique() >= 4 and sizes.notna().all():
+        blocks.append(size_figure(ranked, solvers))
+    return blocks
+
+
+def _with_caveat(section: Section) -> Section:
+    blocks = [
+        block
+        if isinstance(block, str)
+        else replace(block, note=f"{block.note} {STAND_IN_NOTE}".strip())
+        for block in section.blocks
+    ]
+    return Section(section.title, blocks)
+
+
+def _verdict(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str, target: float) -> str:
+    if scores["rank"].isna().all():
+        return (
+            f"No solver is ranked: no two of {listed(scores['solver'])} ran the same case, with "
+            "the same data and time limit."
+        )
+    best, cases = scores.iloc[0], counted(ranked["case"].nunique(), "case")
+    has_rivals, time = scores["rank"].count() > 1, f"a typical time of {best['seconds']:.3g} s"
+    if ranked["reference"].isna().any():
+        lead = (
+            f"ranks first: it ends {best['mean_excess']:z.4%} above the best run on average, with"
+        )
+        text = f"On {cases}, {best['solver']} {lead if has_rivals else 'has'} {time}."
+    else:
+        text = (
+            f"On {cases}, {best['solver']} {'ranks first: it ends' if has_rivals else 'ends'} "
+            f"within {percent(target)} of the reference value in {best['solved']:.1%} of its "
+            f"runs, with a mean gap of {best['mean_gap']:z.4%} and {time}."
+        )
+    if best["solver"] != baseline and best["speed_up"] > 0:
+        speed = Column("", THREE_DIGITS).text(best["speed_up"])
+        text += f" That is {speed} times the speed of {baseline}."
+    return text
+
+
+def _failures(scored: pd.DataFrame) -> Iterator[str]:
+    if len(failed := scored[scored["failed"]]):
+        first = failed.iloc[0]
+        yield (
+            f"{len(failed):,} of {counted(len(scored), 'run')} failed. The first, of "
+            f"{first['solver']}: {first['reason'] or first['status']}"
+        )

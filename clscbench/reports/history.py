@@ -1,0 +1,123 @@
+"""The report of `history` or `bisect`: gap and time by commit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clscbench.benchmarks.commits.history import KIND, runs_at
+from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.scores import scored_runs, solver_scores
+from clscbench.errors import InputError
+from clscbench.reports.bench import cautions
+from clscbench.reports.document import THREE_DIGITS, Cell, Column, Figure, Report, Section, Table
+from clscbench.reports.provenance import environment_table
+from clscbench.reports.style import (
+    MARKERS,
+    legend_below,
+    new_figure,
+    plain,
+    plain_numbers,
+    series_style,
+)
+from clscbench.wording import counted
+
+_MOST_TICKS = 30
+_SUBJECT_LENGTH = 50
+
+
+def history_report(results: Results) -> Report:
+    if KIND not in results.facts:
+        raise InputError("the history is unfinished; run the same command to resume")
+    history = results.facts[KIND]
+    commits = history["commits"]
+    loaded = {
+        place: scored_runs(runs_at(results.runs, history, commit["hash"]))
+        for place, commit in enumerate(commits)
+        if not commit["skipped"]
+    }
+    scores = pd.concat(solver_scores(own, "").assign(place=p) for p, own in loaded.items())
+    scored = pd.concat(
+        own.assign(solver=own["solver"] + "@" + commits[place]["hash"][:10])
+        for place, own in loaded.items()
+    ).reset_index(drop=True)
+    conclusion = [
+        *(_trend(str(solver), own, commits) for solver, own in scores.groupby("solver")),
+        cautions.limits_sentence(scored),
+        *cautions.reference_sentences(loaded[max(loaded)]),
+        *(f"Skipped {c['hash'][:10]}: {c['skipped']}" for c in commits if c["skipped"]),
+        *cautions.flag_sentences(scored),
+    ]
+    table, failures = (
+        _table(commits, scores, history.get("verdicts")),
+        cautions.failure_table(scored),
+    )
+    sections = [
+        Section("By commit", [_figure(commits, scores), table]),
+        Section("Failures", [failures if failures.rows else "No run failed."]),
+        Section("Provenance", [environment_table(results.facts)]),
+    ]
+    if "conclusion" in history:
+        sections.insert(
+            0, Section("Bisection", [history["conclusion"], *history["regressions"][:20]])
+        )
+    return Report("History", conclusion, sections, [table], optional_files=["failures"])
+
+
+def _trend(solver: str, scores: pd.DataFrame, commits: list[dict[str, Any]]) -> str:
+    first, last = scores.iloc[0], scores.iloc[-1]
+    ends = " to ".join(commits[score["place"]]["hash"][:10] for score in (first, last))
+    gaps = f"the mean gap from {first['mean_gap']:z.4%} to {last['mean_gap']:z.4%}, and "
+    return (
+        f"Over {counted(len(scores), 'commit')} of {solver}, {ends}, on "
+        f"{counted(last['cases'], 'case')}: {gaps if np.isfinite(last['mean_gap']) else ''}"
+        f"the typical time from {first['seconds']:.3g} s to {last['seconds']:.3g} s."
+    )
+
+
+def _table(
+    commits: list[dict[str, Any]], scores: pd.DataFrame, verdicts: dict[str, str] | None
+) -> Table:
+    rows: list[list[Cell]] = []
+    for place, commit in enumerate(commits):
+        start = [commit["hash"][:10], commit["date"][:10], commit["subject"][:_SUBJECT_LENGTH]]
+        end = [verdicts[commit["hash"]]] if verdicts else []
+        if commit["skipped"]:
+            rows.append([*start, "skipped", *[None] * 5, *end])
+        for _, score in scores[scores["place"] == place].iterrows():
+            shares = [100 * score[name] for name in ("solved", "mean_gap", "worst_gap")]
+            rows.append(
+                [*start, score["solver"], score["failures"], *shares, score["seconds"], *end]
+            )
+    columns = [
+        *map(Column, ("commit", "date", "subject", "solver")),
+        Column("failed", ",d"),
+        Column("solved, %", ".1f"),
+        Column("mean", ".4f", "gap, %"),
+        Column("worst", ".4f", "gap, %"),
+        Column("time, s", THREE_DIGITS),
+        *([Column("verdict")] if verdicts else []),
+    ]
+    return Table("history", "Gap and time by commit, oldest first", columns, rows)
+
+
+def _figure(commits: list[dict[str, Any]], scores: pd.DataFrame) -> Figure:
+    figure, panels = new_figure(2, 1, height=5, sharex=True)
+    for number, (solver, own) in enumerate(scores.groupby("solver")):
+        by_place = own.set_index("place").reindex(range(len(commits)))
+        style = series_style(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 4}
+        panels[0].plot(100 * by_place["mean_gap"], label=plain(str(solver)), **style)
+        panels[1].plot(by_place["seconds"], **style)
+    for panel, label in zip(panels, ("mean gap, %", "typical time, s"), strict=True):
+        panel.set_ylabel(label)
+        panel.axhline(0, color="#8792a1", linewidth=0.6)
+        plain_numbers(panel.yaxis)
+        for place in (place for place, commit in enumerate(commits) if commit["skipped"]):
+            panel.axvspan(place - 0.3, place + 0.3, color="#e6e6e6", label="skipped")
+    ticks = range(0, len(commits), -(-len(commits) // _MOST_TICKS))
+    panels[1].set_xticks(
+        ticks, [commits[place]["hash"][:7] for place in ticks], rotation=60, ha="right"
+    )
+    legend_below(figure)
+    note = "Oldest first. Times are as measured, so a busy spell of the machine shows in them too."
+    return Figure("history", "Gap and time by commit", figure, note)
