@@ -24,7 +24,7 @@ from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
 from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import geometric_mean, ratio_with_interval
-from clscbench.benchmarks.selection import Grid
+from clscbench.benchmarks.solvers.lineup import lineup
 from clscbench.files import write_file
 from clscbench.lifetime import Rate, Scenario, ScenarioStudy
 from clscbench.lifetime.examples import example_g
@@ -78,9 +78,7 @@ def first_site(problem: Problem, run: Run) -> Plan:
 
 def overhead(_: Path | None) -> list[Table]:
     def seconds(instance: str, repeats: int) -> float:
-        plan = plan_benchmark(
-            [instance], [first_site], Grid(), time_limit=None, repeats=repeats, seed=None
-        )
+        plan = plan_benchmark([instance], lineup([first_site]), repeats=repeats)
         with tempfile.TemporaryDirectory() as folder:
             started = perf_counter()
             run_benchmark(plan, Path(folder), RunnerOptions(), 0)
