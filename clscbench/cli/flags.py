@@ -62,6 +62,9 @@ def table_flags(
     matrix_sheet: Annotated[str | None, Option(help="The sheet of --matrix.")] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    format: Annotated[
+        str | None, Option(help="A benchmark file's layout, where its content cannot tell.")
+    ] = None,
 ) -> None:
     """How to read a user's tables; the flags are the keyword arguments of `load`."""
 

@@ -28,6 +28,7 @@ class TableOptions:
     matrix_sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    format: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("fixed_cost", "cost_per_distance"):
