@@ -20,6 +20,11 @@ def with_known_value(instance: Instance, path: Path) -> Instance:
     if known := _shipped().get(instance.digest):
         value = float(known["value"])
         note = f"This is {known['instance']}, whose published UFL optimum is {value:,.12g}."
+        if _has_other_capacities(instance, known):
+            note = (
+                "Without its capacities it equals a published instance, whose UFL optimum is "
+                f"{value:,.12g}."
+            )
         instance = replace(instance, family=known["family"], known_optimal=True)
         return replace(instance, best_known=value, notes=(*instance.notes, note))
     for stem in dict.fromkeys((path.name, path.name.removesuffix(".gz"), instance.name)):
@@ -49,6 +54,13 @@ def read_solution(path: Path, instance: Instance) -> float:
             n, f"the objective is given as {stated:.12g}, but the plan costs {cost:.12g}"
         )
     return cost
+
+
+def _has_other_capacities(instance: Instance, known: dict[str, str]) -> bool:
+    """The digest leaves capacities out, and they are all that sets cap41 apart from cap71."""
+    if instance.capacity is None:
+        return False
+    return float(instance.capacity.sum()) != float(known["total_capacity"] or 0)
 
 
 @cache

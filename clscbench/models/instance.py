@@ -7,7 +7,7 @@ from hashlib import sha256
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clscbench.models.arrays import Floats
+from clscbench.models.arrays import Floats, check_size
 from clscbench.models.geography import Geography
 from clscbench.models.problem import Problem, model_name
 
@@ -38,6 +38,18 @@ class Instance:
     notes: tuple[str, ...] = ()
     """Where the data came from, or which column was read as what."""
     warnings: tuple[str, ...] = ()
+    layout: str | None = None
+    """The layout of the benchmark file that it was read from."""
+
+    # What a benchmark file says of its constraints. Neither `problem` nor `digest` uses these.
+    capacity: Floats | None = None
+    """K_j, in the units of `true_demand`."""
+    true_demand: Floats | None = None
+    """The file's own demands. `demand` is 1 where the costs already cover the whole of them."""
+    p: int | None = None
+    """The number of sites to open."""
+    single_source: bool = False
+    """Whether the layout itself has one site serve all of a customer's demand."""
 
     def problem(
         self,
@@ -50,6 +62,7 @@ class Instance:
     ) -> Problem:
         """A parameter left out comes from the instance's own data, or else from the defaults."""
         model = model_name(model or self.default_model)
+        check_size(len(self.customers), len(self.sites), self.name)
         if alpha is None:
             alpha = DEFAULT_ALPHA if self.return_rate is None else self.return_rate
         if saving is None and model == "cl":

@@ -1,0 +1,36 @@
+"""What a benchmark file holds, whatever its layout."""
+
+from dataclasses import dataclass
+
+from clscbench.models.arrays import Floats
+
+TITLES = {
+    "orlib": "OR-Library",
+    "ufllib": "UflLib",
+    "holmberg": "Holmberg",
+    "diaz-fernandez": "Díaz-Fernández",
+    "avella": "Avella-Boccia",
+    "klose": "Klose-Görtz",
+    "pmed": "OR-Library p-median",
+    "pmedcap": "OR-Library capacitated p-median",
+    "tsplib": "TSPLIB",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    layout: str
+    cost: Floats | None
+    """Customers × sites. None where the costs are the distances between `points`, rounded down."""
+    fixed_cost: Floats | None = None
+    demand: Floats | None = None
+    per_unit: bool = False
+    """Whether a cost is for one unit, and not for the customer's whole demand."""
+    capacity: Floats | None = None
+    p: int | None = None
+    single_source: bool = False
+    points: tuple[Floats, Floats] | None = None
+    """The (x, y) of the customers, and of the sites."""
+    first_number: int = 0
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
