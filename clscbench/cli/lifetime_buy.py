@@ -37,7 +37,8 @@ def lifetime_buy(
     out: Annotated[Path | None, Option(help="Write tables and plots here.")] = None,
     overwrite: flags.Overwrite = False,
     column: Annotated[
-        str | None, Option(metavar="returns=HEADER", help="The column of returns.")
+        list[str] | None,
+        Option(metavar="ROLE=HEADER", help="Read this column as returns, or as period."),
     ] = None,
     sheet: flags.Sheet = None,
     encoding: flags.Encoding = None,
@@ -50,25 +51,33 @@ def lifetime_buy(
     refuse_to_overwrite(out / name for name in _OUTPUTS if out and not overwrite)
     costs = {"fixed": fixed, "repair": repair, "holding": holding, "replace": replace}
     given = {name: v for name, v in (costs | {"capacity": capacity}).items() if v is not None}
+    reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal} | _headers(column or [])
     model: Shop | ScenarioStudy
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        if study and not (returns or column or sheet or encoding or decimal):
-            model = read_study(study, given)
+        if study and not returns:
+            model = read_study(study, given, reading)
         elif returns and not study:
             if missing := [f"--{name}" for name in costs if name not in given]:
                 raise InputError(f"missing costs: give {', '.join(missing)}")
-            header = column and column.removeprefix("returns=")
-            rate = read_returns(returns, header, sheet=sheet, encoding=encoding, decimal=decimal)
+            rate = read_returns(returns, **reading)
             product = Product(rate, given["repair"], given["holding"], given["replace"])
             model = Shop([product], given["fixed"], given.get("capacity", float("inf")))
         else:
-            raise InputError(
-                "give either --returns FILE, with the costs and any flags for reading it, or a "
-                "TOML file"
-            )
+            raise InputError("give either --returns FILE with the costs, or a TOML file")
     warn(warning.message for warning in caught)
     _answer(model, as_json, out)
+
+
+def _headers(choices: list[str]) -> dict[str, str]:
+    """As keywords of `read_returns`. A header without a role is that of the returns."""
+    headers = {}
+    for choice in choices:
+        if choice.startswith("period="):
+            headers["period"] = choice.removeprefix("period=")
+        elif choice:
+            headers["column"] = choice.removeprefix("returns=")
+    return headers
 
 
 def _answer(model: "Shop | ScenarioStudy", as_json: bool, out: Path | None) -> None:

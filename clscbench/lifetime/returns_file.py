@@ -2,25 +2,44 @@
 
 import re
 import warnings
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from clscbench.errors import InputError
-from clscbench.lifetime.rates import Rate
+from clscbench.lifetime.count_column import RETURNS, find_counts
+from clscbench.lifetime.periods.checking import find_periods
+from clscbench.lifetime.rates import Floats, Rate
 from clscbench.tables.headers import Role, words
 from clscbench.tables.reading import Dialect, Source, read_table
 from clscbench.tables.table import Table
 
-_RETURNS = Role(
-    "returns",
-    ("^returns?$", "returns?|returned|retouren|retours?|devoluciones"),
-    unless="cumulative|cum|running|date|id|cost|reason",
-)
 _PERIOD = Role("period", ("^(week|period|month|day|quarter|date|t|time)( (no|number|nr))?$",))
+_SCALED = re.compile(r"\b(000 ?s?|1 ?000|thousands?|millions?)\b")
 
 
 class TableWarning(UserWarning):
     """Something in a table was skipped or assumed."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read from a table. Without `period_columns`, the rows kept the file's order."""
+
+    source: str
+    returns_column: str
+    periods: int
+    period_columns: tuple[str, ...] = ()
+    first_period: str | None = None
+    last_period: str | None = None
+    reordered: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class ReturnSeries(Rate):
+    """A rate that knows which table it came from."""
+
+    reading: Reading | None = field(default=None, kw_only=True)
 
 
 def read_returns(
@@ -30,54 +49,81 @@ def read_returns(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Rate:
-    """Read a file or DataFrame. The rate is constant within each period, in the rows' order."""
+    period: str | None = None,
+) -> ReturnSeries:
+    """Read a table of returns, put in the order of its periods; see docs/lifetime-buys.md.
+
+    Parameters
+    ----------
+    source
+        A file or DataFrame with one row for each period.
+    column, period
+        The headers of the counts and of the periods, where the table does not show them.
+    sheet, encoding, decimal
+        The workbook's sheet, the text's encoding and the decimal mark, where these are in doubt.
+
+    Returns
+    -------
+    ReturnSeries
+        A `Rate` that is constant within each period. Its `reading` names the columns read.
+
+    Raises
+    ------
+    InputError
+        If no column is evidently the counts, or a period is missing or repeated.
+    """
+    chosen = {words(header) for header in (column, period) if header is not None}
 
     def recognise(title: str) -> bool:
-        is_chosen = column is not None and words(title) == words(column)
-        return is_chosen or any(role.rank(title) is not None for role in (_RETURNS, _PERIOD))
+        has_role = any(role.rank(title) is not None for role in (RETURNS, _PERIOD))
+        return has_role or words(title) in chosen
 
     table = read_table(source, recognise, Dialect(sheet, encoding, decimal))
-    if column is not None and not table.columns_named(column):
-        raise InputError(f"{table.source}: no column {column!r} among {table.listing()}")
-    counted = table.require(_RETURNS, column)
-    returns = table.numbers(counted)
-    for _, period in table.candidates(_PERIOD)[:1]:
-        _check_periods(table, period)
+    counts = find_counts(table, _named(table, column))
+    returns = table.numbers(counts)
+    periods = find_periods(table, counts, _named(table, period))
+    _warn_of_odd_counts(table, counts, returns)
+    for warning in table.warnings:
+        warnings.warn(warning, TableWarning, stacklevel=2)
+
+    reading = Reading(table.source, table.header[counts], len(returns))
+    if periods is not None:
+        rows = periods.ordering.rows
+        returns = returns[rows]
+        reading = replace(
+            reading,
+            period_columns=tuple(table.header[k] for k in periods.columns),
+            first_period=periods.labels[rows[0]],
+            last_period=periods.labels[rows[-1]],
+            reordered=periods.ordering.moves_rows,
+        )
+    return ReturnSeries(np.arange(len(returns) + 1.0), returns, reading=reading)
+
+
+def _named(table: Table, header: str | None) -> int | None:
+    if header is None:
+        return None
+    columns = table.columns_named(header)
+    if not columns:
+        raise InputError(f"{table.source}: no column {header!r} among {table.listing()}")
+    if len(columns) > 1:
+        raise InputError(f"{table.source}: several columns are called {header!r}. Rename one.")
+    return columns[0]
+
+
+def _warn_of_odd_counts(table: Table, column: int, returns: Floats) -> None:
+    title = table.header[column]
     if len(returns) > 4 and returns[-1] == returns[:-1].sum() > returns[:-1].max() * 2:
         table.warnings.append(
             f"{table.source}, row {table.row_numbers[-1]} equals the sum of the rows above, and "
             "was read as a period. If it is a total, remove it."
         )
-    for warning in table.warnings:
-        warnings.warn(warning, TableWarning, stacklevel=2)
-    return Rate.per_period(returns)
-
-
-def _check_periods(table: Table, column: int) -> None:
-    """A missing, repeated or misplaced row would silently shift every later return."""
-    labels = table.texts(column)
-    if "" in labels and any(labels):
-        raise table.error(labels.index(""), column, "the period is empty; is this row a total?")
-    if all(re.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?", label) for label in labels):
-        try:
-            steps = np.diff(np.array([label[:10] for label in labels], "datetime64[D]")).astype(int)
-        except ValueError:
-            return
-        usual = steps[steps > 0].min(initial=10**6)
-        wrong = (steps <= 0) | (steps > 1.2 * usual)  # months differ in length
-    elif all(found := [re.fullmatch(r"[^\W\d]* ?(\d{1,6})([.,]0+)?", label) for label in labels]):
-        numbers = np.array([int(match[1]) for match in found if match])
-        steps, within_year = np.diff(numbers), np.where(numbers >= 190_000, numbers % 100, numbers)
-        new_year = (within_year[1:] == 1) & np.isin(within_year[:-1], (4, 12, 13, 52, 53, 365, 366))
-        wrong = (steps != steps[steps > 0].min(initial=10**6)) & ~new_year
-    else:
-        return
-    if wrong.any():
-        row = int(wrong.argmax()) + 1
-        raise table.error(
-            row,
-            column,
-            f"{labels[row]!r} follows {labels[row - 1]!r}. Give one row for each period, in "
-            "order, with 0 where nothing came back",
+    if 0 < returns.max() < 1:
+        table.warnings.append(
+            f"{table.source}: every number under {title!r} is below 1. They were read as counts; "
+            "if they are rates, multiply them by the units in use."
+        )
+    elif _SCALED.search(words(title)):
+        table.warnings.append(
+            f"{table.source}: the numbers under {title!r} were read as single units, not scaled."
         )

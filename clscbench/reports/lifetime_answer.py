@@ -1,12 +1,14 @@
 """A lifetime buy, in a planner's words and as JSON."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from clscbench.lifetime import Buy, ScenarioStudy, Shop, Tradeoff
+from clscbench.lifetime import Buy, Product, Scenario, ScenarioStudy, Shop, Tradeoff
+from clscbench.lifetime.returns_file import ReturnSeries
 from clscbench.reports.document import Cell, Column, Table
 
 _COSTS = ("fixed", "repair", "holding", "replacement")
@@ -29,6 +31,7 @@ def shop_json(shop: Shop) -> dict[str, Any]:
         ],
         "sensitivities": shop.sensitivities(),
         "free_ride_threshold": shop.free_ride_threshold(),
+        "tables_read": _tables_read(shop.products),
     }
 
 
@@ -59,7 +62,7 @@ def shop_words(shop: Shop) -> list[str]:
             f"While the fixed cost is below {threshold:,.2f} a period, the product that breaks "
             "even first rides free: the others keep the shop open for it."
         )
-    return sentences
+    return [*sentences, *_reading_words(_tables_read(shop.products))]
 
 
 def shop_table(shop: Shop) -> Table:
@@ -104,6 +107,7 @@ def scenario_json(study: ScenarioStudy) -> dict[str, Any]:
             name: values.tolist() for name, values in asdict(tradeoff.pareto_set()).items()
         },
         "weighting_method_orders": tradeoff.weighting_method().orders.tolist(),
+        "tables_read": _tables_read(study.scenarios),
     }
 
 
@@ -119,6 +123,7 @@ def scenario_words(answer: dict[str, Any]) -> list[str]:
         "efficient on the two counts.",
         f"Planning for the mean return rate would buy {shortcut['order_quantity']:,.0f} parts, and "
         f"cost {shortcut['penalty']:.2%} more than the least expected cost.",
+        *_reading_words(answer.get("tables_read", [])),
     ]
 
 
@@ -143,6 +148,28 @@ def scenario_table(study: ScenarioStudy, answer: dict[str, Any]) -> Table:
         )
     ]
     return Table("scenarios", f"With {answer['order_quantity']:,.0f} parts", columns, rows)
+
+
+def _tables_read(owners: Sequence[Product | Scenario]) -> list[dict[str, Any]]:
+    return [
+        {"name": owner.name, **asdict(owner.returns.reading)}
+        for owner in owners
+        if isinstance(owner.returns, ReturnSeries) and owner.returns.reading
+    ]
+
+
+def _reading_words(tables: list[dict[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(map(_reading_sentence, tables)))
+
+
+def _reading_sentence(read: dict[str, Any]) -> str:
+    start = f"{read['source']}: read {read['returns_column']!r} as the returns"
+    if not read["period_columns"]:
+        return f"{start}, in the order of the rows. No column of periods was recognised."
+    titles = (repr(title) if title else "an untitled column" for title in read["period_columns"])
+    span = f"from {read['first_period']} to {read['last_period']}"
+    reordered = " The rows were put in that order." if read["reordered"] else ""
+    return f"{start}, and {' with '.join(titles)} as the periods, {span}.{reordered}"
 
 
 def _saving(buy: Buy, other: Buy) -> str:

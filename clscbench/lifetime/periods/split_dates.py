@@ -1,0 +1,72 @@
+"""Periods whose year has a column of its own."""
+
+import re
+from collections.abc import Iterator
+
+from clscbench.lifetime.periods.dated import order_dated
+from clscbench.lifetime.periods.ordering import Periods
+from clscbench.lifetime.periods.undated import counter_of, order_undated
+from clscbench.tables.table import Table
+
+_YEAR = re.compile(r"(?:fy ?)?((?:19|20|21)?\d\d)(?:[.,]0+)?", re.IGNORECASE)
+
+
+def joined_with_years(table: Table, units: dict[int, str | None]) -> Iterator[Periods]:
+    """The years with each column that numbers their parts, finest first.
+
+    `units` has the unit of which each column's header speaks.
+    """
+    for year_column in (k for k, unit in units.items() if unit == "year"):
+        matches = [_YEAR.fullmatch(text) for text in table.texts(year_column)]
+        years = [match[1] if len(match[1]) == 4 else f"20{match[1]}" for match in matches if match]
+        if len(years) < len(matches):
+            continue
+        parts = _numbered_parts(table, units)
+        for needed in (("month", "day"), ("week",), ("month",), ("part",), ("quarter",)):
+            if not all(unit in parts for unit in needed):
+                continue
+            columns, numbers = zip(*(parts[unit] for unit in needed), strict=True)
+            dates = ["-".join(row) for row in zip(years, *numbers, strict=True)]
+            ordering = order_dated(dates, needed[-1])
+            if ordering is None:
+                continue
+            if not ordering.is_monotone and _is_fiscal(table.texts(columns[0]), years):
+                table.warnings.append(
+                    f"{table.source}: {table.header[year_column]!r} was taken for a fiscal year "
+                    "that does not begin in January, and was not used to order the rows."
+                )
+                break
+            texts = zip(*(table.texts(k) for k in (year_column, *columns)), strict=True)
+            yield Periods((year_column, *columns), [" ".join(row) for row in texts], ordering)
+
+
+def _numbered_parts(table: Table, units: dict[int, str | None]) -> dict[str, tuple[int, list[str]]]:
+    """For each unit, the first column that counts it within a year, and its numbers."""
+    parts: dict[str, tuple[int, list[str]]] = {}
+    for column, header_unit in units.items():
+        texts = table.texts(column)
+        if header_unit == "year" or not counter_of(texts[0], header_unit):
+            continue
+        counters = [found for text in texts if (found := counter_of(text, header_unit))]
+        if len(counters) == len(texts) and _restarts_each_year(counters):
+            parts.setdefault(counters[0][0], (column, [str(number) for _, number in counters]))
+    return parts
+
+
+def _restarts_each_year(counters: list[tuple[str, int]]) -> bool:
+    most = {"day": 31, "month": 13, "quarter": 4}.get(counters[0][0], 53)
+    return max(number for _, number in counters) <= most
+
+
+def _is_fiscal(parts: list[str], years: list[str]) -> bool:
+    """Sorting would scramble a year that runs, say, from July to June."""
+    return _runs_in_turn(parts, years) or _runs_in_turn(parts[::-1], years[::-1])
+
+
+def _runs_in_turn(parts: list[str], years: list[str]) -> bool:
+    """Whether the parts follow one another without the years' help, and the years agree."""
+    alone = order_undated(parts, "part")
+    if alone is None or alone.faults or alone.caveat:
+        return False
+    in_turn = [years[row] for row in alone.rows]
+    return in_turn == sorted(in_turn)
