@@ -16,7 +16,11 @@ _RETURN_WORDS = "returns?|returned|retouren|retours?|devoluciones"
 RETURNS = Role(
     "returns", ("^returns?$", _RETURN_WORDS), unless="cumulative|cum|running|date|id|cost|reason"
 )
-_RATE = re.compile(r"\b(rates?|ratio|percent|percentage|pct|share|fraction|ppm|quote|taux|tasa)\b")
+_RATE = re.compile(
+    r"\b(rates?|ratio|percent|percentage|pct|share|fraction|ppm|quote|taux|tasa"
+    r"|per (unit|sale|order|100|1 ?000|hundred|thousand|million))\b"
+)
+_MOMENT = re.compile(r"\breturned (on|at)$")
 _MONEY = re.compile(
     r"\b(values?|amounts?|costs?|price|revenue|refunds?|credits?|fees?|spend|dollars?|euros?"
     r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|wert|betrag|montant|valeur|valor|importe)\b"
@@ -53,12 +57,14 @@ def _other_kind(table: Table, column: int) -> str | None:
     has_sign = any(unicodedata.category(character) == "Sc" for character in {*title, *cells})
     if has_sign or _MONEY.search(words(title)) or _MONEY.search(words(re.sub(r"\d", " ", cells))):
         return "money"
+    if _MOMENT.search(words(title)):
+        return "periods"
     unit = header_unit(title)
     periods = in_column(table, column, unit)
     if periods is None:
         return None
     if unit is None:  # counts may pass for years, but hardly for dates
-        return "periods" if len(periods.labels[0]) > 5 and periods.ordering.is_dated else None
+        return "periods" if len(periods.labels[0]) > 4 and periods.ordering.is_dated else None
     # "Return month" names a period, while "returns (month)" may count them.
     is_even = len(periods.labels) > 2 and not periods.ordering.faults
     is_dates = periods.ordering.is_dated and len(periods.labels[0]) > 5
@@ -103,7 +109,9 @@ def _none_found(table: Table) -> InputError:
     numeric = [
         title
         for k, title in enumerate(table.header)
-        if title and not (kinds[k] or header_unit(title)) and all(map(readings, table.texts(k)))
+        if title and not (kinds[k] or header_unit(title)) and any(map(readings, table.texts(k)))
     ]
+    if not numeric and not passed_over:
+        return InputError(f"{start} Add one, headed 'returns'.")
     flag = _flag(numeric[0] if len(numeric) == 1 else "HEADER")
     return InputError(f"{start}{''.join(passed_over)} Name the number of returns with {flag}.")

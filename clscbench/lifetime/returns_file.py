@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -74,6 +75,7 @@ def read_returns(
     """
     chosen = {words(header) for header in (column, period) if header is not None}
 
+    @cache
     def recognise(title: str) -> bool:
         has_role = any(role.rank(title) is not None for role in (RETURNS, _PERIOD))
         return has_role or words(title) in chosen

@@ -151,9 +151,9 @@ def test_a_file_that_cannot_tell_asks_and_each_answer_works(cli, saved):
 
 def test_ignored_capacities_are_kept_and_said(cli, saved):
     path = saved(CAPACITATED, "cap.txt")
-    finished = cli("solve", path, "--solver", "highs")
-    assert "total cost 160" in finished.out and "capacities are ignored" in finished.err
+    assert "capacities are ignored" in cli("export", path, "--out", path.with_suffix(".lp")).err
     instance = load(path)
+    assert optimum(instance) == 160
     assert (instance.capacity.tolist(), instance.true_demand.tolist()) == ([30, 30], [20, 20, 20])
     bare = replace(instance, capacity=None, true_demand=None, p=1, single_source=True, layout=None)
     assert bare.digest == instance.digest

@@ -84,7 +84,7 @@ def test_every_file_loads_without_a_flag_or_a_doubt(folder, family, layout):
         ("orlib_cap/cap41.txt.gz", "capacitated", {}),
         ("holmberg/p1.gz", "single-source", {"single_source": True}),
         ("holmberg/p47.gz", "single-source", {"single_source": True}),
-        ("diaz_fernandez/p1.gz", "single-source", {"single_source": True}),
+        ("diaz_fernandez/p5.gz", "single-source", {"single_source": True, "nearest": 5}),
         ("orlib_pmed/pmed4.txt.gz", "p-median", {"nearest": 30}),
         ("orlib_pmedcap/pmedcap02.txt.gz", "single-source p-median", {}),
         ("tsplib/rl1304.tsp.gz", "p-median", {"p": 500, "nearest": 10}),

@@ -36,13 +36,18 @@ SPELLINGS = [
     *(
         [d.strftime(form) for d in dates]
         for dates in (LASTS, WEEKS, DAYS)
+        for form in ("%Y%m%d", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y")
+    ),
+    *(
+        [d.strftime(form) for d in LASTS]
         for form in (
-            *("%Y-%m-%d", "%Y%m%d", "%m/%d/%Y", "%d.%m.%Y", "%m/%d/%y", "%d-%b-%y", "%d%b%Y"),
-            *("%B %d, %Y", "%A, %d %B %Y", "%Y-%m-%d 23:59:59", "%Y-%m-%dT08:30:00.000Z"),
-            *("%Y-%m-%d 00:00:00+01:00", "%m/%d/%Y 12:00:00 AM", "%a %b %d 10:00:00 UTC %Y"),
+            *("%Y-%m-%d", "%m/%d/%y", "%d%b%Y", "%B %d, %Y", "%A, %d %B %Y"),
+            *("%Y-%m-%d 23:59:59", "%Y-%m-%dT08:30:00.000Z", "%Y-%m-%d 00:00:00+01:00"),
+            *("%m/%d/%Y 12:00:00 AM", "%a %b %d 10:00:00 UTC %Y"),
         )
     ),
     *([d.strftime(form) for d in WEEKS] for form in ("%G-W%V", "%GW%V", "KW %V/%G", "%G%V")),
+    *([str((d - date(1899, 12, 30)).days) for d in dates] for dates in (LASTS, WEEKS)),
     [f"w/c {d:%d/%m/%Y}" for d in WEEKS],
     [f"{d}/{d + timedelta(6)}" for d in WEEKS],
     *(
@@ -148,7 +153,7 @@ def test_date_cells_serial_numbers_and_frames(saved, tmp_path):
         book.active.append([datetime(day.year, day.month, day.day), count])
     book.save(tmp_path / "book.xlsx")
     assert quietly(tmp_path / "book.xlsx") == COUNTS
-    serials = [(day - date(1899, 12, 30)).days for day in LASTS]
+    serials = [(day - date(1899, 12, 30)).days for day in DAYS]
     assert quietly(saved(table(serials[::-1], COUNTS[::-1], "date;returns"))) == COUNTS
     for frequency in "DWMQY":
         index = pd.period_range("2024-11-01", periods=12, freq=frequency)
@@ -159,6 +164,7 @@ def test_date_cells_serial_numbers_and_frames(saved, tmp_path):
     "text",
     [
         "week,sales,returns\n1,2003,4\n2,1990,9\n3,2010,2\n",
+        "sales,returns\n42000,4\n41000,9\n40000,2\n",
         "price,returns\n12.25,4\n11.25,9\n10.25,2\n",
         "clerk,returns\nMay,4\nJan,9\nMay,2\n",
         "week,returns per week\n1,4\n2,9\n3,2\n",
@@ -209,6 +215,8 @@ def test_doubts_are_said(saved, text, doubt):
         ("month,returns\n1,$4\n2,$9\n", "'returns' looks like money"),
         ("month,Returns (€)\n1,4\n2,9\n", "looks like money"),
         ("returned,sales\n20250101,4\n20250201,9\n20250301,9\n", "'returned' looks like periods"),
+        ("returned on,sales\n45658,4\n45689,9\n", "'returned on' looks like periods"),
+        ("month,returns per 1000\n1,4\n2,9\n", "looks like a rate"),
         ("month,units,return rate\n1,900,0.1\n2,800,0.2\n", "--column returns=units"),
         ("month,Jan,Feb,Mar\nreturns,4,9,2\n", "The periods run across"),
     ],

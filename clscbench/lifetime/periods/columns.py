@@ -1,6 +1,7 @@
 """Which columns of a table hold its periods."""
 
 import re
+from itertools import pairwise
 
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.ordering import Ordering, Periods
@@ -10,6 +11,7 @@ from clscbench.lifetime.periods.vocabulary import unit_of_header
 from clscbench.tables.headers import words
 from clscbench.tables.table import Table
 
+_CALENDAR_STEPS = (7, 14, 28, 29, 30, 31, 35, 90, 91, 92)
 # Words of a header such as "sales per week" or "days in repair", whose column holds amounts.
 _AMOUNT = re.compile(r"\b(per|by|each|in|this|last|days|weeks|months|years|lead|cost|sales|sold)\b")
 
@@ -66,4 +68,7 @@ def _speaks_for_itself(texts: list[str], ordering: Ordering) -> bool:
         return ordering.is_dated or len(set(texts)) > 2
     if len(texts) < 3 or any(fault.kind == "unreadable" for fault in ordering.faults):
         return False
+    if all(len(text) == 5 and text.isdigit() for text in texts):  # a spreadsheet's day numbers
+        days = sorted({int(text) for text in texts})
+        return sum(b - a in _CALENDAR_STEPS for a, b in pairwise(days)) > 0.6 * len(days)
     return all(len(text) > 5 for text in texts) or not (ordering.faults or ordering.caveat)

@@ -52,12 +52,13 @@ def _orderings(
     def periods(labels: Sequence[Label | None], order: str) -> list[Period | None]:
         return [period_of(label, order, header_unit) if label else None for label in labels]
 
-    for order in FIELD_ORDERS:
-        if _are_most(periods(sample, order)):
-            labels = [split_label(text) for text in texts]
-            yield _ordering(periods(labels, order), labels)
-    if all(label and (label.month or header_unit) and _lacks_year(label) for label in sample):
-        yield from _without_years([split_label(text) for text in texts])
+    orders = [order for order in FIELD_ORDERS if _are_most(periods(sample, order))]
+    lack_years = all(one and (one.month or header_unit) and _lacks_year(one) for one in sample)
+    labels = [split_label(text) for text in texts] if orders or lack_years else []
+    for order in orders:
+        yield _ordering(periods(labels, order), labels)
+    if lack_years:
+        yield from _without_years(labels)
 
 
 def _ordering(periods: list[Period | None], labels: Sequence[Label | None]) -> Ordering:

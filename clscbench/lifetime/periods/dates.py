@@ -21,7 +21,7 @@ class Period(NamedTuple):
 def period_of(label: Label, order: str, header_unit: str | None) -> Period | None:
     """None if the label names no period with a year.
 
-    A label that could as well be an amount, such as 45658 or 1.25, needs a `header_unit`.
+    A label that could as well be an amount, such as 1.25, needs a `header_unit`.
     """
     numbers = label.numbers
     if label.month is not None:
@@ -80,7 +80,7 @@ def _from_digits(digits: str, header_unit: str | None) -> Period | None:
     if len(digits) == 6 or (len(digits) == 5 and header_unit == "quarter"):
         unit = header_unit if header_unit in _MOST_IN_A_YEAR else "part"
         return _checked(unit, _year(digits[:4]), int(digits[4:]))
-    if len(digits) == 5 and header_unit is not None and 30_000 < int(digits) < 80_000:
+    if len(digits) == 5 and 30_000 < int(digits) < 80_000:
         shown = _SPREADSHEET_DAY_0 + timedelta(int(digits))
         return day(shown.year, shown.month, shown.day)
     return _checked("year", _year(digits), 1) if len(digits) == 4 else None
