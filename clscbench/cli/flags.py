@@ -32,6 +32,7 @@ ResultsFolder = Annotated[Path, Option(help="The results folder. The same comman
 Sheet = Annotated[str | None, Option(help="The workbook's sheet.")]
 Encoding = Annotated[str | None, Option(help="The text encoding, if it is guessed wrongly.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where a file is ambiguous.")]
+Scale = Annotated[float | None, Option(metavar="FACTOR", help="Multiplies that column.")]
 Columns = Annotated[
     list[str] | None,
     Option(metavar="ROLE=HEADER", help="Read this column as, say, demand. Repeatable."),
@@ -44,10 +45,28 @@ def table_flags(
     matrix_rows: Annotated[
         str | None, Option(help="What its rows are: customers or sites.")
     ] = None,
+    matrix_by_position: Annotated[
+        bool, Option("--matrix-by-position", help="It lists the places in their order, unnamed.")
+    ] = False,
+    matrix_ignore: Annotated[
+        str | None, Option(metavar="A,B", help="Its columns or rows that are no places.")
+    ] = None,
+    missing_links: Annotated[
+        str | None, Option(help="forbid, zero-diagonal or mirror. [default: as its shape shows]")
+    ] = None,
     whole_demand: Annotated[
         bool, Option("--whole-demand", help="Its entries cover a customer's whole demand.")
     ] = False,
+    demand: Annotated[float | None, Option(help="One demand for every customer.")] = None,
+    demand_table: Annotated[
+        Path | None, Option(help="A separate table of demand, joined by name and summed.")
+    ] = None,
     fixed_cost: Annotated[float | None, Option(help="One fixed cost for every site.")] = None,
+    demand_scale: Scale = None,
+    fixed_cost_scale: Scale = None,
+    reverse_fixed_cost_scale: Scale = None,
+    saving_scale: Scale = None,
+    return_rate_scale: Scale = None,
     cost_per_distance: Annotated[
         float | None, Option(help="Of moving one unit one mile or km. [default: 1]")
     ] = None,
@@ -60,6 +79,9 @@ def table_flags(
     sheet: Sheet = None,
     sites_sheet: Annotated[str | None, Option(help="The sheet of --sites.")] = None,
     matrix_sheet: Annotated[str | None, Option(help="The sheet of --matrix.")] = None,
+    demand_sheet: Annotated[
+        str | None, Option(help="The sheet of --demand-table, or of the customers' workbook.")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     format: Annotated[

@@ -1,12 +1,17 @@
 """Checks on latitudes and longitudes."""
 
+import re
+
 import numpy as np
 
+from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
 from clscbench.models.arrays import Floats
+from clscbench.tables.headers import column_flag, words
 from clscbench.tables.table import Table
 
 _ANTARCTIC = -60
+_LENGTH = re.compile(r"\b(km|mi|miles)$")
 
 
 def read_degrees(table: Table, latitude: int, longitude: int, options: TableOptions) -> Floats:
@@ -49,3 +54,27 @@ def _swapped_row(points: Floats) -> int | None:
     far = (away > max(20, 5 * spread)) | (points[:, 1] < _ANTARCTIC)
     suspects = np.flatnonzero(far & (away_if_swapped < np.minimum(2 * spread + 1, away / 3)))
     return int(suspects[0]) if suspects.size else None
+
+
+def warn_of_degrees(table: Table, x: int, y: int, points: Floats, options: TableOptions) -> None:
+    """GIS programs export longitude and latitude as X and Y, which are otherwise a plane's."""
+    titles = table.header[x], table.header[y]
+    named = options.columns.keys() & {"x", "y"}
+    if named or options.matrix is not None or _LENGTH.search(words(titles[0])):
+        return
+    # Whole numbers in this range are far more often a textbook's square than a map.
+    could_be_map = options.unit == "km" or (points % 1).any()
+    extent = np.abs(points).max(axis=0)
+    if could_be_map and extent.max() <= 180 and extent.min() <= 90:
+        east, north = titles if extent[1] <= 90 else titles[::-1]
+        table.warnings.append(
+            f"{table.source}: {titles[0]!r} and {titles[1]!r} were read as points on a plane, but "
+            f"could be degrees. If they are, add {column_flag(roles.LONGITUDE, east)} "
+            f"{column_flag(roles.LATITUDE, north)}. If not, add {column_flag(roles.X, titles[0])}."
+        )
+    elif options.unit == "km":
+        table.warnings.append(
+            f"{table.source}: {titles[0]!r} and {titles[1]!r} are not degrees, so distances are in "
+            "their own unit and not in km. If that is metres, add --cost-per-distance 0.001, or a "
+            "thousandth of your cost per km."
+        )

@@ -1,12 +1,24 @@
 """What a user can say about their tables."""
 
 import math
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.roles import ROLES
+from clscbench.tables.headers import Role
 from clscbench.tables.reading import Dialect, Source
+
+MISSING_LINKS = ("forbid", "zero-diagonal", "mirror")
+_NEED_A_MATRIX = (
+    "whole_demand",
+    "matrix_rows",
+    "matrix_sheet",
+    "matrix_by_position",
+    "matrix_ignore",
+    "missing_links",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +41,61 @@ class TableOptions:
     encoding: str | None = None
     decimal: str | None = None
     format: str | None = None
+    demand: float | None = None
+    demand_table: "Source | None" = None
+    demand_sheet: str | None = None
+    matrix_by_position: bool = False
+    matrix_ignore: str | None = None
+    missing_links: str | None = None
+    demand_scale: float | None = None
+    fixed_cost_scale: float | None = None
+    reverse_fixed_cost_scale: float | None = None
+    saving_scale: float | None = None
+    return_rate_scale: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("fixed_cost", "cost_per_distance"):
-            value = getattr(self, name)
-            if value is not None and not (math.isfinite(value) and value >= 0):
-                flag = name.replace("_", "-")
-                raise InputError(f"--{flag} must be a finite, non-negative number, not {value}")
+        self._check_numbers()
         if self.unit not in ("miles", "km"):
             raise unknown_name("unit", self.unit, ("miles", "km"))
         if self.matrix_rows not in (None, "customers", "sites"):
             raise unknown_name("--matrix-rows", str(self.matrix_rows), ("customers", "sites"))
-        if self.matrix is None and (self.whole_demand or self.matrix_rows or self.matrix_sheet):
-            raise InputError("--whole-demand, --matrix-rows and --matrix-sheet need --matrix")
+        if self.missing_links not in (None, *MISSING_LINKS):
+            raise unknown_name("--missing-links", str(self.missing_links), MISSING_LINKS)
+        for name in _NEED_A_MATRIX:
+            if self.matrix is None and getattr(self, name):
+                raise InputError(f"{_flag(name)} needs --matrix FILE")
+        if self.demand is not None and self.joins_demand:
+            raise InputError("give --demand, or --demand-table or --demand-sheet, but not both")
         columns = {role.strip().lower().replace("_", "-"): h for role, h in self.columns.items()}
         for role in columns.keys() - ROLES.keys():
             raise unknown_name("column role", role, ROLES)
         object.__setattr__(self, "columns", columns)
 
+    @property
+    def joins_demand(self) -> bool:
+        return self.demand_table is not None or self.demand_sheet is not None
+
     def dialect(self, sheet: str | None) -> Dialect:
         return Dialect(sheet, self.encoding, self.decimal)
+
+    def scale(self, role: Role) -> float | None:
+        """The factor that the user has given for the column of `role`."""
+        factor: float | None = getattr(self, f"{role.name.replace('-', '_')}_scale")
+        return factor
+
+    def _check_numbers(self) -> None:
+        scales = [option.name for option in fields(self) if option.name.endswith("_scale")]
+        for name in ("fixed_cost", "cost_per_distance", "demand", *scales):
+            value = getattr(self, name)
+            if value is None:
+                continue
+            if isinstance(value, str | os.PathLike) or not (math.isfinite(value) and value >= 0):
+                raise InputError(
+                    f"{_flag(name)} must be a finite, non-negative number, not {value}"
+                )
+            if name in scales and not 1e-15 <= value <= 1e15:
+                raise InputError(f"{_flag(name)} must be from 1e-15 to 1e15, not {value}")
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

@@ -1,58 +1,137 @@
 """One table of places: customers, candidate sites or both."""
 
-from collections import Counter
-from collections.abc import Collection
+import os
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from clscbench.instances import roles
-from clscbench.instances.coordinates import read_degrees
+from clscbench.instances import geojson_files, roles
+from clscbench.instances.coordinates import read_degrees, warn_of_degrees
 from clscbench.instances.options import TableOptions
+from clscbench.instances.repeated_names import told_apart
+from clscbench.instances.sheets import (
+    Merit,
+    Sheet,
+    best_sheet,
+    merit_as_customers,
+    merit_as_sites,
+    plays,
+    sheets_of,
+)
+from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import Role, words
+from clscbench.tables.headers import Role
 from clscbench.tables.reading import Source, read_table
 from clscbench.tables.table import Table
+from clscbench.tables.text import decode, read_bytes
+
+_KNOWN = (*roles.PLACE_ROLES, roles.SITE_NAME, *roles.OPTIONAL_ROLES)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a table came from."""
+
+    path: Path
+    sheet: str | None = None
+    other_sheets: Sequence[Sheet] = ()
+    """Known only if the sheet was not named by the user."""
 
 
 class Places:
     """Reads columns by their role, and remembers which it read as what."""
 
-    def __init__(self, table: Table, options: TableOptions, name_role: Role = roles.NAME) -> None:
-        self.table, self._options, self._name_role = table, options, name_role
-        self._read_as: dict[int, str] = {}
+    def __init__(
+        self,
+        table: Table,
+        options: TableOptions,
+        name_role: Role = roles.NAME,
+        origin: Origin | None = None,
+    ) -> None:
+        self.table, self.origin = table, origin
+        self._options, self._name_role = options, name_role
+        self.read_as: dict[int, str] = {}
         self._skip_parameter_row()
 
     @classmethod
     def read(
-        cls, source: Source, options: TableOptions, sheet: str | None, name_role: Role = roles.NAME
+        cls,
+        source: Source,
+        options: TableOptions,
+        sheet: str | None,
+        name_role: Role = roles.NAME,
+        customers: "Places | None" = None,
     ) -> "Places":
-        chosen = {words(header) for header in options.columns.values()}
-        known = (*roles.PLACE_ROLES, *roles.OPTIONAL_ROLES)
+        """Read a table, a workbook, GeoJSON points or a DataFrame.
+
+        Parameters
+        ----------
+        source
+            The file or DataFrame.
+        options
+            What the user has said about it.
+        sheet
+            The workbook's sheet, or None to find it.
+        name_role
+            The role of the column that names the places.
+        customers
+            When reading the sites: the customers, whose sheet is then the last choice.
+        """
 
         def recognise(title: str) -> bool:
-            return words(title) in chosen or any(role.rank(title) is not None for role in known)
+            return plays(title, _KNOWN, options)
 
-        return cls(read_table(source, recognise, options.dialect(sheet)), options, name_role)
+        if not isinstance(source, str | os.PathLike):
+            return cls(read_table(source, recognise, options.dialect(sheet)), options, name_role)
+        path = Path(source)
+        if geojson_files.looks_like_json(data := read_bytes(path)):
+            return cls._from_geojson(path, data, options, name_role)
+        sheets = sheets_of(path) if sheet is None else []
+        if sheets:
+            flag = "--sheet" if customers is None else "--sites-sheet"
+            sheet = best_sheet(sheets, _merit(path, options, customers), flag)
+        origin = Origin(path, sheet, [other for other in sheets if other.name != sheet])
+        return cls(read_table(path, recognise, options.dialect(sheet)), options, name_role, origin)
+
+    @classmethod
+    def _from_geojson(
+        cls, path: Path, data: bytes, options: TableOptions, name_role: Role
+    ) -> "Places":
+        text, warnings = decode(path, data, options.encoding)
+        table = geojson_files.read_geojson(path, text)
+        table.decimal, table.warnings = options.decimal, list(warnings)
+        columns = {"longitude": geojson_files.LONGITUDE, "latitude": geojson_files.LATITUDE}
+        columns |= {role: h for role, h in options.columns.items() if table.columns_named(h)}
+        return cls(table, replace(options, columns=columns, west_positive=False), name_role)
 
     def __len__(self) -> int:
         return len(self.table.rows)
 
+    def sheet_in(self, source: Source) -> str | None:
+        """The sheet that these places came from, if `source` is the same workbook."""
+        if self.origin is None or not isinstance(source, str | os.PathLike):
+            return None
+        return self.origin.sheet if self.origin.path.resolve() == Path(source).resolve() else None
+
     def find(self, role: Role) -> int | None:
         return self.table.find(role, self._options.columns.get(role.name))
 
+    def title(self, role: Role) -> str:
+        """The header of the column that has been read for `role`, if any."""
+        read = (k for k, meaning in self.read_as.items() if meaning.split()[0] == role.name)
+        return next((self.table.header[k] for k in read), "")
+
+    def has_read(self, other: Table, column: int) -> bool:
+        """Whether a column of another table is, cell for cell, one that was read here."""
+        titled = (k for k in self.read_as if self.table.header[k] == other.header[column])
+        return any(self.table.texts(k) == other.texts(column) for k in titled)
+
     def required(self, role: Role, otherwise: str = "") -> Floats:
         column = self.table.require(role, self._options.columns.get(role.name), otherwise)
-        self._read_as[column] = role.name
-        values, title = self.table.numbers(column), words(self.table.header[column]).split()
-        typed_as_percent = any("%" in text for text in self.table.texts(column))
-        if role is roles.RETURN_RATE and {"percent", "pct"} & set(title) and not typed_as_percent:
-            self._read_as[column] += " in percent"
-            return values / 100
-        if scale := {"thousand", "thousands", "million", "millions", "billion", "k"} & set(title):
-            self.table.warnings.append(
-                f"{self.table.source}: {self.table.header[column]!r} is used as it stands, not "
-                f"multiplied by a {min(scale)}. Set --cost-per-distance to match that unit."
-            )
+        scale = self._options.scale(role)
+        values, self.read_as[column] = read_amounts(self.table, column, role, scale)
         return values
 
     def optional(self, role: Role) -> Floats | None:
@@ -68,11 +147,14 @@ class Places:
             if any(self.find(role) is not None for role in pair):
                 chosen = self._options.columns
                 first, second = (self.table.require(r, chosen.get(r.name)) for r in pair)
-                self._read_as |= {first: pair[0].name, second: pair[1].name}
+                self.read_as |= {first: pair[0].name, second: pair[1].name}
                 if pair[0] is roles.LATITUDE:
                     return read_degrees(self.table, first, second, self._options), True
-                plane = [self.table.numbers(k, signed=True) for k in (first, second)]
-                return np.column_stack(plane), False
+                plane = np.column_stack(
+                    [self.table.numbers(k, signed=True) for k in (first, second)]
+                )
+                warn_of_degrees(self.table, first, second, plane, self._options)
+                return plane, False
         return None
 
     def name_columns(self) -> list[int]:
@@ -80,49 +162,36 @@ class Places:
         if chosen and (named := self.table.columns_named(chosen)):
             return named[:1]
         ranked = [column for _, column in self.table.candidates(self._name_role)]
-        unread = [k for k in (0,) if k not in ranked and not self._has_other_role(k)]
-        return ranked + unread
+        others = (*roles.PLACE_ROLES[1:], *roles.OPTIONAL_ROLES)
+        if 0 in ranked or plays(self.table.header[0], others, self._options):
+            return ranked
+        return [*ranked, 0]
+
+    def possible_names(self) -> set[str]:
+        """Every case-folded name that another table could call these places by."""
+        return {n.casefold() for k in self.name_columns() for n in self.table.texts(k)} - {""}
 
     def names(self, used_elsewhere: Collection[str] = ()) -> tuple[str, ...]:
         """Unique names, from the column that best matches the case-folded `used_elsewhere`."""
         columns = self.name_columns()
         if not columns:
-            return tuple(f"row {number}" for number in self.table.row_numbers)
-        columns.sort(
-            key=lambda k: -len({n.casefold() for n in self.table.texts(k)} & {*used_elsewhere})
-        )
-        column, names = columns[0], self.table.texts(columns[0])
+            return tuple(map(self.table.place, range(len(self))))
+        used = set(used_elsewhere)
+        matches = {k: len({n.casefold() for n in self.table.texts(k)} & used) for k in columns}
+        column, *others = sorted(columns, key=lambda k: -matches[k])
+        names = self.table.texts(column)
         if "" in names:
             raise self.table.error(names.index(""), column, "the name is empty")
-        self._read_as[column] = "name"
-        counts = Counter(names)
-        if len(counts) == len(names):
+        self.read_as[column] = "name"
+        if len(set(names)) == len(names):
             return tuple(names)
-        regions = [k for _, k in self.table.candidates(roles.REGION)]
-        for qualifier in [] if used_elsewhere else regions + columns[1:]:
-            pairs = zip(names, self.table.texts(qualifier), strict=True)
-            qualified = tuple(f"{n} ({q})" if counts[n] > 1 else n for n, q in pairs)
-            if len(set(qualified)) == len(names):
-                self._read_as[qualifier] = "telling equal names apart"
-                return qualified
-        first_rows: dict[str, int] = {}
-        row = next(k for k, name in enumerate(names) if first_rows.setdefault(name, k) != k)
-        earlier = self.table.row_numbers[first_rows[names[row]]]
-        raise self.table.error(row, column, f"duplicate name {names[row]!r}, also in row {earlier}")
+        unique, qualifier = told_apart(self.table, column, others, in_matrix=matches[column] > 0)
+        if qualifier is not None:
+            self.read_as[qualifier] = "telling equal names apart"
+        return unique
 
     def summary(self) -> str:
-        header = self.table.header
-        read = ", ".join(f"{header[k]!r} as {role}" for k, role in sorted(self._read_as.items()))
-        unused = [repr(t) for k, t in enumerate(header) if t and k not in self._read_as]
-        return f"{self.table.source}: read {read}." + (
-            f" Not used: {', '.join(unused)}." if unused else ""
-        )
-
-    def _has_other_role(self, column: int) -> bool:
-        title = self.table.header[column]
-        others = (*roles.PLACE_ROLES[1:], *roles.OPTIONAL_ROLES)
-        chosen = {words(header) for header in self._options.columns.values()}
-        return words(title) in chosen or any(role.rank(title) is not None for role in others)
+        return self.table.summary(self.read_as)
 
     def _skip_parameter_row(self) -> None:
         """Some workbooks keep parameters or units under the header, in a row that is no place."""
@@ -131,3 +200,9 @@ class Places:
         first = self.table.rows[0]
         if len(self) > 1 and columns and names and all(first[k] == "" for k in columns + names):
             self.table.skip_row(0, "it has neither a name nor coordinates")
+
+
+def _merit(path: Path, options: TableOptions, customers: Places | None) -> Callable[[Sheet], Merit]:
+    if customers is None:
+        return lambda sheet: merit_as_customers(sheet, options)
+    return lambda sheet: merit_as_sites(sheet, options, customers.sheet_in(path))

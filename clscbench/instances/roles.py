@@ -3,6 +3,8 @@
 from clscbench.tables.headers import Role
 
 _PLACES = "city|town|place|location|customer|client|store|site|facility|warehouse|depot|plant|node"
+_CUSTOMERS = "customers?|clients?|stores?|kunden?"
+_COORDINATES = "lat|latitude|lon|lng|longitude"
 _REVERSE = "reverse|returns?|collection"
 _NOT_DEMAND = f"density|per capita|id|type|name|rank|{_REVERSE}|cost|price|lat|lon"
 
@@ -22,8 +24,8 @@ LATITUDE = Role("latitude", ("^(lat|latitude)$", "lat|latitude|latitud|breitengr
 LONGITUDE = Role(
     "longitude", ("^(lon|lng|long|longitude)$", "lon|lng|longitude|longitud|langengrad|long deg")
 )
-X = Role("x", ("^((coord|pos) )?x( ?(coord|coordinate|pos|km|m|mi|miles))?$|easting",))
-Y = Role("y", ("^((coord|pos) )?y( ?(coord|coordinate|pos|km|m|mi|miles))?$|northing",))
+X = Role("x", ("^((coord|pos|point) )?x( ?(coord|coordinate|pos|km|m|mi|miles))?$|easting",))
+Y = Role("y", ("^((coord|pos|point) )?y( ?(coord|coordinate|pos|km|m|mi|miles))?$|northing",))
 DEMAND = Role(
     "demand",
     (
@@ -47,11 +49,31 @@ REVERSE_FIXED_COST = Role(
 )
 SAVING = Role("saving", ("savings?",))
 
+DEMAND_NAME = Role("demand-name", (_CUSTOMERS, *NAME.spellings))
+
 LINK_CUSTOMER = Role("customer", ("customers?|client|store|demand (point|node)",))
 LINK_SITE = Role("site", ("sites?|facility|warehouse|depot|plant|dc",))
-LINK_END = Role("end", ("from|to|origin|destination|dest|source|target|^[ij]$",))
-LINK_VALUE = Role("distance", ("distance|dist|cost|miles|km|value",))
+LINK_FROM = Role("from", ("from|origin|orig|source|src|input|start|von|^i$",))
+LINK_TO = Role("to", ("to|destination|dest|dst|target|end|nach|^j$",))
+LINK_VALUE = Role(
+    "distance",
+    (
+        "distance|dist|cost|miles|km|value",
+        "distances|costs|kilomet(er|re)s|met(er|re)s|entfernung|distanz|distancia",
+        "time|duration|minutes|mins?|hours|seconds",
+    ),
+    unless=f"fixed ?costs?|{_COORDINATES}",
+)
+
+CUSTOMER_SHEET = Role("customers", (_CUSTOMERS,))
+SITE_SHEET = Role(
+    "sites", ("sites?|facilit(y|ies)|warehouses?|depots?|plants?|dcs?|hubs?|candidates?",)
+)
 
 PLACE_ROLES = (NAME, LATITUDE, LONGITUDE, X, Y, DEMAND, FIXED_COST)
 OPTIONAL_ROLES = (RETURN_RATE, REVERSE_FIXED_COST, SAVING)
-ROLES = {role.name: role for role in (*PLACE_ROLES, SITE_NAME, *OPTIONAL_ROLES, LINK_VALUE)}
+END_ROLES = (LINK_CUSTOMER, LINK_SITE, LINK_FROM, LINK_TO)
+LINK_ROLES = (LINK_CUSTOMER, LINK_SITE, LINK_VALUE)
+ROLES = {
+    role.name: role for role in (*PLACE_ROLES, SITE_NAME, *OPTIONAL_ROLES, DEMAND_NAME, *LINK_ROLES)
+}

@@ -30,3 +30,16 @@ class Role:
             return None
         fits = (re.search(rf"\b({spelling})\b", spelled) for spelling in self.spellings)
         return next((rank for rank, fit in enumerate(fits) if fit), None)
+
+    def fits(self, header: str) -> bool:
+        return self.rank(header) is not None
+
+
+def column_flag(role: Role, header: str) -> str:
+    """The flag that gives a column its role, ready to paste into a shell."""
+    return f"--column {quoted(f'{role.name}={header}')}"
+
+
+def quoted(argument: str) -> str:
+    """Always in quotation marks, unlike `shlex.quote`, so that a sentence's full stop stays out."""
+    return "'" + argument.replace("'", "'\"'\"'") + "'"

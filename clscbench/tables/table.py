@@ -1,15 +1,16 @@
 """A table of text and numbers that knows where each cell came from."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clscbench.errors import InputError
-from clscbench.tables.headers import Role, words
+from clscbench.tables.headers import Role, column_flag, words
 from clscbench.tables.numbers import readings
 
 Cell = str | float
@@ -27,14 +28,19 @@ class Table:
     usual_decimal: str | None = None
     """The mark to assume where no number in the table shows one."""
     warnings: list[str] = field(default_factory=list)
+    row_word: str = "row"
+    """What the file's format calls a row."""
+
+    def place(self, row: int) -> str:
+        return f"{self.row_word} {self.row_numbers[row]}"
 
     def error(self, row: int, column: int, cause: str) -> InputError:
-        place = f"row {self.row_numbers[row]}, column {self.header[column] or column + 1!r}"
+        place = f"{self.place(row)}, column {self.header[column] or column + 1!r}"
         return InputError(f"{self.source}, {place}: {cause}")
 
     def skip_row(self, row: int, why: str) -> None:
-        self.warnings.append(f"{self.source}, row {self.row_numbers.pop(row)} was skipped: {why}.")
-        del self.rows[row]
+        self.warnings.append(f"{self.source}, {self.place(row)} was skipped: {why}.")
+        del self.rows[row], self.row_numbers[row]
 
     def columns_named(self, header: str) -> list[int]:
         exact = [k for k, title in enumerate(self.header) if title == header]
@@ -53,7 +59,7 @@ class Table:
             found = [k for rank, k in candidates if rank == candidates[0][0]]
         if len(found) > 1:
             titles = [self.header[k] for k in found]
-            cure = f"Choose with --column '{role.name}={titles[0]}'."
+            cure = f"Choose with {column_flag(role, titles[0])}."
             raise InputError(
                 f"{self.source}: {' and '.join(map(repr, titles))} could each be the {role.name} "
                 f"column. {cure if len(set(titles)) > 1 else 'Rename or remove one.'}"
@@ -62,6 +68,11 @@ class Table:
 
     def require(self, role: Role, chosen: str | None = None, otherwise: str = "") -> int:
         column = self.find(role, chosen)
+        if column is None and chosen:
+            raise InputError(
+                f"--column {role.name}={chosen}: there is no such column. "
+                f"{self.source} has {self.listing()}."
+            )
         if column is None:
             raise InputError(
                 f"{self.source}: no {role.name} column among {self.listing()}. "
@@ -70,11 +81,24 @@ class Table:
         return column
 
     def listing(self) -> str:
-        titles = [repr(title[:40]) for title in self.header if title]
-        return ", ".join(titles[:20]) + (", …" if len(titles) > 20 else "")
+        return listed([title for title in self.header if title])
+
+    def summary(self, read_as: Mapping[int, str]) -> str:
+        """Says what each column in `read_as` was read as, and which others there are."""
+        read = ", ".join(f"{self.header[k]!r} as {role}" for k, role in sorted(read_as.items()))
+        unused = [repr(title) for k, title in enumerate(self.header) if title and k not in read_as]
+        return f"{self.source}: read {read or 'its number of rows'}." + (
+            f" Not used: {', '.join(unused)}." if unused else ""
+        )
 
     def texts(self, column: int) -> list[str]:
         return [as_text(row[column]) for row in self.rows]
+
+    def holds_words(self, column: int) -> bool:
+        """Whether the first cells that hold anything hold no number."""
+        texts = (as_text(row[column]) for row in self.rows)
+        filled = list(islice((text for text in texts if text.casefold() not in NO_VALUE), 50))
+        return bool(filled) and not any(map(readings, filled))
 
     def numbers(
         self, column: int, *, empty: float | None = None, signed: bool = False, small: bool = False
@@ -167,6 +191,13 @@ def _marks_shown(options: Sequence[dict[str, float]]) -> set[str]:
 def _never_grouped(options: Sequence[dict[str, float]]) -> bool:
     """True if every cell has one possible value, so that mixed marks cannot mislead."""
     return all(len(set(option.values())) == 1 for option in options)
+
+
+def listed(texts: Sequence[str]) -> str:
+    """For a message. Of a long list it shows both ends, where the odd ones out tend to be."""
+    if len(texts) > 20:
+        return f"{listed(texts[:14])}, …, {listed(texts[-6:])}"
+    return ", ".join(repr(text[:40]) for text in texts)
 
 
 def as_text(cell: Cell) -> str:

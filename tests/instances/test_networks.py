@@ -78,7 +78,7 @@ def test_bad_matrices(saved, matrix, cause):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("Dover", "Boston", "row 5.*duplicate name 'Boston', also in row 2"),
+        ("Dover,39.16,-75.52,2,200", "Albany,42.65,-73.75,4,300", "row 5.*the whole of row 3"),
         (",4,", ",,", "row 3, column 'sales'.*is empty"),
         (",10,", ",,", "row 2, column 'sales'.*is empty"),
         (",4,", ",-4,", "row 3, column 'sales'.*negative"),

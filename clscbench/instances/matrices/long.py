@@ -1,0 +1,96 @@
+"""A matrix with a row for each link: its two ends, its value and any further columns."""
+
+import numpy as np
+
+from clscbench.errors import InputError
+from clscbench.instances import roles
+from clscbench.instances.matrices.ends import chosen_column
+from clscbench.instances.matrices.extras import drop_rows, ignored
+from clscbench.instances.matrices.matrix import (
+    Matrix,
+    first_places,
+    is_counting,
+    link_values,
+    what_rows_are,
+)
+from clscbench.instances.options import TableOptions
+from clscbench.models.arrays import check_size
+from clscbench.tables.headers import column_flag
+from clscbench.tables.table import NO_VALUE, Table
+
+
+def read_long(table: Table, ends: tuple[int, int], options: TableOptions) -> Matrix:
+    labels = (text for k in ends for text in table.texts(k))
+    left_out = ignored(options.matrix_ignore, table, labels)
+    for end in ends:
+        drop_rows(table, end, left_out)
+    firsts, seconds = (_one_spelling(table.texts(k)) for k in ends)
+    rows, columns = (first_places(table, labels) for labels in (firsts, seconds))
+    check_size(len(rows), len(columns), table.source)
+    column = _value_column(table, ends, options)
+    row_of, column_of = ({label: k for k, label in enumerate(side)} for side in (rows, columns))
+    values = np.full((len(rows), len(columns)), np.nan)
+    given = np.zeros(values.shape, bool)
+    for row, value in enumerate(link_values(table, column).tolist()):
+        link = row_of[firsts[row]], column_of[seconds[row]]
+        if given[link] and not np.array_equal(values[link], value, equal_nan=True):
+            cause = f"a second, different value for {firsts[row]!r} and {seconds[row]!r}"
+            raise table.error(row, column, f"{cause}. Keep one row for each link.")
+        values[link], given[link] = value, True
+    read_as = {ends[0]: "one end of a link", ends[1]: "the other", column: "distance"}
+    rows_are = _first_end(table, ends, options)
+    return Matrix(table, rows, columns, values, rows_are, (table.summary(read_as),), is_long=True)
+
+
+def _first_end(table: Table, ends: tuple[int, int], options: TableOptions) -> str | None:
+    customer, site = (
+        chosen_column(table, role, options) for role in (roles.LINK_CUSTOMER, roles.LINK_SITE)
+    )
+    if customer is None and site is None:
+        return what_rows_are(*(table.header[k] for k in ends))
+    return "customers" if ends[0] == customer or ends[1] == site else "sites"
+
+
+def _value_column(table: Table, ends: tuple[int, int], options: TableOptions) -> int:
+    if (chosen := chosen_column(table, roles.LINK_VALUE, options)) is not None:
+        if chosen in ends:
+            raise InputError(f"{table.source}: {table.header[chosen]!r} names an end of the links")
+        return chosen
+    others = [k for k in range(len(table.header)) if k not in ends]
+    if len(others) == 1:
+        return others[0]
+    numeric = [k for k in others if _holds_numbers(table, k)]
+    # A distance with a unit in each cell is still the distance, and must be refused as such.
+    titled = [(rank, k) for rank, k in table.candidates(roles.LINK_VALUE) if k in others]
+    best = [k for rank, k in titled if rank == titled[0][0]]
+    found = [k for k in best if k in numeric] or best
+    found = found or [k for k in numeric if _varies_by_link(table, k, ends)]
+    if len(found) == 1:
+        return found[0]
+    titles = [table.header[k] for k in found or numeric if table.header[k]]
+    if not titles:
+        raise InputError(f"{table.source}: no column of distances among {table.listing()}")
+    cause = "could each be" if found else "may or may not be"
+    raise InputError(
+        f"{table.source}: {' and '.join(map(repr, titles))} {cause} the distance column. "
+        f"Choose with {column_flag(roles.LINK_VALUE, titles[0])}."
+    )
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    is_blank = all(text.casefold() in NO_VALUE for text in table.texts(column))
+    return not is_blank and not table.holds_words(column)
+
+
+def _varies_by_link(table: Table, column: int, ends: tuple[int, int]) -> bool:
+    """False for a row number, and for a fact about one end, such as its demand or its id."""
+    texts = table.texts(column)
+    if is_counting(texts) or not table.header[column]:
+        return False
+    sides = (table.texts(end) for end in ends)
+    return all(len(set(zip(names, texts, strict=True))) > len(set(names)) for names in sides)
+
+
+def _one_spelling(labels: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return [first.setdefault(label.casefold(), label) for label in labels]

@@ -1,0 +1,80 @@
+"""A matrix as its file has it, before it is matched to places."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clscbench.errors import InputError
+from clscbench.instances import roles
+from clscbench.models.arrays import Floats
+from clscbench.tables.numbers import readings
+from clscbench.tables.table import NO_VALUE, Table
+
+_INFINITE = ("inf", "∞")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Values by two sets of labels: NaN where the file has none, infinite where it says so."""
+
+    table: Table
+    rows: dict[str, str]
+    """Each label, with the place in the file where it first stands."""
+    columns: dict[str, str]
+    values: Floats
+    rows_are: str | None
+    """"customers" or "sites", if the headers say so."""
+    notes: tuple[str, ...]
+    is_long: bool = False
+
+    def transposed(self) -> "Matrix":
+        return replace(
+            self, rows=self.columns, columns=self.rows, values=self.values.T, rows_are=None
+        )
+
+    def labels(self) -> set[str]:
+        return {label.casefold() for label in (*self.rows, *self.columns)}
+
+    def is_symmetric(self) -> bool:
+        position = {label.casefold(): k for k, label in enumerate(self.columns)}
+        rows = [label.casefold() for label in self.rows]
+        if set(rows) != position.keys():
+            return False
+        square = self.values[:, [position[label] for label in rows]]
+        return bool(np.array_equal(square, square.T, equal_nan=True))
+
+
+def link_values(table: Table, column: int) -> Floats:
+    values = table.numbers(column, empty=np.nan)
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if str(table.rows[row][column]).casefold() in _INFINITE:
+            values[row] = np.inf
+    return values
+
+
+def first_places(table: Table, labels: Sequence[str]) -> dict[str, str]:
+    """For the label of each row, where it first stands."""
+    places: dict[str, str] = {}
+    for row, label in enumerate(labels):
+        if not label:
+            raise InputError(f"{table.source}, {table.place(row)}: a name is empty")
+        if label not in places:
+            places[label] = table.place(row)
+    return places
+
+
+def what_rows_are(row_title: str, column_title: str) -> str | None:
+    customers = roles.LINK_CUSTOMER.fits(row_title) or roles.LINK_SITE.fits(column_title)
+    sites = roles.LINK_SITE.fits(row_title) or roles.LINK_CUSTOMER.fits(column_title)
+    return None if customers == sites else "customers" if customers else "sites"
+
+
+def is_word(text: str) -> bool:
+    """Neither a number nor a way to write that there is none."""
+    return text.casefold() not in NO_VALUE and not readings(text)
+
+
+def is_counting(texts: Sequence[str]) -> bool:
+    """0, 1, 2, … or 1, 2, 3, …"""
+    return any(all(text == str(k) for k, text in enumerate(texts, first)) for first in (0, 1))

@@ -1,0 +1,80 @@
+"""Amounts whose header or size casts doubt on their unit."""
+
+import re
+
+import numpy as np
+
+from clscbench.instances import roles
+from clscbench.models.arrays import Floats
+from clscbench.tables.headers import Role, words
+from clscbench.tables.table import Table
+
+_MONEY = "(usd|eur|gbp|chf|sek|nok|dkk)"
+_MULTIPLES = {
+    10**9: f"billions?|bn|mrd|b{_MONEY}",
+    10**7: "crores?",
+    10**6: rf"millions?|millionen|mio|mill?|mln|mn|mm|m{_MONEY}|m(?! \d)|000 000s?|1000000|10 6",
+    10**5: "lakhs?",
+    10**3: f"thousands?|tausend|tsd|k|[kt]{_MONEY}|1?000s?|10 3",
+}
+_PER_YEAR = {
+    1: "years?|yearly|yr|annual|annum",
+    4: "quarter|quarterly",
+    12: "month|monthly",
+    52: "week|weekly",
+    365: "day|daily",
+}
+
+
+def read_amounts(table: Table, column: int, role: Role, scale: float | None) -> tuple[Floats, str]:
+    """A column's values, times any `scale`, and what to tell the user that they were read as."""
+    if role is roles.RETURN_RATE:
+        return _read_rates(table, column, scale)
+    values, title = table.numbers(column), table.header[column]
+    if scale is not None:
+        return values * scale, f"{role.name} × {scale:.15g}"
+    if multiple := _stated(_MULTIPLES, title):
+        table.warnings.append(
+            f"{table.source}: {title!r} is used as it stands, though its header suggests units of "
+            f"{multiple:,}. To multiply it, add --{role.name}-scale {multiple}. "
+            f"If it is right as it is, add --{role.name}-scale 1."
+        )
+    return values, role.name
+
+
+def warn_of_periods(table: Table, fixed_cost_title: str, demand_title: str) -> None:
+    """A monthly rent and a year's demand cannot be added up."""
+    paid, demanded = (_stated(_PER_YEAR, title) for title in (fixed_cost_title, demand_title))
+    if paid and demanded and paid != demanded:
+        factor = paid / demanded * (_stated(_MULTIPLES, fixed_cost_title) or 1)
+        table.warnings.append(
+            f"{table.source}: {fixed_cost_title!r} and {demand_title!r} cover different periods. "
+            f"To put the cost in the demand's period, add --fixed-cost-scale {factor:.12g}."
+        )
+
+
+def _read_rates(table: Table, column: int, scale: float | None) -> tuple[Floats, str]:
+    values, title = table.numbers(column), table.header[column]
+    bare = np.array(["%" not in text for text in table.texts(column)])
+    if scale is not None:
+        # Dividing by 100 gives the very number that "12%" does; multiplying by 0.01 may not.
+        return np.where(bare, values / (1 / scale), values), f"return-rate × {scale:.15g}"
+    if bare.all() and {"percent", "pct"} & set(words(title).split()):
+        if 0 < values.max() < 1:
+            table.warnings.append(
+                f"{table.source}: {title!r} was read in percent, so no rate is above "
+                f"{values.max():g}%. If its numbers are fractions, add --return-rate-scale 1."
+            )
+        return values / 100, "return-rate in percent"
+    if (highest := values[bare].max(initial=0)) > 1:
+        table.warnings.append(
+            f"{table.source}: {title!r} was read as returns per unit delivered, so {highest:g} is "
+            f"{100 * highest:,g}%. If it is in percent, add --return-rate-scale 0.01. "
+            "If it is right as it is, add --return-rate-scale 1."
+        )
+    return values, "return-rate"
+
+
+def _stated(spellings: dict[int, str], title: str) -> int | None:
+    spelled = words(title)
+    return next((n for n, text in spellings.items() if re.search(rf"\b({text})\b", spelled)), None)
