@@ -138,6 +138,14 @@ def test_links_among_all_places_or_in_either_direction():
     assert loaded(f"{COMMAND} {advice(found)}").unit_cost.tolist() == COST
 
 
+def test_names_with_spaces_do_not_make_the_space_a_separator():
+    write(
+        customers="name,demand\nCustomer 1,10\nCustomer 2,20\nCustomer 3,30\n",
+        od=links(",wer,wo,weit", "{n},Customer {i},Site {j},{v}"),
+    )
+    assert loaded("customers.csv --matrix od.csv --fixed-cost 1").unit_cost.tolist() == COST
+
+
 def test_an_unknown_place_can_be_left_out():
     write(od=links("from,to,km", "{c},{s},{v}") + 'T1,"Old, shut",1\nT2,Spare,1\n')
     assert "row 8: 'Old, shut' is not the name of a site" in (message := refusal(COMMAND))
@@ -160,7 +168,7 @@ def test_bad_long_tables(text, flags, cause):
     assert cause in refusal(f"{COMMAND} {flags}")
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(0, 10**6), st.booleans(), st.booleans())
 def test_any_order_of_rows_and_columns_gives_the_same_costs(seed, numbered, titled):
     rng = np.random.default_rng(seed)

@@ -208,7 +208,7 @@ def test_doubtful_return_rates_get_a_warning_and_a_cure(title, rates):
     (message,) = loaded("t.csv --fixed-cost 20000").warnings
     instance = loaded(f"t.csv --fixed-cost 20000 {advice(message)}")
     assert (instance.return_rate.tolist(), instance.warnings) == ([0.12, 0.085, 0.15, 0.2], ())
-    assert solve(instance, "fd", solver="highs").objective == cents(88_460.65)
+    assert solve(instance, "fd").objective == cents(88_460.65)
 
 
 def test_degrees_under_x_and_y_get_a_warning_and_a_cure():

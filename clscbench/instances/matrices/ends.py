@@ -3,15 +3,17 @@
 from collections.abc import Set
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.instances.matrices.extras import is_extra
 from clscbench.instances.options import TableOptions
 from clscbench.tables.headers import Role, column_flag
-from clscbench.tables.table import Table
+from clscbench.tables.table import Table, listed
 
 _NO_END = Role("no end", ("rank|lat|latitude|lon|lng|longitude|x|y|cost|time",))
+_OPPOSITES = ({"from", "to"}, {"customer", "site"})
 _MOST_CANDIDATES = 12
 
 
@@ -30,6 +32,50 @@ class _Column:
     """The ends that its title speaks of."""
 
 
+class _Shape(NamedTuple):
+    looks_wide: bool
+    has_value: bool
+    """A column is titled, or chosen, as the distance."""
+    has_three_columns: bool
+
+
+class _Pair:
+    """Two columns, and the evidence that they are the ends."""
+
+    def __init__(self, first: _Column, second: _Column) -> None:
+        self.first, self.second = first, second
+        self.links = _count_pairs(first, second)
+        # Each name meets several others. An id and its name, or a town and its region, do not.
+        self.crossing = self.links > max(first.count, second.count)
+        self.titled = bool(first.side and second.side) and first.side != second.side
+        self.known = first.known + second.known
+
+    def are_ends(self, shape: _Shape) -> bool:
+        if self.crossing and not shape.looks_wide:
+            return self.titled or self.known >= 0.5
+        # One row for each place is what a wide table has too, so the titles have to say more.
+        both = self.first, self.second
+        are_names = all(column.wordy or column.known == 1 for column in both)
+        if self.first.side | self.second.side in _OPPOSITES:
+            one_site = any(column.count == 1 < len(column.names) for column in both)
+            if shape.has_value or one_site or self.crossing:
+                return self.titled
+        return self.titled and (
+            (are_names and shape.has_value) or (shape.has_three_columns and self.known == 2)
+        )
+
+    def merit(self) -> tuple[float, ...]:
+        both = self.first, self.second
+        return (
+            self.crossing,
+            self.titled and self.known >= 0.5,
+            round(sum(column.known for column in both if column.wordy)),  # numbers match by chance
+            self.links,
+            sum(bool(column.side) for column in both),
+            self.known,
+        )
+
+
 def link_ends(table: Table, names: Set[str], options: TableOptions) -> tuple[int, int] | None:
     """The two name columns of a long table, or None if the table is wide."""
     chosen = [
@@ -43,31 +89,27 @@ def link_ends(table: Table, names: Set[str], options: TableOptions) -> tuple[int
         k for k, t in enumerate(table.header) if t.casefold() in names and not table.holds_words(k)
     }
     value = chosen_column(table, roles.LINK_VALUE, options)
+    if (
+        value in (None, 2)
+        and 2 not in chosen
+        and not named_in_header
+        and _is_plain_list(table, names)
+    ):
+        return 0, 1
     columns = _candidates(table, names, {value, *named_in_header})
     lists_each_once = any(c.known == 1 and c.count == len(table.rows) for c in columns)
-    looks_wide = bool(named_in_header) or lists_each_once
-    has_value = value is not None or bool(table.candidates(roles.LINK_VALUE))
-    merits: dict[tuple[_Column, _Column], tuple[float, ...]] = {}
-    for first, second in combinations(columns, 2):
-        if not {*chosen} <= {None, first.number, second.number}:
-            continue
-        links = len(set(zip(first.names, second.names, strict=True)))
-        # Each name meets several others. An id and its name, or a town and its region, do not.
-        crossing = links > max(first.count, second.count)
-        titled = bool(first.side and second.side) and first.side != second.side
-        known = first.known + second.known
-        if crossing and not looks_wide:
-            is_long = titled or known >= 0.5
-        else:
-            named = all(c.wordy or c.known == 1 for c in (first, second))
-            plain = len(table.header) == 3 and (known == 2 or has_value)
-            is_long = titled and (plain or (named and has_value))
-        if is_long:
-            titles = bool(first.side) + bool(second.side)
-            merits[first, second] = crossing, round(known), titled, titles, links, known
-    if merits:
-        return _best(table, merits)
-    return (0, 1) if not named_in_header and _is_one_to_many(table, names) else None
+    shape = _Shape(
+        looks_wide=bool(named_in_header) or lists_each_once,
+        has_value=value is not None or bool(table.candidates(roles.LINK_VALUE)),
+        has_three_columns=len(table.header) == 3,
+    )
+    pairs = (_Pair(*pair) for pair in combinations(columns, 2))
+    found = [
+        pair
+        for pair in pairs
+        if set(chosen) <= {None, pair.first.number, pair.second.number} and pair.are_ends(shape)
+    ]
+    return _best(table, found) if found else None
 
 
 def chosen_column(table: Table, role: Role, options: TableOptions) -> int | None:
@@ -96,8 +138,13 @@ def _candidates(table: Table, names: Set[str], excluded: Set[int | None]) -> lis
         if not different or different <= titles:  # such as a wide table's "nearest site"
             continue
         side = frozenset(role.name for role in roles.END_ROLES if role.fits(title))
+        if not wordy and any(map(str.isdigit, title)):
+            side = frozenset()  # "Depot 2" is a site, and not a column of sites
+        if k == 2 == len(table.header) - 1 and len(found) == 2 and not (wordy or side):
+            continue  # of three columns, the last is the value
         known = len(different & names) / len(different)
-        if wordy or side or (known >= 0.5 and not is_extra(title)) or known == 1:
+        is_code = 2 * len(different) <= len(texts) and all(map(str.isdecimal, different))
+        if wordy or side or known == 1 or ((known >= 0.5 or is_code) and not is_extra(title)):
             found.append(_Column(k, texts, len(different), known, wordy, side))
         if len(found) > 4 * _MOST_CANDIDATES:
             break
@@ -105,30 +152,33 @@ def _candidates(table: Table, names: Set[str], excluded: Set[int | None]) -> lis
     return sorted(found[:_MOST_CANDIDATES], key=lambda column: column.number)
 
 
-def _best(
-    table: Table, merits: dict[tuple[_Column, _Column], tuple[float, ...]]
-) -> tuple[int, int]:
-    """Equal pairs must say the same, as an id and a name do. Of three, the value is last."""
-    best, *rivals = (pair for pair, merit in merits.items() if merit == max(merits.values()))
-    for rival in rivals if len(table.header) > 3 else ():
+def _best(table: Table, pairs: list[_Pair]) -> tuple[int, int]:
+    """Pairs of equal merit must say the same, as an id and a name do."""
+    most = max(pair.merit() for pair in pairs)
+    best, *rivals = ((pair.first, pair.second) for pair in pairs if pair.merit() == most)
+    for rival in rivals:
         if not all(any(_same_places(one, other) for other in best) for one in rival):
             titles = [table.header[k] for k in sorted({c.number for c in (*best, *rival)})]
-            customer, site = (table.header[column.number] for column in best)
+            customer, site = (table.header[c.number] for c in sorted(best, key=lambda c: -c.known))
             raise InputError(
-                f"{table.source}: any two of {', '.join(map(repr, titles))} could name the ends of "
-                f"a link. Choose, as in {column_flag(roles.LINK_CUSTOMER, customer)} "
+                f"{table.source}: any two of {listed(titles)} could name the ends of a link. "
+                f"Choose, as in {column_flag(roles.LINK_CUSTOMER, customer)} "
                 f"{column_flag(roles.LINK_SITE, site)}."
             )
     return best[0].number, best[1].number
 
 
+def _count_pairs(one: _Column, other: _Column) -> int:
+    return len(set(zip(one.names, other.names, strict=True)))
+
+
 def _same_places(one: _Column, other: _Column) -> bool:
-    return one.count == other.count == len(set(zip(one.names, other.names, strict=True)))
+    return one.count == other.count == _count_pairs(one, other)
 
 
-def _is_one_to_many(table: Table, names: Set[str]) -> bool:
-    """Three columns, in which a site leads to each of its customers."""
-    if len(table.header) != 3:
+def _is_plain_list(table: Table, names: Set[str]) -> bool:
+    """Three columns: something that repeats, the places that it leads to, and a number."""
+    if len(table.header) != 3 or table.holds_words(2) or roles.LINK_VALUE.fits(table.header[0]):
         return False
     firsts, seconds = table.texts(0), table.texts(1)
     return len(set(firsts)) < len(firsts) and all(name.casefold() in names for name in seconds)

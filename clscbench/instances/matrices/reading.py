@@ -1,5 +1,6 @@
 """Finds a matrix in its file: its sheet, its header, and whether it is wide or long."""
 
+import re
 from collections.abc import Callable, Sequence, Set
 
 from clscbench.errors import InputError
@@ -28,12 +29,19 @@ def read_matrix(source: Source, places: Sequence[Places], options: TableOptions)
             return True
         return plays(title, (*roles.END_ROLES, roles.LINK_VALUE), options)
 
+    def shows_separator(title: str) -> bool:
+        """Cut at its spaces, a row such as `Store 1,Depot 2,7` would seem full of titles."""
+        if title.casefold() in names or readings(title):
+            return recognise(title)
+        wanted = (roles.LINK_FROM, roles.LINK_TO, roles.LINK_VALUE)
+        return not re.search("[,;\t|]", title) and plays(title, wanted, options)
+
     sheet = options.matrix_sheet
     if sheet is None:
         taken = {(place.sheet_in(source) or "").casefold() for place in places}
         sheets = sheets_of(source)
         sheet = best_sheet(sheets, lambda s: _merit(s, recognise, taken), "--matrix-sheet")
-    table = _table(source, recognise, names, options.dialect(sheet))
+    table = _table(source, shows_separator, names, options.dialect(sheet))
     if ends := link_ends(table, set() if options.matrix_by_position else names, options):
         _check_header(table, ends, names)
         return read_long(table, ends, options)

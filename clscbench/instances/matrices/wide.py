@@ -1,5 +1,6 @@
 """A matrix with names down one column and across the header."""
 
+import re
 from collections.abc import Sequence, Set
 
 import numpy as np
@@ -20,6 +21,7 @@ from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.instances.repeated_names import first_repeat
 from clscbench.models.arrays import check_size
+from clscbench.tables.headers import words
 from clscbench.tables.numbers import readings
 from clscbench.tables.table import NO_VALUE, Table, as_text, listed
 
@@ -137,14 +139,22 @@ def _label_column(table: Table, names: Set[str], options: TableOptions) -> int:
             return chosen
     filled = [k for k, title in enumerate(table.header) if title or any(table.texts(k))]
     others = [k for k in filled if table.header[k].casefold() not in names]
-    candidates = [k for k in others if table.holds_words(k) or roles.NAME.fits(table.header[k])]
+    candidates = [k for k in others if table.holds_words(k) or _is_corner(table.header[k])]
 
     def merit(column: int) -> tuple[int, ...]:
-        known = {text.casefold() for text in table.texts(column)} & names
-        return len(known), table.holds_words(column), bool(table.header[column])
+        texts, wordy = table.texts(column), table.holds_words(column)
+        counts_rows = not table.header[column] and is_counting(texts) and column + 1 in candidates
+        known = {text.casefold() for text in texts} & names
+        return not counts_rows, len(known), wordy and column != filled[-1]
 
     first = filled[0] if table.holds_words(filled[0]) else (others or filled)[0]
     return max(sorted({first, *candidates}), key=merit)
+
+
+def _is_corner(title: str) -> bool:
+    return roles.NAME.fits(title) or bool(
+        re.fullmatch("(from|origin)( to| destination)?", words(title))
+    )
 
 
 def _rows_are(table: Table, start: int, options: TableOptions) -> str | None:
