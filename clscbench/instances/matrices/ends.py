@@ -126,7 +126,7 @@ def chosen_column(table: Table, role: Role, options: TableOptions) -> int | None
 
 def _candidates(table: Table, names: Set[str], excluded: Set[int | None]) -> list[_Column]:
     titles = {title.casefold() for title in table.header}
-    found = []
+    found: list[_Column] = []
     for k, title in enumerate(table.header):
         if k in excluded:
             continue
