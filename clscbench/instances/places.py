@@ -1,18 +1,20 @@
 """One table of places: customers, candidate sites or both."""
 
 import os
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from clscbench.errors import InputError
 from clscbench.instances import geojson_files, roles
 from clscbench.instances.coordinates import read_degrees, warn_of_degrees
 from clscbench.instances.options import TableOptions
 from clscbench.instances.repeated_names import told_apart
 from clscbench.instances.sheets import (
     Merit,
+    Origin,
     Sheet,
     best_sheet,
     merit_as_customers,
@@ -23,21 +25,12 @@ from clscbench.instances.sheets import (
 from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
 from clscbench.tables.headers import Role
+from clscbench.tables.numbers import readings
 from clscbench.tables.reading import Source, read_table
 from clscbench.tables.table import Table
 from clscbench.tables.text import decode, read_bytes
 
 _KNOWN = (*roles.PLACE_ROLES, roles.SITE_NAME, *roles.OPTIONAL_ROLES)
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The file that a table came from."""
-
-    path: Path
-    sheet: str | None = None
-    other_sheets: Sequence[Sheet] = ()
-    """Known only if the sheet was not named by the user."""
 
 
 class Places:
@@ -93,7 +86,10 @@ class Places:
             flag = "--sheet" if customers is None else "--sites-sheet"
             sheet = best_sheet(sheets, _merit(path, options, customers), flag)
         origin = Origin(path, sheet, [other for other in sheets if other.name != sheet])
-        return cls(read_table(path, recognise, options.dialect(sheet)), options, name_role, origin)
+        table = read_table(path, recognise, options.dialect(sheet))
+        if not any(map(recognise, table.header)):
+            _refuse_row_of_data(table)
+        return cls(table, options, name_role, origin)
 
     @classmethod
     def _from_geojson(
@@ -200,6 +196,15 @@ class Places:
         first = self.table.rows[0]
         if len(self) > 1 and columns and names and all(first[k] == "" for k in columns + names):
             self.table.skip_row(0, "it has neither a name nor coordinates")
+
+
+def _refuse_row_of_data(table: Table) -> None:
+    """Naming its cells with --column would lose the first place."""
+    if sum(bool(readings(title)) and not title.isdecimal() for title in table.header) > 1:
+        raise InputError(
+            f"{table.source} has no header: its first row is {table.listing()}. "
+            "Add a row of titles such as name, latitude, longitude and demand."
+        )
 
 
 def _merit(path: Path, options: TableOptions, customers: Places | None) -> Callable[[Sheet], Merit]:

@@ -32,6 +32,16 @@ class Sheet:
         return max((set(filter(recognise, row)) for row in self.top_rows), key=len)
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The file that a table came from."""
+
+    path: Path
+    sheet: str | None = None
+    other_sheets: Sequence[Sheet] = ()
+    """Known only if the sheet was not named by the user."""
+
+
 def sheets_of(source: Source) -> list[Sheet]:
     """The visible sheets that hold anything; none, unless `source` is a workbook."""
     if not isinstance(source, str | os.PathLike):

@@ -59,6 +59,11 @@ def test_one_demand_for_every_place():
     assert "Every customer has a demand of 1." in instance.notes
 
 
+def test_points_without_a_header_are_not_told_to_name_their_first_row():
+    write(points=towns("", "{lat},{lon}"))
+    assert "points.csv has no header" in refusal("points.csv --fixed-cost 1 --demand 1")
+
+
 REPEATED = "name,pop,lat,lon\nMilton ,8200,40.7,-74.0\nFairview ,3800,34.1,-118.2\n"
 REPEATED += "Milton ,2700,41.9,-87.6\nOakdale ,2100,29.8,-95.4\n"
 

@@ -116,6 +116,7 @@ UNNAMED = {
     "other names": ",ASH,BRO,CAR\nASH,0,40,25\nBRO,40,0,30\nCAR,25,30,0\n",
     "other ids": "id,17,5,9\n17,0,40,25\n5,40,0,30\n9,25,30,0\n",
     "names and numbers": ",1,2,3\nAshby,0,40,25\nBrook End,40,0,30\nCarlow,25,30,0\n",
+    "lower half": "1,2,3\n0,,\n40,0,\n25,30,0\n",
     "upper half": "-,40,25\n,-,30\n,,-\n",
 }
 

@@ -46,7 +46,7 @@ def read_unlabelled(table: Table, places: Sequence[Places], options: TableOption
     found = " or ".join(f"{rows:,} × {columns:,}" for rows, columns in shapes) or "no"
     raise InputError(
         f"{table.source} has {found} values, but --matrix-by-position needs {customers:,} × "
-        f"{sites:,}: one for each customer and site."
+        f"{sites:,}: one for each customer and site. If its first row has blanks, add a header."
     )
 
 
