@@ -1,5 +1,6 @@
 """The dissertation's experiment (Table 2.3) and the grid of its Appendix A."""
 
+from collections.abc import Mapping
 from itertools import product
 
 from clscbench.benchmarks.tasks import Case
@@ -8,20 +9,23 @@ from clscbench.instances.cities import CITY_SETS, city_instance
 STUDY_MODELS = ("cl", "fd", "rd")
 SWEEPS = ("alpha", "beta", "gamma")
 APPENDIX = "appendix"
+EXAMPLE_PARAMETERS = {"alpha": 0.75, "beta": 0.25, "gamma": 2.0}
 
 # The dissertation does not give the low and high α. These come from the levels of its appendix.
-_ALPHA_LEVELS = {"cl": (0.25, 0.75), "fd": (0.25, 0.75), "rd": (0.75, 2.0)}
+ALPHA_LEVELS = {"cl": (0.25, 0.75), "fd": (0.25, 0.75), "rd": (0.75, 2.0)}
 # In hundredths. Each sweep leaves out its lower end, which gives the published numbers of runs.
 _ALPHA_SWEEP = {"cl": range(5, 501, 5), "fd": range(1, 101), "rd": range(80, 501, 5)}
 _OTHER_SWEEPS = {"beta": range(5, 201, 5), "gamma": range(5, 501, 5)}
 
 
-def sweep_cases(sample: bool = False) -> list[Case]:
+def sweep_cases(
+    sample: bool = False, alpha_levels: Mapping[str, tuple[float, float]] = ALPHA_LEVELS
+) -> list[Case]:
     """All 11,280 runs, or three points of each sweep with the others both low or both high."""
     cases = []
     for name, model, sweep in product(CITY_SETS, STUDY_MODELS, SWEEPS):
         points = [k / 100 for k in {"alpha": _ALPHA_SWEEP[model], **_OTHER_SWEEPS}[sweep]]
-        levels = {"alpha": _ALPHA_LEVELS[model], "beta": (0.25, 0.75), "gamma": (0.5, 2.0)}
+        levels = {"alpha": alpha_levels[model], "beta": (0.25, 0.75), "gamma": (0.5, 2.0)}
         settings = list(product(*{**levels, sweep: points}.values()))
         if sample:
             ends_and_middle = (points[0], points[len(points) // 2 - 1], points[-1])
@@ -43,3 +47,8 @@ def appendix_cases() -> list[Case]:
         Case(city_instance(name), model, False, alpha, beta, gamma, APPENDIX)
         for name, model, alpha, beta, gamma in grid
     ]
+
+
+def is_example(case: Case) -> bool:
+    """Whether the case lies at the point of the appendix grid that the figures show."""
+    return all(getattr(case, name) == value for name, value in EXAMPLE_PARAMETERS.items())

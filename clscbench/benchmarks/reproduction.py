@@ -8,11 +8,17 @@ import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.environment import environment
-from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
+from clscbench.benchmarks.experiment import (
+    EXAMPLE_PARAMETERS,
+    appendix_cases,
+    is_example,
+    sweep_cases,
+)
 from clscbench.benchmarks.records import CASE_COLUMNS, FAILURES
 from clscbench.benchmarks.references import keep_references, references_from_runs
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions, open_study
+from clscbench.benchmarks.sensitivity.running import run_sensitivity
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 from clscbench.benchmarks.solvers.spec import solver_spec
 from clscbench.benchmarks.tasks import Case, Task, interleaved
@@ -27,7 +33,6 @@ from clscbench.models.similarity import cover_distance_lp
 HEURISTICS = ("lagrangian", "lagrangian-ls")
 FAST_SOLVERS = (*HEURISTICS, DEFAULT_SOLVER)
 EXAMPLE_INSTANCE = "us263"
-EXAMPLE_PARAMETERS = {"alpha": 0.75, "beta": 0.25, "gamma": 2.0}
 
 _TIME_LIMIT = 600.0  # far above any run's need; it only keeps a stuck solver from hanging us
 _TABLE_2_2 = (
@@ -54,6 +59,11 @@ def run_reproduction(
             study.store.set_fact("notes", {name: [STAND_IN_NOTE] for name in CITY_SETS})
             study.run(_tasks(quick, highs_on_all))
             keep_references(study, references_from_runs(study))
+            try:
+                run_sensitivity(study, quick)
+            except CheckError:
+                study.export()  # runs.csv may show the cause
+                raise
         for chapter in sorted(chapters or exhibits):
             study.store.set_fact(f"chapter_{chapter}", exhibits[chapter]())
         study.store.update_fact("environments", {environment()["id"]: environment()})
@@ -103,8 +113,8 @@ def _tasks(quick: bool, highs_on_all: bool) -> list[Task]:
 
 
 def _is_sampled(case: Case) -> bool:
-    at_example = all(getattr(case, name) == value for name, value in EXAMPLE_PARAMETERS.items())
-    return at_example and (case.instance.name, case.model) in (("europe150", "fd"), ("us263", "cl"))
+    sampled = (("europe150", "fd"), ("us263", "cl"))
+    return is_example(case) and (case.instance.name, case.model) in sampled
 
 
 def _chapter_2() -> dict[str, Any]:

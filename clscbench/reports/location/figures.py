@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from clscbench.benchmarks.experiment import STUDY_MODELS, SWEEPS
+from clscbench.benchmarks.experiment import EXAMPLE_PARAMETERS, STUDY_MODELS, SWEEPS
 from clscbench.benchmarks.records import site_numbers
-from clscbench.benchmarks.reproduction import EXAMPLE_INSTANCE, EXAMPLE_PARAMETERS, FAST_SOLVERS
+from clscbench.benchmarks.reproduction import EXAMPLE_INSTANCE, FAST_SOLVERS
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.plan import Plan
 from clscbench.reports.document import Figure

@@ -1,0 +1,108 @@
+"""Computes each alternative, and stores it as soon as it is whole."""
+
+from collections.abc import Iterable
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from clscbench.benchmarks.runner import Study
+from clscbench.benchmarks.sensitivity.alternatives import (
+    DESIGN_ALTERNATIVES,
+    HEURISTIC_ALTERNATIVES,
+    Alternative,
+)
+from clscbench.benchmarks.sensitivity.designs import changed_cases, design_points, packed
+from clscbench.benchmarks.sensitivity.heuristic import heuristic_cases, heuristic_gaps
+from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
+from clscbench.benchmarks.solvers.spec import solver_spec
+from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.errors import CheckError
+from clscbench.models.plan import Plan
+
+_TIME_LIMIT = 600.0  # far above any run's need
+
+
+def fact_name(sample: bool) -> str:
+    """A sample has a name of its own, so that it never replaces the full section."""
+    return "sensitivity_sample" if sample else "sensitivity"
+
+
+def run_sensitivity(study: Study, sample: bool) -> None:
+    """Store the section as a fact. Its runs stay out of runs.csv, which is the main result."""
+    section = _Section(study, sample)
+    designs, heuristics = (
+        [alternative for alternative in listed if alternative.in_sample or not sample]
+        for listed in (DESIGN_ALTERNATIVES, HEURISTIC_ALTERNATIVES)
+    )
+    _run_designs(study, section, designs, sample)
+    for alternative in heuristics:
+        cases = heuristic_cases(alternative, sample)
+        if not section.holds("heuristic", alternative, cases):
+            section.add("heuristic", alternative, cases, heuristic_gaps(alternative, cases))
+    section.finish({"designs": designs, "heuristic": heuristics})
+
+
+class _Section:
+    """The stored fact. An entry counts only while its cases and the code are unchanged."""
+
+    def __init__(self, study: Study, sample: bool) -> None:
+        self._store, self._name = study.store, fact_name(sample)
+        self._fact = study.store.fact(self._name, {"designs": {}, "heuristic": {}})
+
+    def holds(self, part: str, alternative: Alternative, cases: list[Case]) -> bool:
+        return bool(self._fact[part].get(alternative.name, {}).get("key") == _key(cases))
+
+    def add(self, part: str, alternative: Alternative, cases: list[Case], results: Any) -> None:
+        self._fact[part][alternative.name] = {
+            "key": _key(cases),
+            "alpha_levels": alternative.alpha_levels,
+            "results": results,
+        }
+        self._store.set_fact(self._name, self._fact | {"finished": False})
+
+    def finish(self, parts: dict[str, list[Alternative]]) -> None:
+        current = {
+            part: {alternative.name: self._fact[part][alternative.name] for alternative in listed}
+            for part, listed in parts.items()
+        }
+        self._store.set_fact(self._name, current | {"finished": True})
+
+
+def _run_designs(
+    study: Study, section: _Section, alternatives: Iterable[Alternative], sample: bool
+) -> None:
+    """All alternatives share one batch, since starting workers takes longer than a sample."""
+    needs = [(alternative, changed_cases(alternative, sample)) for alternative in alternatives]
+    needs = [need for need in needs if not section.holds("designs", *need)]
+    waiting = {alternative.name: set(cases) for alternative, cases in needs}
+    plans: dict[Case, Plan] = {}
+
+    def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
+        case, result = task.case, outcome.result
+        if result.status != "optimal" or result.plan is None:
+            raise CheckError(
+                f"a run of the sensitivity section ended as {result.status}, so no table was "
+                f"written: {case.instance.name} {case.model} {case.mode} alpha={case.alpha:g} "
+                f"beta={case.beta:g} gamma={case.gamma:g}. {result.reason}"
+            )
+        plans[case] = result.plan
+        for alternative, cases in needs:
+            if case in (missing := waiting[alternative.name]):
+                missing.remove(case)
+                if not missing:
+                    points = design_points(alternative, {own: plans[own] for own in cases})
+                    section.add("designs", alternative, cases, packed(points))
+
+    solver = solver_spec(DEFAULT_SOLVER)
+    distinct = dict.fromkeys(case for _, cases in needs for case in cases)
+    study.execute([Task(case, solver, 0, _TIME_LIMIT) for case in distinct], keep, "Sensitivity")
+
+
+def _key(cases: list[Case]) -> str:
+    """A hash of the cases, the solvers' source and this package's."""
+    content = sha256(solver_spec(DEFAULT_SOLVER).digest.encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        content.update(path.read_bytes())
+    content.update("".join(case.key for case in cases).encode())
+    return content.hexdigest()[:16]
