@@ -55,18 +55,20 @@ def run_reproduction(
     for chapter in {*chapters} - exhibits.keys():
         raise InputError(f"there is no chapter {chapter} to reproduce; choose from 2, 3 and 4")
     with open_study(folder, "reproduce", options) as study:
-        if 2 in chapters or not chapters:
+        chapters = sorted(chapters or exhibits)
+        if 2 in chapters:
             study.store.set_fact("notes", {name: [STAND_IN_NOTE] for name in CITY_SETS})
             study.run(_tasks(quick, highs_on_all))
             keep_references(study, references_from_runs(study))
+        for chapter in chapters:
+            study.store.update_fact(f"chapter_{chapter}", exhibits[chapter]())
+        study.store.update_fact("environments", {environment()["id"]: environment()})
+        if 2 in chapters:
             try:
                 run_sensitivity(study, quick)
             except CheckError:
                 study.export()  # runs.csv may show the cause
                 raise
-        for chapter in sorted(chapters or exhibits):
-            study.store.set_fact(f"chapter_{chapter}", exhibits[chapter]())
-        study.store.update_fact("environments", {environment()["id"]: environment()})
         return study.export()
 
 

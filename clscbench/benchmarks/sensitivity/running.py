@@ -23,13 +23,13 @@ from clscbench.models.plan import Plan
 _TIME_LIMIT = 600.0  # far above any run's need
 
 
-def fact_name(sample: bool) -> str:
+def section_name(sample: bool) -> str:
     """A sample has a name of its own, so that it never replaces the full section."""
     return "sensitivity_sample" if sample else "sensitivity"
 
 
 def run_sensitivity(study: Study, sample: bool) -> None:
-    """Store the section as a fact. Its runs stay out of runs.csv, which is the main result."""
+    """Store the section among chapter 2's facts. runs.csv holds the main result only."""
     section = _Section(study, sample)
     designs, heuristics = (
         [alternative for alternative in listed if alternative.in_sample or not sample]
@@ -44,29 +44,30 @@ def run_sensitivity(study: Study, sample: bool) -> None:
 
 
 class _Section:
-    """The stored fact. An entry counts only while its cases and the code are unchanged."""
+    """What is stored. An entry counts only while its cases and the code are unchanged."""
 
     def __init__(self, study: Study, sample: bool) -> None:
-        self._store, self._name = study.store, fact_name(sample)
-        self._fact = study.store.fact(self._name, {"designs": {}, "heuristic": {}})
+        self._store, self._name = study.store, section_name(sample)
+        stored = study.store.fact("chapter_2", {})
+        self._parts = stored.get(self._name, {"designs": {}, "heuristic": {}})
 
     def holds(self, part: str, alternative: Alternative, cases: list[Case]) -> bool:
-        return bool(self._fact[part].get(alternative.name, {}).get("key") == _key(cases))
+        return bool(self._parts[part].get(alternative.name, {}).get("key") == _key(cases))
 
     def add(self, part: str, alternative: Alternative, cases: list[Case], results: Any) -> None:
-        self._fact[part][alternative.name] = {
+        self._parts[part][alternative.name] = {
             "key": _key(cases),
             "alpha_levels": alternative.alpha_levels,
             "results": results,
         }
-        self._store.set_fact(self._name, self._fact | {"finished": False})
+        self._store.update_fact("chapter_2", {self._name: self._parts | {"finished": False}})
 
     def finish(self, parts: dict[str, list[Alternative]]) -> None:
         current = {
-            part: {alternative.name: self._fact[part][alternative.name] for alternative in listed}
+            part: {alternative.name: self._parts[part][alternative.name] for alternative in listed}
             for part, listed in parts.items()
         }
-        self._store.set_fact(self._name, current | {"finished": True})
+        self._store.update_fact("chapter_2", {self._name: current | {"finished": True}})
 
 
 def _run_designs(

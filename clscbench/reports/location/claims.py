@@ -1,203 +1,118 @@
-"""The claims of sections 2.5.2 and 2.5.3, each held against our runs.
+"""The claims of sections 2.5.2 and 2.5.3, judged on each data set apart."""
 
-The dissertation puts most of them in words. The test in brackets after each is our reading.
-"""
-
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.benchmarks.solvers.built_in import REFERENCE_SOLVER
+from clscbench.instances.cities import CITY_SETS
 from clscbench.reports.document import Column, Table
-from clscbench.reports.location.study import (
-    DIRECTIONS,
-    GREEK,
-    PARAMETERS,
-    PUBLISHED_RATIOS,
-    LocationStudy,
-)
+from clscbench.reports.location.design_claims import DESIGN_CLAIMS, Finding
+from clscbench.reports.location.study import MISS_PERCENT, LocationStudy, published
+from clscbench.reports.verdicts import Verdict
+
+_TITLE = "The claims of sections 2.5.2 and 2.5.3"
+_HALF_A_DIGIT = 0.005  # Table 2.5 prints its gaps to 0.01%
 
 
-class Claim(NamedTuple):
+class Judged(NamedTuple):
     topic: str
     statement: str
-    holds: bool
-    evidence: str
+    test: str
+    findings: dict[str, Finding]
+    """By data set."""
 
 
-def claims(study: LocationStudy) -> list[Claim]:
-    cl, fd, rd = (designs for _, designs in study.designs.groupby("model"))
+def judged_claims(study: LocationStudy) -> list[Judged]:
+    def on_each(judge: Callable[[str], Finding]) -> dict[str, Finding]:
+        return {name: judge(name) for name in CITY_SETS}
+
     return [
-        _matters_most("CL", cl, "beta"),
-        _rises_with("CL", cl, "beta"),
-        _peaks_near("CL", cl, 3.5),
-        _cl_similarity(cl),
-        _matters_most("FD", fd, "gamma"),
-        _rises_with("FD", fd, "gamma"),
-        _peaks_near("FD", fd, 30),
-        *_fd_corners(fd),
-        *_rd_claims(rd),
-        *_performance_claims(study),
+        *(
+            Judged(c.model.upper(), c.statement, c.test, on_each(partial(c.on, study.designs)))
+            for c in DESIGN_CLAIMS
+        ),
+        Judged(
+            "gaps",
+            f"The heuristic's gap never passes {MISS_PERCENT}%",
+            "to the printed digit, neither its mean nor its largest gap is above Table 2.5's",
+            on_each(partial(_gaps, study)),
+        ),
+        Judged(
+            "speed",
+            "It averages under 1 s and 5 s",
+            "none, as it is about the author's program on a 2 GHz Pentium",
+            on_each(partial(_speed, study)),
+        ),
+        Judged(
+            "MIP",
+            "CPLEX proves every appendix case optimal",
+            "none, as it is about the CPLEX of 2007",
+            on_each(partial(_proofs, study)),
+        ),
+        Judged(
+            "ratio",
+            "The heuristic is 1,064 and 2,181 times faster",
+            "none, as it is about the CPLEX of 2007",
+            on_each(partial(_ratio, study)),
+        ),
     ]
 
 
-def claim_table(study: LocationStudy, found: list[Claim]) -> Table:
+def claim_table(study: LocationStudy, found: list[Judged]) -> Table:
     rows = [
-        [c.topic, c.statement, "holds" if c.holds else "does not hold", c.evidence] for c in found
+        [
+            claim.topic,
+            f"{claim.statement} (our test: {claim.test}).",
+            *(str(cell) for finding in claim.findings.values() for cell in finding),
+        ]
+        for claim in found
     ]
     columns = [
-        Column(title)
-        for title in ("topic", "published claim (our test)", "verdict", "our evidence")
+        Column("topic"),
+        Column("published claim"),
+        *(Column(title, group=name) for name in CITY_SETS for title in ("verdict", "evidence")),
     ]
-    return Table("claims", "The claims of sections 2.5.2 and 2.5.3", columns, rows, study.note())
+    return Table("claims", _TITLE, columns, rows, study.note())
 
 
-def _series(designs: pd.DataFrame, sweep: str) -> list[pd.DataFrame]:
-    held = [name for name in PARAMETERS if name != sweep]
-    return [line for _, line in designs[designs["sweep"] == sweep].groupby(["instance", *held])]
-
-
-def _matters_most(model: str, designs: pd.DataFrame, parameter: str) -> Claim:
-    ranges = {
-        p: float(np.mean([np.ptp(line["value"].to_numpy()) for line in _series(designs, p)]))
-        for p in PARAMETERS
-    }
-    return Claim(
-        model,
-        f"{GREEK[parameter]} moves the value of integration most (widest mean range along a "
-        "sweep).",
-        ranges[parameter] == max(ranges.values()),
-        "Mean range in percentage points: "
-        + ", ".join(f"{GREEK[p]} {r:.2f}" for p, r in ranges.items())
-        + ".",
-    )
-
-
-def _rises_with(model: str, designs: pd.DataFrame, parameter: str) -> Claim:
-    lines = _series(designs, parameter)
-    peaks = [line.sort_values("value")[parameter].iloc[-1] for line in lines]
-    end, symbol = designs[parameter].max(), GREEK[parameter]
-    rising = sum(peak >= 0.75 * end for peak in peaks)
-    where = f"{min(peaks):g}" + (f" to {max(peaks):g}" if max(peaks) > min(peaks) else "")
-    return Claim(
-        model,
-        f"The value rises with {symbol} at all levels of the others (each sweep peaks in its last "
-        "quarter).",
-        rising == len(lines),
-        f"{rising} of {len(lines)} sweeps do. The peaks lie at {symbol} = {where}, and the sweep "
-        f"ends at {end:g}.",
-    )
-
-
-def _peaks_near(model: str, designs: pd.DataFrame, peak: float) -> Claim:
-    largest = designs["value"].max()
-    statement = f"The value reaches about {peak:g}% (to within a quarter of that)."
-    return Claim(
-        model, statement, abs(largest / peak - 1) <= 0.25, f"The largest is {_extreme(designs)}."
-    )
-
-
-def _extreme(designs: pd.DataFrame) -> str:
-    top = designs.sort_values("value").iloc[-1]
-    where = ", ".join(f"{GREEK[name]} = {top[name]:g}" for name in PARAMETERS)
-    return f"{top['value']:.1f}%, on {top['instance']} at {where}"
-
-
-def _cl_similarity(designs: pd.DataFrame) -> Claim:
-    forward, reverse = (designs[direction].mean() for direction in DIRECTIONS)
-    return Claim(
-        "CL",
-        "Both designs give much the same forward network, and reverse networks that differ more "
-        "(mean ratio under 0.1 forward, and higher in reverse).",
-        forward < 0.1 and reverse > forward,
-        f"The mean ratios are {forward:.2f} forward and {reverse:.2f} in reverse.",
-    )
-
-
-def _fd_corners(designs: pd.DataFrame) -> list[Claim]:
-    high = designs.query("alpha > 0.6 and beta > 0.6 and gamma > 2")
-    low = designs.query("alpha < 0.4 and beta < 0.4 and gamma < 0.5")
-    forward, reverse = (high[direction].mean() for direction in DIRECTIONS)
-    return [
-        Claim(
-            "FD",
-            "With α, β > 0.6 and γ > 2 both similarity ratios are near 1 (means within a quarter).",
-            max(abs(forward - 1), abs(reverse - 1)) <= 0.25,
-            f"Over {len(high)} points they average {forward:.2f} forward and {reverse:.2f} in "
-            "reverse.",
-        ),
-        Claim(
-            "FD",
-            "With α, β < 0.4 and γ < 0.5 collection fits the forward network well (value under "
-            "1%).",
-            low["value"].max() < 1,
-            f"Over {len(low)} points the largest value is {low['value'].max():.2f}%.",
-        ),
+def verdict_table(found: list[Judged]) -> Table:
+    """The verdicts alone, for a terminal."""
+    rows = [
+        [claim.topic, claim.statement, *(str(f.verdict) for f in claim.findings.values())]
+        for claim in found
     ]
+    return Table("", _TITLE, [Column(title) for title in ("", "claim", *CITY_SETS)], rows)
 
 
-def _rd_claims(designs: pd.DataFrame) -> list[Claim]:
-    above = designs[designs["value"] >= 2]
-    on_alpha = designs.loc[designs["sweep"] == "alpha", "value"].max()
-    ratios = designs[list(DIRECTIONS)].max(axis=1)
-    return [
-        Claim(
-            "RD",
-            "The value stays under 2% throughout.",
-            above.empty,
-            f"{len(above)} of {len(designs):,} points reach 2%. The largest is "
-            f"{_extreme(designs)}; on the α sweep alone it is {on_alpha:.1f}%.",
-        ),
-        Claim(
-            "RD",
-            "Both designs always give similar networks (no ratio above 0.5).",
-            ratios.max() <= 0.5,
-            f"{(ratios > 0.5).sum()} points are above 0.5; the largest ratio is "
-            f"{ratios.max():.2f}.",
-        ),
-    ]
-
-
-def _performance_claims(study: LocationStudy) -> list[Claim]:
-    runs = study.sweeps[study.sweeps["solver"] == "lagrangian"]
-    small, large = runs.groupby("instance")["seconds"].mean()
-    gap, slowest = 100 * runs["gap"], runs["seconds"].max()
-    mip = study.appendix[study.appendix["solver"] == REFERENCE_SOLVER]
-    proven = (mip["status"] == "optimal").sum()
-    ratios, exact = (
-        [study.speed_ups(solver, name).mean() for name in PUBLISHED_RATIOS]
-        for solver in ("lagrangian", DEFAULT_SOLVER)
+def _gaps(study: LocationStudy, instance: str) -> Finding:
+    runs = study.sweeps.query("solver == 'lagrangian' and instance == @instance")
+    gap, theirs = 100 * runs["gap"], published("table_2_5").query("instance == @instance")
+    mean, largest = (theirs[f"gap_{name}_percent"].max() for name in ("mean", "max"))
+    return Finding(
+        Verdict.of(gap.mean() <= mean + _HALF_A_DIGIT and gap.max() <= largest + _HALF_A_DIGIT),
+        f"The mean is {gap.mean():.3f}% and the median {gap.median():.3f}%. "
+        f"{(gap > MISS_PERCENT).sum():,} of {len(gap):,} runs pass {MISS_PERCENT}%, and the "
+        f"worst has {gap.max():.2f}%.",
     )
-    return [
-        Claim(
-            "speed",
-            "The heuristic averages under 1 s on 150 nodes and 5 s on 263, and never needs 105 s.",
-            small < 1 and large < 5 and slowest < 105,
-            f"It averages {small:.3f} s and {large:.3f} s; the slowest run took {slowest:.2f} s.",
-        ),
-        Claim(
-            "gaps",
-            "Its gap averages 0.004% (under 0.01%) and never passes 0.1%.",
-            gap.mean() < 0.01 and gap.max() <= 0.1,
-            f"The mean is {gap.mean():.2f}% and the median {gap.median():.3f}%. "
-            f"{(gap > 0.1).sum():,} of {len(gap):,} runs pass 0.1%, the worst at {gap.max():.0f}%.",
-        ),
-        Claim(
-            "MIP",
-            "The MIP solver proves every appendix case optimal.",
-            proven == len(mip),
-            f"HiGHS proves {proven} of the {len(mip)} that it ran.",
-        ),
-        Claim(
-            "ratio",
-            "On average the heuristic is 1,064 and 2,181 times faster than the MIP solver (to "
-            "within a quarter, or more).",
-            all(
-                ours >= 0.75 * mean
-                for ours, (mean, _) in zip(ratios, PUBLISHED_RATIOS.values(), strict=True)
-            ),
-            f"Against today's HiGHS it is {ratios[0]:,.0f} and {ratios[1]:,.0f} times faster. "
-            f"Our branch and bound is {exact[0]:,.0f} and {exact[1]:,.0f} times faster.",
-        ),
-    ]
+
+
+def _speed(study: LocationStudy, instance: str) -> Finding:
+    seconds = study.sweeps.query("solver == 'lagrangian' and instance == @instance")["seconds"]
+    return Finding(
+        Verdict.NOT_TESTABLE,
+        f"Ours averages {seconds.mean():.3f} s here, and takes at most {seconds.max():.2f} s.",
+    )
+
+
+def _proofs(study: LocationStudy, instance: str) -> Finding:
+    runs = study.appendix[study.appendix["solver"] == REFERENCE_SOLVER]
+    proven = runs.loc[runs["instance"] == instance, "status"] == "optimal"
+    return Finding(
+        Verdict.NOT_TESTABLE, f"HiGHS proves {proven.sum()} of the {len(proven)} that it ran."
+    )
+
+
+def _ratio(study: LocationStudy, instance: str) -> Finding:
+    ratio = study.speed_ups("lagrangian", instance).mean()
+    return Finding(Verdict.NOT_TESTABLE, f"Ours is {ratio:,.0f} times faster than today's HiGHS.")

@@ -4,19 +4,24 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.benchmarks.experiment import ALPHA_LEVELS
+from clscbench.benchmarks.reproduction import HEURISTICS
 from clscbench.benchmarks.scores import geometric_mean
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE
 from clscbench.reports.document import Report, Section
 from clscbench.reports.location import figures, tables
 from clscbench.reports.location.appendix import appendix_tables
-from clscbench.reports.location.claims import Claim, claim_table, claims
-from clscbench.reports.location.study import DIRECTIONS, LocationStudy
+from clscbench.reports.location.claims import Judged, claim_table, judged_claims, verdict_table
+from clscbench.reports.location.sensitivity import sensitivity_report
+from clscbench.reports.location.study import DIRECTIONS, MISS_PERCENT, PARAMETERS, LocationStudy
+from clscbench.reports.verdicts import Verdict, tally
 
 
 def location_report(runs: pd.DataFrame, exhibits: dict[str, Any]) -> Report:
     study, plans = LocationStudy(runs), exhibits["plans"]
-    found, ratios = claims(study), tables.time_ratios(study)
+    found, ratios = judged_claims(study), tables.time_ratios(study)
+    sensitivity = sensitivity_report(study, exhibits)
     value = figures.along_sweeps(
         study,
         ("value",),
@@ -37,13 +42,14 @@ def location_report(runs: pd.DataFrame, exhibits: dict[str, Any]) -> Report:
             "Value of integration",
             [
                 tables.table_2_4(study),
-                _why_rd_differs(study),
+                _where_rd_differs(study),
                 tables.table_2_4_by_sweep(study),
                 value,
                 similarity,
                 tables.table_2_3(study),
             ],
         ),
+        *sensitivity.sections,
         Section(
             "Algorithm performance",
             [
@@ -65,48 +71,53 @@ def location_report(runs: pd.DataFrame, exhibits: dict[str, Any]) -> Report:
         ),
         Section("Appendix A", appendix_tables(study)),
     ]
-    return Report(
-        "", _conclusion(study, found), sections, [tables.table_2_4(study, ("value",)), ratios]
+    conclusion = [_verdicts(study, found), *sensitivity.conclusion, _solvers(study), STAND_IN_NOTE]
+    headline = [verdict_table(found), tables.table_2_4(study, ("value",)), ratios]
+    return Report("", conclusion, sections, headline)
+
+
+def _verdicts(study: LocationStudy, found: list[Judged]) -> str:
+    sample = "This is a quick sample, not the full experiment; do not quote it. " * study.is_sample
+    by_set = " ".join(
+        f"On {name}, {tally(claim.findings[name].verdict for claim in found)}."
+        for name in CITY_SETS
+    )
+    return (
+        f"{sample}Chapter 2: {len(found)} claims, judged on {study.n_sweep_runs:,} runs, all "
+        f"proven optimal. {by_set} Our cities and our levels of α are not the author's, so "
+        f"'{Verdict.NOT_REPRODUCED}' does not mean that a claim is wrong."
     )
 
 
-def _conclusion(study: LocationStudy, found: list[Claim]) -> list[str]:
+def _solvers(study: LocationStudy) -> str:
     europe, us = (geometric_mean(study.speed_ups(DEFAULT_SOLVER, name)) for name in CITY_SETS)
-    means = study.designs.groupby("model")["value"].mean()
-    plain, searched = (
-        100 * study.appendix.loc[study.appendix["solver"] == solver, "true_gap"]
-        for solver in ("lagrangian", "lagrangian-ls")
-    )
-    sample = (
-        "This is a quick sample, not the full experiment; do not quote it. "
-        if study.is_sample
-        else ""
-    )
-    return [
-        f"{sample}Chapter 2: {sum(claim.holds for claim in found)} of {len(found)} claims hold on "
-        f"{study.n_sweep_runs:,} runs, all proven optimal. Integration is worth "
-        f"{means['cl']:.2f}% (CL), {means['fd']:.2f}% (FD) and {means['rd']:.2f}% (RD) on average.",
+    plain, searched = (study.appendix[study.appendix["solver"] == solver] for solver in HEURISTICS)
+    misses = (100 * plain["true_gap"] > MISS_PERCENT).groupby(plain["instance"])
+    missed = " and ".join(f"{own.sum()} of {len(own)} cases on {name}" for name, own in misses)
+    return (
         f"Branch and bound agrees with HiGHS on the {study.n_reference_runs} appendix cases that "
-        f"both ran, and is {europe:,.0f} (europe150) and {us:,.0f} (us263) times faster. The "
-        f"published heuristic ends more than 0.1% above the optimum in {(plain > 0.1).sum()} of "
-        f"{len(plain)} cases; with local search its worst gap is {searched.max():.4f}%.",
-        STAND_IN_NOTE,
-    ]
+        f"both ran, and is {europe:,.0f} (europe150) and {us:,.0f} (us263) times faster. Our "
+        f"implementation of the published heuristic ends more than {MISS_PERCENT}% above the "
+        f"optimum in {missed}; with local search its worst gap is "
+        f"{100 * searched['true_gap'].max():.4f}%."
+    )
 
 
-def _why_rd_differs(study: LocationStudy) -> str:
+def _where_rd_differs(study: LocationStudy) -> str:
     rd = study.designs[study.designs["model"] == "rd"]
-    top = rd.sort_values("value").iloc[-1]
+    top, large = rd.sort_values("value").iloc[-1], rd[rd["value"] >= 2]
     runs = study.sweeps[study.sweeps["solver"] == DEFAULT_SOLVER]
-    for column in ("instance", "model", "sweep", "alpha", "beta", "gamma"):
+    for column in ("instance", "model", "sweep", *PARAMETERS):
         runs = runs[runs[column] == top[column]]
     integrated, sequential = (
         len(sites.split()) for sites in runs.sort_values("mode")["forward_sites"]
     )
+    low = ALPHA_LEVELS["rd"][0]
     return (
-        f"The RD maxima come from small γ. At γ = {top['gamma']:g} on {top['instance']}, "
-        "collection is so cheap that the first stage opens few sites, and delivery is confined "
-        f"to them: {sequential} against {integrated} in the integrated design, at "
-        f"{top['value']:.0f}% more cost. From γ = 0.5 up, the largest RD value is "
-        f"{rd.loc[rd['gamma'] >= 0.5, 'value'].max():.1f}%."
+        f"RD's value reaches 2% at {len(large)} of {len(rd):,} points, and "
+        f"{(large['alpha'] == low).sum()} of those lie at α = {low:g}, our guess of the low level. "
+        "We design collection first and confine delivery to its sites, which are few where α·γ "
+        f"is small. At α = {top['alpha']:g} and γ = {top['gamma']:g} on {top['instance']}, "
+        f"delivery has {sequential} against {integrated} in the integrated design, at "
+        f"{top['value']:.0f}% more cost."
     )

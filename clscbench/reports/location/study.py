@@ -1,6 +1,6 @@
 """The stored runs of a reproduction, arranged for its tables, claims and figures."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 from itertools import combinations
 
@@ -18,11 +18,17 @@ PARAMETERS = ["alpha", "beta", "gamma"]
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ"}
 MODEL_PAIRS = list(combinations(STUDY_MODELS, 2))
 PUBLISHED_RATIOS = {"europe150": (1064, 4955), "us263": (2181, 5459)}  # mean and largest
+MISS_PERCENT = 0.1  # the largest gap in Table 2.5
+
+
+@cache
+def _published(name: str) -> pd.DataFrame:
+    with (files("clscbench.benchmarks") / "published" / f"{name}.csv").open("rb") as file:
+        return pd.read_csv(file).rename(columns={"dataset": "instance"})
 
 
 def published(name: str) -> pd.DataFrame:
-    with (files("clscbench.benchmarks") / "published" / f"{name}.csv").open("rb") as file:
-        return pd.read_csv(file).rename(columns={"dataset": "instance"})
+    return _published(name).copy()
 
 
 class LocationStudy:
@@ -32,9 +38,9 @@ class LocationStudy:
         self.appendix = runs[runs["sweep"] == APPENDIX]
         self.n_sweep_runs = int((self.sweeps["solver"] == DEFAULT_SOLVER).sum())
         self.n_reference_runs = int((self.appendix["solver"] == REFERENCE_SOLVER).sum())
-        self.is_sample = (self.n_sweep_runs, self.n_reference_runs) != (
-            len(sweep_cases()),
-            len(appendix_cases()),
+        self.has_every_sweep_run = self.n_sweep_runs == len(sweep_cases())
+        self.is_sample = not self.has_every_sweep_run or (
+            self.n_reference_runs != len(appendix_cases())
         )
         self._distances = {name: SiteDistances(city_instance(name)) for name in CITY_SETS}
 

@@ -9,16 +9,22 @@ from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
 from clscbench.instances.cities import CITY_SETS
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table, beside
-from clscbench.reports.location.study import GREEK, PUBLISHED_RATIOS, LocationStudy, published
+from clscbench.reports.location.study import (
+    GREEK,
+    MISS_PERCENT,
+    PUBLISHED_RATIOS,
+    LocationStudy,
+    published,
+)
 
 _PUBLISHED_RUNS = {"cl": 3840, "fd": 3840, "rd": 3600}
 _PUBLISHED_MILES = (None, 2153, 190)
-_MEASURES = {
+MEASURES = {
     "value": ("value, %", "value_{}_percent"),
     "forward": ("forward similarity", "forward_similarity_{}"),
     "reverse": ("reverse similarity", "reverse_similarity_{}"),
 }
-_STATISTICS = ("mean", "max")
+STATISTICS = ("mean", "max")
 _LABELS = [Column("model"), Column("data set")]
 
 
@@ -52,16 +58,16 @@ def table_2_3(study: LocationStudy) -> Table:
     return Table("table_2_3", "Table 2.3: experimental design", columns, rows, note)
 
 
-def table_2_4(study: LocationStudy, measures: tuple[str, ...] = tuple(_MEASURES)) -> Table:
+def table_2_4(study: LocationStudy, measures: tuple[str, ...] = tuple(MEASURES)) -> Table:
     theirs = published("table_2_4").set_index(["model", "instance"]).to_dict("index")
     columns = [*_LABELS]
-    for measure, statistic in product(measures, _STATISTICS):
-        columns += beside(f"{statistic} {_MEASURES[measure][0]}", ".2f")
+    for measure, statistic in product(measures, STATISTICS):
+        columns += beside(f"{statistic} {MEASURES[measure][0]}", ".2f")
     rows: list[list[Cell]] = []
     for (model, instance), designs in study.designs.groupby(["model", "instance"]):
         rows.append([str(model).upper(), str(instance)])
-        for measure, statistic in product(measures, _STATISTICS):
-            column = _MEASURES[measure][1].format(statistic)
+        for measure, statistic in product(measures, STATISTICS):
+            column = MEASURES[measure][1].format(statistic)
             rows[-1] += [theirs[model, instance][column], designs[measure].agg(statistic)]
     note = study.note("Ours are from proven optima.")
     return Table("table_2_4", "Table 2.4: value and impact of integration", columns, rows, note)
@@ -69,17 +75,15 @@ def table_2_4(study: LocationStudy, measures: tuple[str, ...] = tuple(_MEASURES)
 
 def table_2_4_by_sweep(study: LocationStudy) -> Table:
     theirs = published("table_2_4").set_index(["model", "instance"]).to_dict("index")
-    cells = list(product(_MEASURES, _STATISTICS))
+    cells = list(product(MEASURES, STATISTICS))
     rows: list[list[Cell]] = []
     for (model, instance), designs in study.designs.groupby(["model", "instance"]):
         labels, row = [str(model).upper(), str(instance)], theirs[model, instance]
-        rows.append(
-            [*labels, "all, published", *(row[_MEASURES[m][1].format(s)] for m, s in cells)]
-        )
+        rows.append([*labels, "all, published", *(row[MEASURES[m][1].format(s)] for m, s in cells)])
         for sweep in SWEEPS:
             swept = designs[designs["sweep"] == sweep]
             rows.append([*labels, f"{GREEK[sweep]}, ours", *(swept[m].agg(s) for m, s in cells)])
-    columns = [*_LABELS, Column("sweep"), *(Column(s, ".2f", _MEASURES[m][0]) for m, s in cells)]
+    columns = [*_LABELS, Column("sweep"), *(Column(s, ".2f", MEASURES[m][0]) for m, s in cells)]
     note = study.note("The dissertation does not split its table.")
     return Table("table_2_4_by_sweep", "Table 2.4, split by sweep", columns, rows, note)
 
@@ -91,17 +95,17 @@ def table_2_5(study: LocationStudy) -> Table:
     for model, instance, solver in product(STUDY_MODELS, CITY_SETS, FAST_SOLVERS):
         runs = groups[model, instance, solver]
         true_gap = 100 * runs.loc[runs["mode"] == "integrated", "true_gap"]
-        ours = [m.agg(s) for m in (runs["seconds"], 100 * runs["gap"]) for s in _STATISTICS]
+        ours = [m.agg(s) for m in (runs["seconds"], 100 * runs["gap"]) for s in STATISTICS]
         rows.append([model.upper(), instance, solver])
         for published_value, value in zip(theirs[model, instance].values(), ours, strict=True):
             rows[-1] += [published_value if solver == "lagrangian" else None, value]
-        rows[-1] += [true_gap.agg(statistic) for statistic in _STATISTICS]
+        rows[-1] += [true_gap.agg(statistic) for statistic in STATISTICS]
     columns = [
         *_LABELS,
         Column("solver"),
-        *(c for s in _STATISTICS for c in beside(f"{s} seconds", THREE_DIGITS, ".2f")),
-        *(c for s in _STATISTICS for c in beside(f"{s} proven gap, %", ".3f", ".2f")),
-        *(Column(statistic, ".3f", "true gap, %") for statistic in _STATISTICS),
+        *(c for s in STATISTICS for c in beside(f"{s} seconds", THREE_DIGITS, ".2f")),
+        *(c for s in STATISTICS for c in beside(f"{s} proven gap, %", ".3f", ".2f")),
+        *(Column(statistic, ".3f", "true gap, %") for statistic in STATISTICS),
     ]
     note = study.note(
         "The proven gap is (cost − lower bound) / cost. The true gap is (cost − optimum) / "
@@ -148,13 +152,20 @@ def appendix_gaps(study: LocationStudy) -> Table:
         runs = study.appendix[study.appendix["solver"] == solver]
         gap = 100 * runs["true_gap"]
         rows.append(
-            [solver, len(runs), gap.mean(), gap.median(), gap.max(), int((gap > 0.1).sum())]
+            [
+                solver,
+                len(runs),
+                gap.mean(),
+                gap.median(),
+                gap.max(),
+                int((gap > MISS_PERCENT).sum()),
+            ]
         )
     columns = [
         Column("solver"),
         Column("cases", "d"),
         *(Column(title, ".4f", "true gap, %") for title in ("mean", "median", "max")),
-        Column("cases above 0.1%", "d"),
+        Column(f"cases above {MISS_PERCENT}%", "d"),
     ]
     return Table(
         "appendix_gaps", "The heuristics on the appendix cases", columns, rows, study.note()

@@ -1,0 +1,132 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import PROJECT, random_problem, subset_costs
+
+import clscbench
+from clscbench.benchmarks.experiment import ALPHA_LEVELS, sweep_cases
+from clscbench.benchmarks.results import load_results
+from clscbench.benchmarks.runner import RunnerOptions, Study, open_study
+from clscbench.benchmarks.sensitivity import running
+from clscbench.benchmarks.sensitivity.alternatives import (
+    DESIGN_ALTERNATIVES,
+    HEURISTIC_ALTERNATIVES,
+)
+from clscbench.benchmarks.sensitivity.designs import changed_cases, forward_first, unpacked
+from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.errors import CheckError
+from clscbench.models.checker import check
+from clscbench.models.result import Result
+from clscbench.reports.location.other_designs import OtherDesigns
+from clscbench.reports.location.study import LocationStudy
+
+BY_NAME = {a.name: a for a in (*DESIGN_ALTERNATIVES, *HEURISTIC_ALTERNATIVES)}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_forward_first_agrees_with_brute_force(seed):
+    problem = random_problem(seed, "rd", "uneven")
+    subsets, forward = subset_costs(problem.forward_cost, problem.forward_fixed)
+    _, reverse = subset_costs(problem.reverse_cost, problem.reverse_fixed)
+    around_them = (subsets >= subsets[forward.argmin()]).all(axis=1)
+    expected = forward.min() + reverse[around_them].min()
+    assert check(problem, forward_first(problem)).total == pytest.approx(expected)
+
+
+def test_other_levels_of_alpha_lie_where_their_names_say():
+    ranges = {"cl": (0, 5), "fd": (0, 1), "rd": (0.75, 5)}
+    others = [a for a in DESIGN_ALTERNATIVES if a.alpha_levels != ALPHA_LEVELS]
+    assert others
+    for alternative in others:
+        shares = [int(word[:-1]) / 100 for word in alternative.name.split() if "%" in word]
+        for model, levels in alternative.alpha_levels.items():
+            assert levels == pytest.approx(np.interp(shares, (0, 1), ranges[model]), abs=0.0251)
+        cases = changed_cases(alternative, sample=False)
+        assert {c.alpha for c in cases if c.model == "fd"} == {*alternative.alpha_levels["fd"]}
+
+
+def test_uneven_fixed_costs_change_nothing_else():
+    cities = clscbench.load("us263")
+    one, other = (BY_NAME[f"uneven fixed costs, draw {k}"].instance("us263") for k in (1, 2))
+    shares = one.fixed_cost / cities.fixed_cost
+    assert (shares.min(), shares.max()) == pytest.approx((0.5, 1.5), abs=0.03)
+    assert one.digest != other.digest
+    assert replace(one, fixed_cost=cities.fixed_cost).digest == cities.digest
+
+
+def assert_solving_gives(section, every):
+    """Every so many stored figures, against the public interface."""
+    for name, entry in section["designs"].items():
+        for point in unpacked(entry["results"])[::every].itertuples():
+            cities = BY_NAME[name].instance(point.instance)
+            problem = cities.problem(
+                point.model, alpha=point.alpha, beta=point.beta, gamma=point.gamma
+            )
+            if BY_NAME[name].forward_first:
+                sequential = check(problem, forward_first(problem)).total
+            else:
+                sequential = clscbench.solve(problem, sequential=True).objective
+            value = 100 * (sequential / clscbench.solve(problem).objective - 1)
+            assert point.value == pytest.approx(value, abs=2e-4), (name, point)
+    for name, entry in section["heuristic"].items():
+        case = {column: values[0] for column, values in entry["results"].items()}
+        parameters = {key: case[key] for key in ("alpha", "beta", "gamma")}
+        problem = BY_NAME[name].instance(case["instance"]).problem(case["model"], **parameters)
+        solver = f"lagrangian,{name}" if "=" in name else "lagrangian"
+        found, best = clscbench.solve(problem, solver=solver), clscbench.solve(problem)
+        gap = 100 * (found.objective / best.objective - 1)
+        assert (case["true_gap"], case["iterations"]) == pytest.approx(
+            (gap, found.iterations), abs=2e-4
+        )
+
+
+def test_an_interrupted_sample_resumes_and_spares_the_full_section(tmp_path, monkeypatch):
+    gaps, computed = running.heuristic_gaps, []
+
+    def interrupted_once(alternative, cases):
+        computed.append(alternative.name)
+        if len(computed) == 2:
+            raise KeyboardInterrupt
+        return gaps(alternative, cases)
+
+    monkeypatch.setattr(running, "heuristic_gaps", interrupted_once)
+    with open_study(tmp_path, "reproduce", RunnerOptions(jobs=1)) as study:
+        study.store.set_fact("chapter_2", {"sensitivity": "the full one"})
+        with pytest.raises(KeyboardInterrupt):
+            running.run_sensitivity(study, sample=True)
+        assert not study.store.fact("chapter_2")["sensitivity_sample"]["finished"]
+
+        batches = []
+        monkeypatch.setattr(Study, "execute", lambda _, tasks, *rest: batches.append(tasks))
+        running.run_sensitivity(study, sample=True)
+        facts = study.store.fact("chapter_2")
+
+    assert batches == [[]]
+    assert computed.count(computed[0]) == 1
+    assert facts["sensitivity"] == "the full one"
+    assert facts["sensitivity_sample"]["finished"]
+    assert_solving_gives(facts["sensitivity_sample"], every=7)
+
+
+def test_an_unproven_run_is_never_stored(tmp_path, monkeypatch):
+    def times_out(_, tasks, keep, title):
+        keep(tasks[0], Outcome(Result("timeout")), {})
+
+    monkeypatch.setattr(Study, "execute", times_out)
+    with open_study(tmp_path, "reproduce", RunnerOptions()) as study:
+        with pytest.raises(CheckError, match=r"ended as timeout.*europe150 cl integrated"):
+            running.run_sensitivity(study, sample=True)
+        assert study.store.fact("chapter_2") is None
+
+
+def test_the_committed_section_is_whole_and_todays_code_gives_it():
+    results = load_results(PROJECT / "results" / "dissertation")
+    section = results.facts["chapter_2"]["sensitivity"]
+    assert [*section["designs"]] == [alternative.name for alternative in DESIGN_ALTERNATIVES]
+    assert [*section["heuristic"]] == [alternative.name for alternative in HEURISTIC_ALTERNATIVES]
+    assert_solving_gives(section, every=300)
+
+    designs = OtherDesigns(LocationStudy(results.runs), section["designs"])
+    n_points = sum(case.model == "rd" for case in sweep_cases()) // 4
+    assert {len(points) for points in designs.by_alternative("rd", "us263").values()} == {n_points}
