@@ -36,25 +36,25 @@ _PUBLISHED_TABLE_4_2 = {
     13_040: (1960, 175),
     13_120: (1960, 174),
 }
-# Each published value, and how far from it ours may lie and still count as reproducing it.
-_PUBLISHED = {
-    "Best order, low scenario": (0, 0),
-    "Best order, medium scenario": (18_110, 100),
-    "Best order, high scenario": (28_610, 100),
-    "Order with the least expected cost": (9_420, 50),
+PUBLISHED_QUANTITIES: dict[str, tuple[float | None, float]] = {
+    "Best order, low scenario": (0, 10),
+    "Best order, medium scenario": (18_110, 10),
+    "Best order, high scenario": (28_610, 10),
+    "Order with the least expected cost": (9_420, 10),
     "Least expected cost": (1_944_000, 1000),
-    "Order with the least worst regret": (13_120, 30),
-    "Least worst regret": (174_000, 500),
-    "First order at which the low scenario repairs": (900, 30),
-    "Its switching time": (100, 10),
+    "Order with the least worst regret": (13_120, 10),
+    "Least worst regret": (174_000, 1000),
+    "First order at which the low scenario repairs": (900, 100),
+    "Its switching time": (100, 100),
     "Penalty of the mean-rate shortcut, %": (2.4, 0.1),
-    "Its penalty in the low scenario, %": (37, 0.5),
-    "Slope of regret on cost": (-3.35, 0.03),
+    "Its penalty in the low scenario, %": (37, 1),
+    "Slope of regret on cost": (-3.35, 0.01),
     "R² of that line": (0.998, 0.001),
-    "Intercept of that line": (7_000_000, 0),
-    "Orders found by the weighting method": (13, 0),
-    "Orders in the Pareto set": (None, 0),
+    "Intercept of that line": (7_000_000, 1_000_000),
+    "Orders found by the weighting method": (13, 1),
+    "Orders in the Pareto set": (None, 1),
 }
+"""Each published value, and the unit of its last digit. Trailing zeros do not count as digits."""
 
 
 def chapter_4() -> dict[str, Any]:
@@ -71,8 +71,10 @@ def chapter_4() -> dict[str, Any]:
     weighted = by_period.weighting_method().orders
     return {
         "quantities": [
-            [name, *published, *values]
-            for (name, published), values in zip(_PUBLISHED.items(), ours, strict=True)
+            [name, published, unit / 2, *values]
+            for (name, (published, unit)), values in zip(
+                PUBLISHED_QUANTITIES.items(), ours, strict=True
+            )
         ],
         "table_4_1": [
             [order, published, _thousands(np.vstack([costs, tradeoff.expected_cost]), order)]
@@ -96,7 +98,7 @@ def _thousands(rows: Floats, order: int) -> list[float]:
 
 
 def _quantities(tradeoff: Tradeoff, costs: Floats, times: Floats) -> list[float]:
-    """In the order of `_PUBLISHED`."""
+    """In the order of `PUBLISHED_QUANTITIES`."""
     cost, regret = tradeoff.expected_cost, tradeoff.worst_regret
     first_repair, shortcut = int(np.argmax(times[0] > 0)), _PUBLISHED_SHORTCUT // _STEP
     listed = [order // _STEP for order in _PUBLISHED_TABLE_4_2]

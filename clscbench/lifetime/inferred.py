@@ -13,7 +13,7 @@ from clscbench.lifetime.scenarios import ScenarioStudy
 
 
 def legacy_waiting(rate: Rate, times: ArrayLike) -> Floats:
-    """Q·(τ − 1): part-time in stock as if the stock were hardly drawn down."""
+    """Q·(τ − 1), and never below 0: what (3.6) gives with the rate λ in place of its sum Λ."""
     return np.asarray(rate.until(times) * np.maximum(np.subtract(times, 1), 0))
 
 
