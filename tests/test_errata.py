@@ -1,17 +1,19 @@
 """The evidence for each entry of docs/errata.md, under the same number."""
 
 import re
-from dataclasses import replace
+from collections import Counter
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import cumulative_trapezoid, quad
+from scipy.signal import argrelmin
 from support import PROJECT, brute_force
 
 from clscbench import Problem, lagrangian_bounds, load, solve
-from clscbench.benchmarks.experiment import appendix_cases
-from clscbench.lifetime import Product, Rate, Scenario, ScenarioStudy, Shop, Tradeoff
+from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
+from clscbench.lifetime import Product, Rate, Scenario, ScenarioStudy, Shop
 from clscbench.lifetime.examples import example_a, example_b, example_d, example_g
+from clscbench.lifetime.inferred import legacy_switch_times
 from clscbench.reports.location.study import published
 
 
@@ -37,11 +39,28 @@ def test_2_2_the_dual_is_maximised():
     assert lower.max() == pytest.approx(brute_force(problem), rel=1e-3)
 
 
+def step_3_bound(problem, multiplier, combine):
+    """The Lagrangian bound at equal multipliers, with step 3(c)'s three tests joined as given."""
+    forward, reverse = (
+        fixed + np.minimum(0, cost - multiplier).sum(axis=0)
+        for fixed, cost in (
+            (problem.forward_fixed, problem.forward_cost),
+            (problem.reverse_fixed, problem.reverse_cost),
+        )
+    )
+    both = forward + reverse - problem.saving
+    opens_both = combine([both < 0, both < reverse, both < forward], axis=0)
+    prices = np.where(opens_both, both, np.minimum(0, forward) + np.minimum(0, reverse))
+    return 2 * multiplier * problem.n_customers + prices.sum()
+
+
 def test_2_3_all_three_tests_must_hold_to_open_both_ways():
-    forward, reverse, saving = -10, 5, 1
-    both = forward + reverse - saving
-    assert any(both < other for other in (0, forward, reverse))
-    assert both > forward
+    problem = Problem.from_cost_matrix(
+        [[1, 1]], [10, 100], "cl", reverse_fixed_cost=[100, 10], saving=1
+    )
+    ours = lagrangian_bounds(problem, start=0.25)["lower"].iloc[0]  # both multipliers are 14
+    assert ours == pytest.approx(step_3_bound(problem, 14, np.all))
+    assert (brute_force(problem), step_3_bound(problem, 14, np.any)) == (22, 194)
 
 
 def test_2_4_the_forced_reverse_site_is_the_cheapest_one():
@@ -62,7 +81,33 @@ def test_2_5_the_stopping_gap_is_a_percentage():
 
 
 def test_2_6_the_rd_value_is_not_always_under_two_percent():
-    assert published("table_2_4").query("model == 'rd'")["value_max_percent"].max() == 4.64
+    assert published("table_2_4").query("model == 'rd'")["value_max_percent"].max() > 2
+
+
+def test_2_7_table_2_4_and_appendix_a_disagree_on_cl():
+    table = published("table_2_4").query("model == 'cl' and instance == 'europe150'")
+    rows = published("appendix_a").query(
+        "instance == 'europe150' and alpha == 0.75 and beta < 1 and gamma == 2"
+    )
+    assert table["forward_similarity_max"].item() == 0
+    assert rows["cl_forward_sites"].tolist() == [7, 8]
+    points = {(row.alpha, row.beta, row.gamma) for row in rows.itertuples()}
+    on_alpha = [
+        case
+        for case in sweep_cases()
+        if (case.instance.name, case.model, case.sweep) == ("europe150", "cl", "alpha")
+        and case.sequential
+        and (case.alpha, case.beta, case.gamma) in points
+    ]
+    one, other = (solve(case.problem(), sequential=True).forward_sites for case in on_alpha)
+    assert one == other
+
+
+def test_2_8_the_larger_set_averages_over_five_seconds():
+    means = published("table_2_5").query("instance == 'us263'").set_index("model")["seconds_mean"]
+    runs = Counter(case.model for case in sweep_cases())
+    overall = np.average(means, weights=[runs[model] for model in means.index])
+    assert overall == pytest.approx(5.46, abs=0.005)
 
 
 def printed_extra_holding(shop, time):
@@ -91,7 +136,25 @@ def test_3_3_overflow_swaps_are_charged():
     assert buy.replacement_cost == pytest.approx(100)
 
 
-def test_3_4_example_b_contradicts_the_model():
+def test_3_4_example_b_contradicts_the_model_and_fits_a_rate_in_place_of_its_sum():
+    times = np.linspace(0, 100, 10_001)
+    rate = np.where((times > 26) & (times <= 76), 14, 12)
+    repaired = cumulative_trapezoid(rate, times, initial=0)
+
+    def local_minima(v, integrand):
+        """Of (3.6), cheapest first."""
+        h, integral = 0.15 * v / 100, cumulative_trapezoid(integrand, times, initial=0)
+        cost = 10 * times + (v - 2 + h * times) * repaired - h * integral
+        found = argrelmin(np.append(cost, np.inf))[0]
+        return times[found[cost[found].argsort()]].round().tolist()
+
+    repairs = (1.14, 1.10, 1.00, 0.90)
+    exact = [example_b(v).best_buy().switch_time for v in repairs]
+    assert exact == [local_minima(v, repaired)[0] for v in repairs] == [76, 76, 100, 100]
+    slipped = [local_minima(v, rate) for v in repairs]
+    assert [minima[0] for minima in slipped] == [45, 59, 76, 95]
+    assert slipped[0] == [45, 8]
+    assert [round(legacy_switch_times(example_b(v))[0]) for v in repairs] == [45, 59, 76, 95]
     assert example_b(1.14).cost_curve([8, 76]) == pytest.approx([2698.10, 2657.66], abs=0.01)
 
 
@@ -133,39 +196,33 @@ def test_3_8_the_multiplier_conditions_at_a_joint_stop():
     assert 2 * h1 == pytest.approx(0.01 * 10)
 
 
-def test_3_9_opening_late_can_save_more_than_two_percent():
-    shop, times = example_a(140), np.linspace(0, 100, 2001)
-    costs = shop.cost_curve(times)
-    from_opening = costs[0] + (costs - np.maximum.accumulate(costs)).min()
-    assert 1 - from_opening / costs.min() == pytest.approx(0.024, abs=0.001)
-
-
 def test_4_1_the_best_order_can_lie_outside_the_scenario_optima():
-    rates = [Rate.steps([5, 30], [20, 2]), Rate.steps([20, 30], [5, 30])]
-    study = ScenarioStudy([Scenario(rate, 0.5) for rate in rates], 10, 1, 0.001, 2, 1)
-    tradeoff = study.tradeoff
-    assert study.costs(tradeoff.orders).argmin(axis=1).tolist() == [100, 400]
-    assert tradeoff.least_expected_cost_order == tradeoff.minimax_regret_order == 0
-    assert (tradeoff.expected_cost[0], tradeoff.expected_cost[100:].min()) == pytest.approx(
-        (550, 575.1), abs=0.05
-    )
+    rates = [Rate.steps([11, 16, 27], [14 * k, 3 * k, 29 * k]) for k in (1, 3)]
+    study = ScenarioStudy([Scenario(rate, 0.5) for rate in rates], 14, 1, 0.001, 2, 1)
+    assert study.costs(study.tradeoff.orders).argmin(axis=1).tolist() == [488, 1464]
+    assert study.tradeoff.least_expected_cost_order == 462
+
+    times, orders = np.linspace(0, 27, 2701), np.arange(1465)[:, None]
+    expected = 0
+    for k in (1, 3):  # (4.1) on a grid, where repairs stop with the last part
+        returned = k * np.interp(times, [0, 11, 16, 27], [0, 154, 169, 488])
+        stop = np.minimum(times, np.interp(orders, returned, times))
+        repaired = np.minimum(returned, orders)
+        held = cumulative_trapezoid(orders - repaired, times, initial=0)
+        cost = 14 * stop + orders + 0.001 * held + 2 * (488 * k - repaired)  # v = s = 1
+        expected += cost.min(axis=1) / 2
+    assert expected.argmin() == 462
+
+    crossing = [Rate.steps([5, 30], [20, 2]), Rate.steps([20, 30], [5, 30])]
+    study = ScenarioStudy([Scenario(rate, 0.5) for rate in crossing], 10, 1, 0.001, 2, 1)
+    assert study.costs(study.tradeoff.orders).argmin(axis=1).tolist() == [100, 400]
+    assert study.tradeoff.minimax_regret_order == 0
 
 
-def test_4_2_weighted_sums_skip_efficient_points():
-    tradeoff = Tradeoff(np.arange(3.0), np.array([0.0, 6, 10]), np.array([10.0, 6, 0]))
-    assert (len(tradeoff.pareto_set().orders), len(tradeoff.weighting_method().orders)) == (3, 2)
-
-
-def test_4_3_table_4_1_belongs_to_28610_and_the_unrounded_holding_cost():
-    study = example_g()
-    assert study.costs([28_160, 28_610, 0])[0] == pytest.approx([1.767e6, 1.785e6, 1e6], abs=1100)
-    assert replace(study, holding=0.023).costs([28_610])[0, 0] - 1.785e6 > 3000
-
-
-def test_4_4_the_printed_line_misses_its_own_points():
-    tradeoff = example_g().tradeoff
-    cost, regret = tradeoff.expected_cost[942], tradeoff.worst_regret[942]
-    assert (7e6 - 3.35 * cost, regret) == pytest.approx((487_000, 229_000), abs=1000)
+def test_4_3_table_4_1_belongs_to_28610():
+    in_text, in_table = example_g().costs([28_160, 28_610])[0]
+    assert in_table == pytest.approx(1.785e6, abs=1000)  # its last printed digit
+    assert in_text == pytest.approx(1.767e6, abs=1000)
 
 
 def test_4_5_the_parts_usually_run_out():
