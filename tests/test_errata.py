@@ -18,9 +18,8 @@ from clscbench.reports.location.study import published
 
 
 def test_every_erratum_has_a_test():
-    listed = re.findall(
-        r"^\| (\d)\.(\d+) \|", (PROJECT / "docs" / "errata.md").read_text(), re.MULTILINE
-    )
+    errata, _ = (PROJECT / "docs" / "errata.md").read_text().split("## Not errata")
+    listed = re.findall(r"^\| (\d)\.(\d+) \|", errata, re.MULTILINE)
     tested = [tuple(name.split("_")[1:3]) for name in globals() if re.match(r"test_\d", name)]
     assert listed == tested
 

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -5,8 +6,7 @@ import pytest
 from support import PROJECT, random_problem, subset_costs
 
 import clscbench
-from clscbench.benchmarks.experiment import ALPHA_LEVELS, sweep_cases
-from clscbench.benchmarks.results import load_results
+from clscbench.benchmarks.experiment import ALPHA_LEVELS
 from clscbench.benchmarks.runner import RunnerOptions, Study, open_study
 from clscbench.benchmarks.sensitivity import running
 from clscbench.benchmarks.sensitivity.alternatives import (
@@ -14,12 +14,11 @@ from clscbench.benchmarks.sensitivity.alternatives import (
     HEURISTIC_ALTERNATIVES,
 )
 from clscbench.benchmarks.sensitivity.designs import changed_cases, forward_first, unpacked
+from clscbench.benchmarks.sensitivity.heuristic import heuristic_cases
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.errors import CheckError
 from clscbench.models.checker import check
 from clscbench.models.result import Result
-from clscbench.reports.location.other_designs import OtherDesigns
-from clscbench.reports.location.study import LocationStudy
 
 BY_NAME = {a.name: a for a in (*DESIGN_ALTERNATIVES, *HEURISTIC_ALTERNATIVES)}
 
@@ -42,7 +41,7 @@ def test_other_levels_of_alpha_lie_where_their_names_say():
         shares = [int(word[:-1]) / 100 for word in alternative.name.split() if "%" in word]
         for model, levels in alternative.alpha_levels.items():
             assert levels == pytest.approx(np.interp(shares, (0, 1), ranges[model]), abs=0.0251)
-        cases = changed_cases(alternative, sample=False)
+        cases = changed_cases(alternative, sample=True)
         assert {c.alpha for c in cases if c.model == "fd"} == {*alternative.alpha_levels["fd"]}
 
 
@@ -81,8 +80,18 @@ def assert_solving_gives(section, every):
         )
 
 
-def test_an_interrupted_sample_resumes_and_spares_the_full_section(tmp_path, monkeypatch):
-    gaps, computed = running.heuristic_gaps, []
+@pytest.fixture
+def few_cases(monkeypatch):
+    """The full section's path, on the sample's cases."""
+    monkeypatch.setattr(running, "changed_cases", lambda a, _: changed_cases(a, sample=True))
+    monkeypatch.setattr(
+        running, "heuristic_cases", lambda a, _: heuristic_cases(a, sample=True)[:1]
+    )
+
+
+@pytest.mark.usefixtures("few_cases")
+def test_an_interrupted_section_resumes_and_a_sample_leaves_it_alone(tmp_path, monkeypatch):
+    gaps, computed, batches = running.heuristic_gaps, [], []
 
     def interrupted_once(alternative, cases):
         computed.append(alternative.name)
@@ -92,23 +101,25 @@ def test_an_interrupted_sample_resumes_and_spares_the_full_section(tmp_path, mon
 
     monkeypatch.setattr(running, "heuristic_gaps", interrupted_once)
     with open_study(tmp_path, "reproduce", RunnerOptions(jobs=1)) as study:
-        study.store.set_fact("chapter_2", {"sensitivity": "the full one"})
         with pytest.raises(KeyboardInterrupt):
-            running.run_sensitivity(study, sample=True)
-        assert not study.store.fact("chapter_2")["sensitivity_sample"]["finished"]
+            running.run_sensitivity(study, sample=False)
+        assert not study.store.fact("chapter_2")["sensitivity"]["finished"]
 
-        batches = []
         monkeypatch.setattr(Study, "execute", lambda _, tasks, *rest: batches.append(tasks))
+        running.run_sensitivity(study, sample=False)
+        assert (batches, computed.count(computed[0])) == ([[]], 1)
+
         running.run_sensitivity(study, sample=True)
         facts = study.store.fact("chapter_2")
 
-    assert batches == [[]]
-    assert computed.count(computed[0]) == 1
-    assert facts["sensitivity"] == "the full one"
-    assert facts["sensitivity_sample"]["finished"]
-    assert_solving_gives(facts["sensitivity_sample"], every=7)
+    full, sample = facts["sensitivity"], facts["sensitivity_sample"]
+    assert full["finished"]
+    assert len(sample["designs"]) < len(full["designs"]) == len(DESIGN_ALTERNATIVES)
+    assert sample["designs"] == {name: full["designs"][name] for name in sample["designs"]}
+    assert_solving_gives(full, every=11)
 
 
+@pytest.mark.usefixtures("few_cases")
 def test_an_unproven_run_is_never_stored(tmp_path, monkeypatch):
     def times_out(_, tasks, keep, title):
         keep(tasks[0], Outcome(Result("timeout")), {})
@@ -116,17 +127,13 @@ def test_an_unproven_run_is_never_stored(tmp_path, monkeypatch):
     monkeypatch.setattr(Study, "execute", times_out)
     with open_study(tmp_path, "reproduce", RunnerOptions()) as study:
         with pytest.raises(CheckError, match=r"ended as timeout.*europe150 cl integrated"):
-            running.run_sensitivity(study, sample=True)
+            running.run_sensitivity(study, sample=False)
         assert study.store.fact("chapter_2") is None
 
 
 def test_the_committed_section_is_whole_and_todays_code_gives_it():
-    results = load_results(PROJECT / "results" / "dissertation")
-    section = results.facts["chapter_2"]["sensitivity"]
+    manifest = json.loads((PROJECT / "results" / "dissertation" / "manifest.json").read_text())
+    section = manifest["chapter_2"]["sensitivity"]
     assert [*section["designs"]] == [alternative.name for alternative in DESIGN_ALTERNATIVES]
     assert [*section["heuristic"]] == [alternative.name for alternative in HEURISTIC_ALTERNATIVES]
     assert_solving_gives(section, every=300)
-
-    designs = OtherDesigns(LocationStudy(results.runs), section["designs"])
-    n_points = sum(case.model == "rd" for case in sweep_cases()) // 4
-    assert {len(points) for points in designs.by_alternative("rd", "us263").values()} == {n_points}

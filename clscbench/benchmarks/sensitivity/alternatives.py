@@ -49,16 +49,13 @@ DESIGN_ALTERNATIVES = (
     *_UNEVEN,
 )
 HEURISTIC_ALTERNATIVES = (
-    *(
-        Alternative(f"{option}={value:g}", heuristic_options={option: value}, in_sample=True)
-        for option, values in {
-            "halve_after": (6, 25, 50),
-            "damping": (0, 0.6),
-            "step": (1,),
-            "start": (1,),
-        }.items()
-        for value in values
-    ),
+    Alternative("halve_after=6", heuristic_options={"halve_after": 6}),
+    Alternative("halve_after=25", heuristic_options={"halve_after": 25}, in_sample=True),
+    Alternative("halve_after=50", heuristic_options={"halve_after": 50}),
+    Alternative("damping=0", heuristic_options={"damping": 0}),
+    Alternative("damping=0.6", heuristic_options={"damping": 0.6}),
+    Alternative("step=1", heuristic_options={"step": 1}),
+    Alternative("start=1", heuristic_options={"start": 1}),
     *_UNEVEN,
 )
 

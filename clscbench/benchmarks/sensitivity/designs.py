@@ -9,11 +9,11 @@ import pandas as pd
 
 from clscbench.benchmarks.experiment import ALPHA_LEVELS, SWEEPS, sweep_cases
 from clscbench.benchmarks.sensitivity.alternatives import Alternative
+from clscbench.benchmarks.sensitivity.optima import optimal_plan
 from clscbench.benchmarks.tasks import Case
 from clscbench.models.checker import check
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
-from clscbench.models.run import Run
 from clscbench.models.similarity import SiteDistances
 
 _DIGITS = {"value": 4, "forward": 3, "reverse": 3}
@@ -63,10 +63,7 @@ def forward_first(problem: Problem) -> Plan:
 
 
 def _best_sites(cost: np.ndarray, fixed_cost: np.ndarray) -> tuple[int, ...]:
-    from clscbench.exact.branch_and_bound import branch_and_bound
-
-    problem = Problem.from_cost_matrix(cost, fixed_cost)
-    return branch_and_bound(problem, Run(problem)).forward
+    return optimal_plan(Problem.from_cost_matrix(cost, fixed_cost)).forward
 
 
 def packed(points: pd.DataFrame) -> list[dict[str, Any]]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from clscbench.benchmarks.experiment import SWEEPS, appendix_cases, is_example
 from clscbench.benchmarks.sensitivity.alternatives import Alternative
+from clscbench.benchmarks.sensitivity.optima import optimal_plan
 from clscbench.benchmarks.tasks import Case
 from clscbench.models.checker import check
-from clscbench.models.run import Run
 
 
 def heuristic_cases(alternative: Alternative, sample: bool) -> list[Case]:
@@ -42,7 +42,5 @@ def heuristic_gaps(alternative: Alternative, cases: list[Case]) -> dict[str, lis
 
 @cache
 def _optimum(case: Case) -> float:
-    from clscbench.exact.branch_and_bound import branch_and_bound
-
     problem = case.problem()
-    return check(problem, branch_and_bound(problem, Run(problem))).total
+    return check(problem, optimal_plan(problem)).total

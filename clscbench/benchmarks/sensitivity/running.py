@@ -13,14 +13,11 @@ from clscbench.benchmarks.sensitivity.alternatives import (
 )
 from clscbench.benchmarks.sensitivity.designs import changed_cases, design_points, packed
 from clscbench.benchmarks.sensitivity.heuristic import heuristic_cases, heuristic_gaps
+from clscbench.benchmarks.sensitivity.optima import optimal_plan, solve_on_workers
 from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
 from clscbench.benchmarks.solvers.spec import solver_spec
-from clscbench.benchmarks.tasks import Case, Task
-from clscbench.benchmarks.workers.messages import Outcome
-from clscbench.errors import CheckError
+from clscbench.benchmarks.tasks import Case
 from clscbench.models.plan import Plan
-
-_TIME_LIMIT = 600.0  # far above any run's need
 
 
 def section_name(sample: bool) -> str:
@@ -73,21 +70,13 @@ class _Section:
 def _run_designs(
     study: Study, section: _Section, alternatives: Iterable[Alternative], sample: bool
 ) -> None:
-    """All alternatives share one batch, since starting workers takes longer than a sample."""
     needs = [(alternative, changed_cases(alternative, sample)) for alternative in alternatives]
     needs = [need for need in needs if not section.holds("designs", *need)]
     waiting = {alternative.name: set(cases) for alternative, cases in needs}
     plans: dict[Case, Plan] = {}
 
-    def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
-        case, result = task.case, outcome.result
-        if result.status != "optimal" or result.plan is None:
-            raise CheckError(
-                f"a run of the sensitivity section ended as {result.status}, so no table was "
-                f"written: {case.instance.name} {case.model} {case.mode} alpha={case.alpha:g} "
-                f"beta={case.beta:g} gamma={case.gamma:g}. {result.reason}"
-            )
-        plans[case] = result.plan
+    def keep(case: Case, plan: Plan) -> None:
+        plans[case] = plan
         for alternative, cases in needs:
             if case in (missing := waiting[alternative.name]):
                 missing.remove(case)
@@ -95,9 +84,12 @@ def _run_designs(
                     points = design_points(alternative, {own: plans[own] for own in cases})
                     section.add("designs", alternative, cases, packed(points))
 
-    solver = solver_spec(DEFAULT_SOLVER)
     distinct = dict.fromkeys(case for _, cases in needs for case in cases)
-    study.execute([Task(case, solver, 0, _TIME_LIMIT) for case in distinct], keep, "Sensitivity")
+    if sample:  # starting a worker takes longer than solving these
+        for case in distinct:
+            keep(case, optimal_plan(case.problem(), case.sequential))
+    else:
+        solve_on_workers(study, distinct, keep)
 
 
 def _key(cases: list[Case]) -> str:
