@@ -3,7 +3,6 @@
 The dissertation puts most of them in words, so each test is our reading.
 """
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -66,12 +65,15 @@ def _rises_with(parameter: str, designs: pd.DataFrame) -> Finding:
     )
 
 
-def _peaks_as_published(designs: pd.DataFrame) -> Finding:
-    theirs = _published_maximum(designs)
-    unit = 10.0 ** math.floor(math.log10(theirs))
+def _peaks_as_in_table(designs: pd.DataFrame) -> Finding:
+    """The text's "3.5%" is for both sets together, and fits neither of the table's own maxima."""
+    return _peaks_at(_published_maximum(designs), 1, designs)
+
+
+def _peaks_at(peak: float, unit: float, designs: pd.DataFrame) -> Finding:
     return Finding(
-        Verdict.of(rounds_to(designs["value"].max(), unit * round(theirs / unit), unit)),
-        f"The largest is {_extreme(designs)}. Table 2.4 has {theirs:.2f}%.",
+        Verdict.of(rounds_to(designs["value"].max(), peak, unit)),
+        f"The largest is {_extreme(designs)}. Table 2.4 has {_published_maximum(designs):.2f}%.",
     )
 
 
@@ -131,7 +133,7 @@ def _always_similar(designs: pd.DataFrame) -> Finding:
     )
 
 
-def _driven_by(model: str, parameter: str, peak: str) -> list[DesignClaim]:
+def _driven_by(model: str, parameter: str) -> list[DesignClaim]:
     symbol = GREEK[parameter]
     return [
         DesignClaim(
@@ -146,24 +148,30 @@ def _driven_by(model: str, parameter: str, peak: str) -> list[DesignClaim]:
             "each of its sweeps peaks in the last quarter",
             partial(_rises_with, parameter),
         ),
-        DesignClaim(
-            model,
-            f"The value peaks at {peak}",
-            "to one digit, our maximum is that of Table 2.4 for the set",
-            _peaks_as_published,
-        ),
     ]
 
 
 DESIGN_CLAIMS = (
-    *_driven_by("cl", "beta", "a few percent"),
+    *_driven_by("cl", "beta"),
+    DesignClaim(
+        "cl",
+        "The value peaks at a few percent",
+        "our maximum is within half a point of Table 2.4's for the set",
+        _peaks_as_in_table,
+    ),
     DesignClaim(
         "cl",
         "Forward networks agree; reverse ones less so",
         f"the mean ratio is under {_SIMILAR} forward, and higher in reverse",
         _only_reverse_differs,
     ),
-    *_driven_by("fd", "gamma", "about 30%"),
+    *_driven_by("fd", "gamma"),
+    DesignClaim(
+        "fd",
+        "The value peaks at about 30%",
+        "our maximum is 30 to the nearest ten",
+        partial(_peaks_at, 30, 10),
+    ),
     DesignClaim(
         "fd",
         "High α, β and γ give ratios near 1.0",

@@ -50,6 +50,8 @@ class OtherDesigns:
         return Table("sensitivity_table_2_4", "Table 2.4 under other guesses", columns, rows, note)
 
     def spread_sentence(self) -> str:
+        if not self.study.has_every_sweep_run:
+            return "A sample's means and maxima cannot be held against those of Table 2.4."
         outside = []
         for (model, instance), statistic in product(ROWS, STATISTICS):
             theirs = self.theirs(model, instance, "value", statistic)
@@ -86,13 +88,13 @@ class OtherDesigns:
         rows: list[list[Cell]] = []
         for (claim, instance), verdicts in self._verdicts.items():
             changes = [
-                f"{verdict} under: " + "; ".join(names)
+                f"{verdict.capitalize()} with {'; '.join(names)}."
                 for verdict in Verdict
                 if verdict != verdicts[MAIN]
                 and (names := [name for name, own in verdicts.items() if own == verdict])
             ]
             labels = [claim.model.upper(), claim.statement, instance]
-            rows.append([*labels, str(verdicts[MAIN]), ". ".join(changes) or "the same"])
+            rows.append([*labels, str(verdicts[MAIN]), " ".join(changes) or "the same"])
         titles = ("model", "claim", "data set", MAIN, "alternatives")
         return Table(
             "sensitivity_claims",

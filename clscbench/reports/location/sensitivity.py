@@ -13,8 +13,9 @@ from clscbench.reports.location.study import LocationStudy
 _TITLE = "Sensitivity"
 _METHOD = (
     "The dissertation does not give its cities' costs or its low and high α, and RD's sequential "
-    "design can be read in two ways. Each alternative below changes one of our guesses. All that "
-    "reproduce computes are shown, and none replaces the main result. Other levels of α lie at "
+    "design can be read in two ways. Each alternative below changes one of these guesses, or one "
+    "of the heuristic's published constants. All that reproduce computes are shown, and none "
+    "replaces the main result. Other levels of α lie at "
     "the named shares of each model's range in Table 2.3. Uneven fixed costs are drawn within "
     f"{FIXED_COST_SPREAD:.0%} of ours, site by site. An alternative that comes close to a "
     "published figure shows that a guess matters, not what the author did."
@@ -42,5 +43,5 @@ def sensitivity_report(study: LocationStudy, exhibits: dict[str, Any]) -> Report
         rules.sentence(),
         rules.table(),
     ]
-    conclusion = f"Sensitivity. {designs.verdict_sentence()} {designs.spread_sentence()}"
+    conclusion = f"Sensitivity. {designs.verdict_sentence()}"
     return Report("", [conclusion], [Section(_TITLE, blocks)])

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from matplotlib.ticker import LogLocator
+
 from clscbench.reports.document import Figure
 from clscbench.reports.location.other_designs import ROWS, OtherDesigns
 from clscbench.reports.location.tables import STATISTICS
@@ -21,6 +23,7 @@ def spread_figure(designs: OtherDesigns) -> Figure:
         panel.tick_params(axis="y", which="both", length=0)
         panel.grid(False, axis="y")
         panel.grid(True, axis="y", which="minor", color="#e6e6e6")
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         plain_numbers(panel.xaxis)
     legend_below(figure)
     title = "The value of integration under other guesses"
