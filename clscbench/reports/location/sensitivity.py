@@ -15,10 +15,10 @@ _METHOD = (
     "The dissertation does not give its cities' costs or its low and high α, and RD's sequential "
     "design can be read in two ways. Each alternative below changes one of these guesses, or one "
     "of the heuristic's published constants. All that reproduce computes are shown, and none "
-    "replaces the main result. Other levels of α lie at "
-    "the named shares of each model's range in Table 2.3. Uneven fixed costs are drawn within "
-    f"{FIXED_COST_SPREAD:.0%} of ours, site by site. An alternative that comes close to a "
-    "published figure shows that a guess matters, not what the author did."
+    "replaces the main result. Other levels of α lie at the named shares of each model's range in "
+    f"Table 2.3. Uneven fixed costs are drawn within {FIXED_COST_SPREAD:.0%} of ours, site by "
+    "site. An alternative that comes close to a published figure shows that a guess matters, not "
+    "what the author did."
 )
 
 
