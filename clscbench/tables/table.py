@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clscbench.errors import InputError
+from clscbench.tables.cells import Shown, Unreadable
 from clscbench.tables.headers import Role, column_flag, words
 from clscbench.tables.numbers import readings
 
@@ -158,6 +159,8 @@ class Table:
     def _readings(self, cell: Cell, row: int, column: int) -> dict[str, float]:
         if not isinstance(cell, str):
             return dict.fromkeys(".,", cell)
+        if isinstance(cell, Unreadable):
+            raise self.error(row, column, cell.cause)
         if cell.casefold() in NO_VALUE:
             return dict.fromkeys(".,", math.nan)
         if not (found := readings(cell)):
@@ -203,4 +206,6 @@ def listed(texts: Sequence[str]) -> str:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, Shown):
+        return cell.text
     return str(int(cell)) if cell.is_integer() else repr(cell)
