@@ -50,25 +50,32 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
-    return decode(path, read_bytes(path), encoding)
+    """The text of a file to which --encoding may not apply, so no message suggests it."""
+    return decode(path, read_bytes(path), encoding, has_flag=False)
 
 
-def decode(path: Path, data: bytes, encoding: str | None = None) -> Text:
+def decode(path: Path, data: bytes, encoding: str | None = None, *, has_flag: bool = True) -> Text:
+    """`has_flag` says whether --encoding applies to the file. A byte-order mark overrules it."""
     warnings: tuple[str, ...] = ()
-    encoding = _marked_encoding(data) or encoding or _unmarked_unicode(data)
+    marked = _marked_encoding(data)
+    flag = "give --encoding or " if has_flag and not marked else ""
+    encoding = marked or encoding or _unmarked_unicode(data)
     if encoding is None:
         encoding = _likeliest_code_page(data)
         warnings = (
             f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, "
-            "give --encoding or save it as UTF-8.",
+            f"{flag}save it as UTF-8.",
         )
     try:
         text = data.decode(encoding)
     except LookupError as error:
         raise InputError(f"unknown encoding {encoding!r}") from error
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not valid {encoding}; give --encoding") from error
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"{path}, line {line}: not valid {encoding}; {flag}retype the damaged character "
+            "and save the file as UTF-8"
+        ) from error
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: not a text file or a workbook")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from clscbench import InputError, load
+from clscbench.tables.toml_files import Settings
 
 CLEAN = """name,latitude,longitude,demand,fixed_cost
 Zürich,47.37,8.54,1200.5,30000
@@ -110,3 +111,22 @@ def test_a_number_that_could_be_read_two_ways_needs_the_flag(saved):
 def test_bad_files_name_the_place_and_the_cause(saved, text, cause):
     with pytest.raises(InputError, match=f"table.csv.*{cause}"):
         load(saved(text))
+
+
+DAMAGED = "Genève-Zoë-Århus-Nîmes".encode() + b"\xff"
+
+
+def test_a_damaged_toml_file_is_not_sent_to_a_flag_that_it_lacks(saved):
+    path = saved(b'fixed = 1\nname = "' + DAMAGED + b'"\n', "study.toml")
+    with pytest.raises(InputError, match=r"study.toml, line 2: not valid utf-8; retype") as refusal:
+        Settings.read(path)
+    assert "--encoding" not in str(refusal.value)
+
+
+def test_the_encoding_flag_is_suggested_only_where_it_works(saved):
+    table = CLEAN.encode().replace(b"NA", DAMAGED)
+    with pytest.raises(InputError, match=r"line 3: .*--encoding"):
+        load(saved(table))
+    assert load(saved(table), encoding="latin-1").demand[1] == 800
+    with pytest.raises(InputError, match="line 3: not valid utf-8; retype"):
+        load(saved(b"\xef\xbb\xbf" + table))
