@@ -1,7 +1,6 @@
 """The ways in which a source could be cut into cells: by separator, or by sheet."""
 
 import csv
-import io
 import math
 import re
 import unicodedata
@@ -13,11 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.tables.table import Cell
+from clscbench.tables.workbooks.layout import Layout
+from clscbench.tables.workbooks.sheets import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Rows = Iterator[tuple[int, list[Cell]]]
+HEADER_WITHIN = 40  # rows
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -27,6 +29,9 @@ class Grid:
     rows: Callable[[], Rows]
     """Numbered rows, read afresh and only as far as they are wanted."""
     separator: str | None = None
+    layout: Layout | None = None
+    """For a sheet: it knows which rows and columns are hidden."""
+    warnings: tuple[str, ...] = ()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -57,19 +62,28 @@ def _splitter(path: Path, text: str, separator: str) -> Callable[[], Rows]:
 
 
 def workbook_grids(path: Path, data: bytes, sheet: str | None) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+    """The visible sheets, or the `sheet` that the user has named."""
+    from clscbench.tables.workbooks.opening import blaming, open_sheets
 
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        if sheet is not None:
-            names = [name for name in book.sheet_names if name.casefold() == sheet.casefold()]
-            if not names:
-                raise unknown_name(f"sheet of {path}", sheet, book.sheet_names)
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    except CalamineError as error:
-        raise InputError(f"{path}: not a readable workbook ({error})") from error
-    return [_value_grid(f"{path}, sheet {name!r}", rows, 1) for name, rows in sheets.items()]
+    def grid(found: Sheet) -> Grid:
+        source, layout = f"{path}, sheet {found.name!r}", Layout(found, HEADER_WITHIN)
+
+        def rows() -> Rows:
+            with blaming(source):
+                for number, cells in layout.rows():
+                    yield number, [_clean(c) if type(c) is str else c for c in cells]
+
+        warnings = tuple(f"{path}: {warning}" for warning in found.warnings)
+        return Grid(source, rows, None, layout, warnings)
+
+    with blaming(str(path)):
+        sheets = open_sheets(data)
+    if sheet is None:
+        return [grid(found) for found in sheets if found.visible]
+    named = [grid(found) for found in sheets if found.name.casefold() == sheet.casefold()]
+    if not named:
+        raise unknown_name(f"sheet of {path}", sheet, [found.name for found in sheets])
+    return named
 
 
 def frame_grid(frame: "pd.DataFrame") -> Grid:

@@ -4,23 +4,30 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from clscbench.errors import InputError
-from clscbench.tables.grids import Grid, frame_grid, is_workbook, text_grids, workbook_grids
+from clscbench.tables.cells import Unreadable
+from clscbench.tables.grids import (
+    HEADER_WITHIN,
+    Grid,
+    frame_grid,
+    is_workbook,
+    text_grids,
+    workbook_grids,
+)
 from clscbench.tables.numbers import readings
 from clscbench.tables.table import NO_VALUE, Cell, Table, as_text
 from clscbench.tables.text import decode, read_bytes
+from clscbench.tables.workbooks.checks import check_unreadable_cells, warn_of_hidden
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-_HEADER_WITHIN = 40  # rows
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 
 
@@ -81,7 +88,11 @@ def read_table(
         raise InputError(f"{' and '.join(rivals)} could each be the table. Choose with --sheet.")
     table = _table_below(grid, -header.earliness)
     table.decimal = dialect.decimal
-    table.warnings[:0] = warnings
+    table.warnings[:0] = warnings + grid.warnings
+    if grid.layout:
+        titles = next(cells for number, cells in grid.rows() if number == -header.earliness)
+        check_unreadable_cells(table, titles, lambda title: first_wide_row or recognise(title))
+        warn_of_hidden(table, grid.layout.hidden_rows, grid.layout.hidden_columns)
     return table
 
 
@@ -89,8 +100,11 @@ def _best_header(
     grid: Grid, recognise: Callable[[str], bool], first_wide_row: bool
 ) -> _Header | None:
     rows: list[tuple[int, list[Cell]]] = []
-    with suppress(InputError):  # the wrong separator can leave a quotation open
-        rows.extend(islice((row for row in grid.rows() if _width(row[1])), _HEADER_WITHIN))
+    try:
+        rows.extend(islice((row for row in grid.rows() if _width(row[1])), HEADER_WITHIN))
+    except InputError:
+        if not grid.separator:  # the wrong separator can leave a quotation open
+            raise
     filled = [[as_text(cell) for cell in cells if cell != ""] for _, cells in rows]
     widths = [_width(cells) for _, cells in rows]
     found = []
@@ -116,7 +130,7 @@ def _are_titles(texts: list[str]) -> bool:
 
 
 def _width(cells: list[Cell]) -> int:
-    return max((k + 1 for k, cell in enumerate(cells) if cell != ""), default=0)
+    return next((k for k in range(len(cells), 0, -1) if cells[k - 1] != ""), 0)
 
 
 def _table_below(grid: Grid, header_number: int) -> Table:
@@ -152,6 +166,8 @@ def _is_comment(cells: list[Cell]) -> bool:
 def _skip_footer(table: Table) -> None:
     while len(table.rows) > 1:
         filled = [as_text(cell) for cell in table.rows[-1] if cell != ""]
+        if isinstance(filled[0], Unreadable):
+            return
         if _TOTAL.fullmatch(filled[0]):
             table.skip_row(-1, "it is a total")
         elif len(filled) == 1 and len(table.header) > 1 and _is_sentence(filled[0]):

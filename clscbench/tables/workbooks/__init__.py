@@ -1,0 +1,1 @@
+"""Workbooks, read with their number formats, errors, formulas and hidden rows."""
