@@ -11,6 +11,7 @@ from clscbench.models.design import DesignComparison
 from clscbench.models.instance import Instance
 from clscbench.models.problem import Problem
 from clscbench.models.result import Result
+from clscbench.reports.antimeridian import geojson_line
 from clscbench.reports.document import Figure, Report, Section, Table
 from clscbench.reports.maps import Map, height_per_width
 from clscbench.reports.rendering import rendered
@@ -119,8 +120,7 @@ def _geojson(instance: Instance, problem: Problem, result: Result) -> dict[str, 
     for direction, flow in flows(problem, result).items():
         features += [
             feature(
-                "LineString",
-                [sites[j], customers[i]],
+                *geojson_line(sites[j], customers[i]),
                 kind=direction,
                 site=problem.sites[j],
                 customer=problem.customers[i],
