@@ -1,8 +1,6 @@
 """The Pyomo models, solved by any MIP solver that Pyomo drives."""
 
 import logging
-import math
-from time import perf_counter
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,61 +8,73 @@ from pyomo.common.log import LoggingIntercept
 
 from clscbench.errors import InputError
 from clscbench.exact.conditioning import conditioned
+from clscbench.exact.pyomo_backends import Backend, backend_of
+from clscbench.exact.pyomo_interfaces import Answer, solve_model
+from clscbench.exact.solver_clock import SolverClock
 from clscbench.models.problem import Problem
-from clscbench.models.pyomo_model import loaded_plan, pyomo_model
+from clscbench.models.pyomo_model import is_integral, loaded_plan, pyomo_model
 from clscbench.models.run import Run
 
-# By solver: how to install it, its time limit option, and its options for no gap on one thread.
-_KNOWN: dict[str, tuple[str, str, dict[str, float]]] = {
-    "glpk": ("apt install glpk-utils, or brew install glpk", "tmlim", {"mipgap": 0}),
-    "cbc": ("apt install coinor-cbc, or brew install cbc", "sec", {"ratio": 0}),
-    "gurobi": ("pip install gurobipy", "TimeLimit", {"MIPGap": 0, "Threads": 1}),
-    "cplex": (
-        "pip install cplex, and use pyomo:cplex_direct",
-        "timelimit",
-        {"mip_tolerances_mipgap": 0, "threads": 1},
-    ),
-    "scip": ("pip install pyscipopt, and use pyomo:scip_direct", "limits/time", {"limits/gap": 0}),
-    "highs": ("pip install highspy", "time_limit", {"mip_rel_gap": 0, "threads": 1}),
-}
+_ERRORS = ("error", "internalSolverError", "solverFailure", "licensingProblems", "invalidProblem")
+_NO_OPTIMUM = ("infeasible", "provenInfeasible", "infeasibleOrUnbounded", "unbounded")
+_CTRL_C = ("interrupted", "userInterrupt")
+_INFINITE = 1e20  # to a MIP solver
 
 
 def any_pyomo(name: str, problem: Problem, run: Run, **options: Any) -> None:
     """`options` go to the solver. One that is not known here keeps its default gap."""
-    family = next((known for known in _KNOWN if known in name), None)
-    install, time_option, exact = _KNOWN[family] if family else ("", "", {})
-    with run.building():
-        solver = _available_solver(name, install)
+    backend = backend_of(name)
+    options = {backend.aliases.get(option, option): value for option, value in options.items()}
+    with SolverClock(run) as clock, LoggingIntercept(module="pyomo", level=logging.WARNING):
+        solver = _available_solver(name, backend)
+        _check_options(name, backend, options)
         tamed, scale = conditioned(problem)
         model = pyomo_model(tamed)
-    if time_option and math.isfinite(run.time_left):
-        exact = {**exact, time_option: max(1, math.ceil(run.time_left))}  # GLPK takes whole seconds
-    started = perf_counter()
-    results = solver.solve(model, options=exact | options, load_solutions=False)
-    for field in ("wallclock_time", "time"):
-        if isinstance(own_seconds := getattr(results.solver, field, None), float):
-            run._clock.count_as_building(perf_counter() - started - own_seconds)
-            break
+        settings = _default_options(backend, run) | options
+        with backend.surroundings():
+            answer = solve_model(solver, backend, model, settings, clock)
+        if not clock.has_run:
+            raise RuntimeError(f"this version of Pyomo does not tell when {name} starts to solve")
+    clock.correct(answer.seconds)
     with run.building():
-        if len(results.solution) and _finite(results.problem.upper_bound):
-            with LoggingIntercept(module="pyomo", level=logging.WARNING):
-                model.solutions.load_from(results)
+        if answer.has_values and is_integral(model):
             run.report(loaded_plan(model))
-        # Some interfaces repeat the objective as the bound, even when a limit stopped them.
-        proven = results.solver.termination_condition == pyo.TerminationCondition.optimal
-        bound = results.problem.lower_bound
-        if _finite(bound) and (proven or bound != results.problem.upper_bound):
+        if answer.ending in _CTRL_C:  # the solver caught it before Python could
+            raise KeyboardInterrupt
+        if _has_failed(answer, backend, may_be_cut_off=bool(options) or run.time_left < 0.02):
+            raise RuntimeError(f"{name} failed: its termination condition is {answer.ending!r}")
+        bound = None if answer.ending in _NO_OPTIMUM else answer.bound
+        if isinstance(bound, int | float) and abs(bound) < _INFINITE:
             run.report(lower_bound=bound / scale)
 
 
-def _available_solver(name: str, install: str) -> Any:
-    with LoggingIntercept(module="pyomo", level=logging.WARNING):
-        solver = pyo.SolverFactory(name)
-        if solver.available(exception_flag=False):
-            return solver
-    cure = f"Install it with: {install}" if install else "Check its name and that it is on PATH"
+def _available_solver(name: str, backend: Backend) -> Any:
+    solver = pyo.SolverFactory(name)
+    if solver.available(exception_flag=False):
+        return solver
+    cure = backend.install and f"Install it with: {backend.install}"
+    cure = cure or "Check its name and that it is on PATH"
     raise InputError(f"Pyomo cannot find the solver {name!r}. {cure}.")
 
 
-def _finite(value: object) -> bool:
-    return isinstance(value, int | float) and math.isfinite(value)
+def _check_options(name: str, backend: Backend, options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        try:
+            backend.try_option(option, value)
+        except Exception as error:  # each solver has exceptions of its own
+            raise InputError(f"{name} does not accept the option {option}={value!r}") from error
+
+
+def _default_options(backend: Backend, run: Run) -> dict[str, Any]:
+    if not backend.time_option or run.time_left >= _INFINITE:
+        return backend.exact
+    return backend.exact | {backend.time_option: backend.time_limit(run.time_left)}
+
+
+def _has_failed(answer: Answer, backend: Backend, may_be_cut_off: bool) -> bool:
+    """Every model has an optimum. A cutoff can hide it, and so can a limit in CBC's presolve."""
+    if answer.ending in _NO_OPTIMUM:
+        return not may_be_cut_off
+    if answer.ending == "unknown":
+        return backend.unknown_is_error and not answer.has_values
+    return answer.ending in _ERRORS

@@ -1,15 +1,16 @@
 """The PuLP models, solved by the CBC that PuLP bundles."""
 
 import math
-import re
 import tempfile
 from pathlib import Path
-from time import perf_counter
+from typing import Any
 
 import pulp
 
 from clscbench.errors import InputError
 from clscbench.exact.conditioning import conditioned
+from clscbench.exact.solver_clock import SolverClock
+from clscbench.exact.solver_logs import read_cbc_log
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.pulp_model import pulp_model
@@ -18,27 +19,43 @@ from clscbench.models.run import Run
 
 def cbc(problem: Problem, run: Run) -> None:
     """Solve to a gap of zero."""
-    with tempfile.TemporaryDirectory() as folder:
+    with SolverClock(run) as clock, tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "cbc.log")
-        with run.building():
-            solver = _solver(run, log)
-            tamed, scale = conditioned(problem)
-            model, site_variables = pulp_model(tamed)
-        started = perf_counter()
+        solver = _solver(run, log)
+        tamed, scale = conditioned(problem)
+        model, site_variables = pulp_model(tamed)
+        _time_only_the_program(model, solver, clock)
         model.solve(solver)
-        text = log.read_text()
-    if (own_seconds := _logged(text, r"Time \(Wallclock seconds\)")) is not None:
-        # CBC rounds its time to hundredths, and a time of zero would break every ratio.
-        run._clock.count_as_building(perf_counter() - started - max(own_seconds, 0.005))
-    run.nodes = int(_logged(text, "Enumerated nodes") or 0)
-    # After a timeout `status` can still say "Optimal"; `sol_status` tells the truth.
-    if model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-        opened = ([j for j, x in enumerate(X) if (x.value() or 0) > 0.5] for X in site_variables)
-        run.report(Plan(*opened))
-    proven = model.sol_status == pulp.LpSolutionOptimal
-    bound = _logged(text, "Objective value" if proven else "Lower bound")
-    if bound is not None:
-        run.report(lower_bound=(bound if proven else bound - 0.0005) / scale)  # it has 3 decimals
+        logged = read_cbc_log(log.read_text())
+    clock.correct(logged.seconds)
+    with run.building():
+        run.nodes = logged.nodes
+        # After a timeout `status` can still say "Optimal"; `sol_status` tells the truth.
+        if model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+            opened = (
+                [j for j, x in enumerate(X) if (x.value() or 0) > 0.5] for X in site_variables
+            )
+            run.report(Plan(*opened))
+        if logged.bound is not None:
+            run.report(lower_bound=logged.bound / scale)
+
+
+def _time_only_the_program(
+    model: pulp.LpProblem, solver: pulp.COIN_CMD, clock: SolverClock
+) -> None:
+    """PuLP writes the model, runs CBC and reads its answer in one call."""
+    write, read = model.writeMPS, solver.readsol_MPS
+
+    def write_and_start(*arguments: Any, **keywords: Any) -> Any:
+        names = write(*arguments, **keywords)
+        clock.start()
+        return names
+
+    def stop_and_read(*arguments: Any, **keywords: Any) -> Any:
+        clock.stop()
+        return read(*arguments, **keywords)
+
+    model.writeMPS, solver.readsol_MPS = write_and_start, stop_and_read
 
 
 def _solver(run: Run, log: Path) -> pulp.COIN_CMD:
@@ -58,8 +75,3 @@ def _solver(run: Run, log: Path) -> pulp.COIN_CMD:
         )
     solver.tmpDir = str(log.parent)
     return solver
-
-
-def _logged(log: str, label: str) -> float | None:
-    match = re.search(rf"^{label}:\s+(-?[\d.]+(e[+-]?\d+)?)", log, re.MULTILINE)
-    return float(match[1]) if match else None

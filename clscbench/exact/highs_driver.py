@@ -1,6 +1,8 @@
 """Runs HiGHS on a model in matrix form."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import highspy
@@ -8,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from clscbench.errors import InputError
+from clscbench.exact.solver_clock import SolverClock
 from clscbench.models.arrays import Floats
 from clscbench.models.plan import Plan
 from clscbench.models.run import Run
@@ -31,17 +34,15 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
     def report(x: Any) -> None:
         run.report(Plan(*([j for j, k in own.items() if x[k] > 0.5] for own in mip.site_columns)))
 
-    with run.building():
-        highspy.Highs.resetGlobalScheduler(True)  # or the process's first solve fixes the threads
+    with SolverClock(run) as clock, own_thread_pool():
         solver = silent_highs()
         for name, value in (_default_options(run) | options).items():
-            if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise InputError(f"HiGHS does not accept the option {name}={value!r}")
+            set_highs_option(solver, name, value)
         solver.passModel(highs_lp(mip))
         solver.cbMipImprovingSolution.subscribe(lambda event: report(event.data_out.mip_solution))
-    if solver.run() == highspy.HighsStatus.kError:
-        raise RuntimeError(f"HiGHS failed: {solver.modelStatusToString(solver.getModelStatus())}")
-    with run.building():
+        if clock.timed(solver.run)() == highspy.HighsStatus.kError:
+            status = solver.modelStatusToString(solver.getModelStatus())
+            raise RuntimeError(f"HiGHS failed: {status}")
         info = solver.getInfo()
         run.nodes = max(0, info.mip_node_count)
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -49,6 +50,21 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
         if math.isfinite(info.mip_dual_bound):
             run.report(lower_bound=info.mip_dual_bound / scale)
         solver.clear()  # its callback refers back to it, so it would not be freed on return
+
+
+@contextmanager
+def own_thread_pool() -> Iterator[None]:
+    """HiGHS keeps one pool for the process, and fails a solve that asks for another size."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def set_highs_option(solver: highspy.Highs, name: str, value: Any) -> None:
+    if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        raise InputError(f"HiGHS does not accept the option {name}={value!r}")
 
 
 def silent_highs() -> highspy.Highs:

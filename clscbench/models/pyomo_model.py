@@ -52,3 +52,11 @@ def loaded_plan(model: pyo.ConcreteModel) -> Plan:
     """The plan in a solved model. A site that is in no constraint has no value, and is closed."""
     blocks = model.component_objects(pyo.Block)
     return Plan(*([j for j, x in block.X.items() if (x.value or 0) > 0.5] for block in blocks))
+
+
+def is_integral(model: pyo.ConcreteModel) -> bool:
+    """False if a site is partly open: a solver that is stopped early may return its relaxation."""
+    values = (
+        x.value or 0 for block in model.component_objects(pyo.Block) for x in block.X.values()
+    )
+    return all(abs(value - round(value)) < 1e-3 for value in values)

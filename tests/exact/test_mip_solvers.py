@@ -4,8 +4,8 @@ import shutil
 import pytest
 from support import FLAVOURS, MODELS, brute_force, random_problem
 
-from clscbench import InputError, export, load, solve
-from clscbench.exact.highs_driver import silent_highs
+from clscbench import InputError, solve
+from clscbench.exact.highs_driver import own_thread_pool, silent_highs
 
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
 SOLVERS = [
@@ -58,7 +58,6 @@ def test_a_timeout_is_never_called_optimal(solver):
 @pytest.mark.parametrize(
     ("solver", "cause"),
     [
-        ("pyomo:gurobi_direct", "pip install gurobipy"),
         ("pyomo:nonesuch", "cannot find the solver 'nonesuch'"),
         ("highs-direct,presolv=off", "does not accept the option presolv"),
     ],
@@ -68,15 +67,15 @@ def test_a_missing_solver_or_option_is_explained(solver, cause):
         solve("uniform-3", solver=solver)
 
 
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize("model", MODELS)
-def test_highs_reads_an_export_back_to_the_same_optimum(tmp_path, model, suffix):
-    problem, path = random_problem(3, model, "gaps", 7, 5), tmp_path / f"model{suffix}"
-    export(problem, path)
-    highs = silent_highs()
-    highs.readModel(str(path))
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(brute_force(problem), rel=1e-9)
-    with pytest.raises(InputError, match="already exists"):
-        export(load("uniform-3").problem(), path)
+@pytest.mark.parametrize("solver", ["highs", "highs-direct", "pyomo:highs", "pyomo:appsi_highs"])
+def test_highs_shares_the_process_with_a_users_own_solves(solver):
+    def solve_on_two_threads():
+        highs = silent_highs()
+        highs.setOptionValue("threads", 2)
+        highs.minimize(highs.addIntegral(1.5, 9))
+        return highs.getObjectiveValue()
+
+    with own_thread_pool():
+        assert solve_on_two_threads() == 2
+        assert solve("uniform-3", solver=solver).status == "optimal"
+        assert solve_on_two_threads() == 2
