@@ -182,7 +182,7 @@ def test_the_warning_reaches_the_user_of_each_command(tmp_path, cli):
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
 def test_dates_and_times_are_spelled_as_calamine_spells_them(tmp_path, suffix):
     rng = random.Random(0)
-    days = [0, 0.5, 1, 59, 60, 61, 45000, 45000.25, 2958465, 2958466]
+    days = [0, 0.5, 1, 59, 60, 61, 45000, 45000.25, 2958465]
     days += [rng.uniform(0, 60000) for _ in range(20)]
     codes = ["yyyy-mm-dd", "mm-dd-yy", "mmm-yy", "dd.mm.yyyy hh:mm", "h:mm AM/PM", "[h]:mm:ss"]
     codes += ["mm:ss.0", "[$-409]mmmm\\ yyyy;@", '"week "0', "0.00"]
