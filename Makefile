@@ -3,8 +3,10 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 BASELINE := smoke --solver branch-and-bound --solver lagrangian --solver lagrangian-ls \
 	--solver multistart,patience=500 --solver greedy
+LOWEST := out/lowest
+TESTS ?= --numprocesses 2 --dist loadfile
 
-.PHONY: quick test lint pytest browser regression timings results baseline performance
+.PHONY: quick test lint pytest browser lowest regression timings results baseline performance
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -22,6 +24,10 @@ pytest: .venv/installed-dev
 
 browser: .venv/installed-dev
 	$(BIN)/pytest --quiet -m browser tests/reports/test_browser.py
+
+# The tests, with every dependency at exactly the lower bound that pyproject.toml gives it.
+lowest: $(LOWEST)/installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/python -m pytest --quiet $(TESTS)
 
 regression: .venv/installed-dev
 	$(BIN)/clscbench bench $(BASELINE) --out out/regression
@@ -53,3 +59,10 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable ".[dev]"
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed '1,/^\[project\]/d' pyproject.toml | grep -oE '[a-z][a-z0-9_-]*>=[0-9.]+' | sed 's/>=/==/' \
+		> $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/bounds.txt --editable ".[test]"
+	touch $@
