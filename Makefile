@@ -47,7 +47,8 @@ baseline: .venv/installed
 
 performance: .venv/installed
 	$(BIN)/python scripts/performance.py $(if $(UFL),--ufl $(UFL))
-	$(BIN)/python scripts/compare_error_rates.py
+	$(BIN)/python scripts/profile_solver.py
+	$(BIN)/python scripts/compare_error_rates.py time
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

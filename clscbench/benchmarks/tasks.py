@@ -12,7 +12,7 @@ from typing import Any
 from clscbench.benchmarks.solvers.execution import check_settings
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.errors import InputError
-from clscbench.models.arrays import non_negative
+from clscbench.models.arrays import check_size, non_negative
 from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
 from clscbench.models.problem import Problem, model_name
 
@@ -46,6 +46,7 @@ class Case:
     ) -> "Case":
         """Validate the parameters, and fill in those left out."""
         model = model_name(model or instance.default_model)
+        check_size(len(instance.customers), len(instance.sites), instance.name)
 
         def settled(name: str, value: float | None, default: float | None) -> float | None:
             value = default if value is None else float(non_negative(name, value, ()))

@@ -48,7 +48,7 @@ def read_solution(path: Path, instance: Instance) -> float:
     for position, site in enumerate(sites):
         if site >= m or not site.is_integer():
             raise tokens.error(position, f"{site:g} is not a site number from 0 to {m - 1}")
-    cost = check(instance.problem("ufl"), Plan(map(int, sites))).total
+    cost = check(instance.problem("ufl"), Plan({*map(int, sites)})).total
     if cost > stated * (1 + _ROUNDING):
         raise tokens.error(
             n, f"the objective is given as {stated:.12g}, but the plan costs {cost:.12g}"

@@ -31,7 +31,7 @@ class Plan:
             listed = _site_numbers(sites)
             distinct = tuple(sorted(set(listed)))
             object.__setattr__(self, direction, distinct)
-            if len(listed) > len(distinct) and {*distinct} <= {0, 1}:
+            if len(listed) > len(distinct) and distinct in ((1,), (0, 1)):
                 vars(self).setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
 
 

@@ -104,7 +104,7 @@ def test_a_mask_of_integers_is_refused_and_repeated_sites_are_not():
     for plan in (Plan([1, 0, 0, 1, 0], [0]), Plan([0, 1], [1] * 5)):
         with pytest.raises(CheckError, match="flatnonzero"):
             check(problem, plan)
-    assert check(problem, Plan([1, 0, 0], [0, 0])) == check(problem, Plan([0, 1], [0]))
+    assert check(problem, Plan([1, 0, 0], [0] * 5)) == check(problem, Plan([0, 1], [0]))
 
 
 def test_no_run_can_break_a_folder(tmp_path):

@@ -59,7 +59,7 @@ def forward_first(problem: Problem) -> Plan:
     forward = _best_sites(problem.forward_cost, problem.forward_fixed)
     still_to_pay = problem.reverse_fixed.copy()
     still_to_pay[list(forward)] = 0  # RD opens these for returns in any case
-    return Plan(forward, forward + _best_sites(problem.reverse_cost, still_to_pay))
+    return Plan(forward, {*forward, *_best_sites(problem.reverse_cost, still_to_pay)})
 
 
 def _best_sites(cost: np.ndarray, fixed_cost: np.ndarray) -> tuple[int, ...]:
