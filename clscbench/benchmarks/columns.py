@@ -49,6 +49,7 @@ COLUMNS: dict[str, type] = {
     "late_plan": str,
     "cpu_seconds": float,
     "off_clock_seconds": float,
+    "cold_probe_seconds": float,
     "warm_up_seconds": float,
     "warm_up_fault": str,
     "earlier_runs": int,

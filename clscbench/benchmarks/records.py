@@ -111,6 +111,8 @@ def _measurements(outcome: Outcome, clock_paused: bool) -> dict[str, Any]:
         "memory_limit_mb": outcome.memory_limit_mb,
         "undisturbed_share": round(readings.undisturbed_share, 2),
         "probe_seconds": readings.probe_seconds and _significant(readings.probe_seconds, 3),
+        "cold_probe_seconds": readings.cold_probe_seconds
+        and _significant(readings.cold_probe_seconds, 3),
         "warm_up_seconds": _significant(outcome.start.warm_up_seconds, 3),
         "warm_up_fault": one_line(outcome.start.warm_up_fault),
         "earlier_runs": outcome.earlier_runs,

@@ -29,10 +29,10 @@ class Reference(NamedTuple):
 
 def references_from_runs(study: Study) -> dict[str, Reference]:
     """What today's exact solvers have proven in the study's own runs. A mere plan never counts."""
-    records, found = study.store.records(), {}
+    records, found = study.store.optimal_records(), {}
     for solver in map(solver_spec, _TRUSTED):
         for record in records:
-            if record["solver_hash"] == solver.digest and record["status"] == "optimal":
+            if record.get("solver_hash") == solver.digest:
                 found[record["case_key"]] = Reference(record["objective"], True, solver.name)
     return found
 

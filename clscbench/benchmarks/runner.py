@@ -90,17 +90,20 @@ class Study:
         if not tasks:
             return
         columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
-        total, logged = already + len(tasks), monotonic()
+        total, shown, is_live = already + len(tasks), monotonic(), console.is_terminal
+        pause = 0.01 if is_live else _LOG_SECONDS  # a log shows no live bar
         with bars.Progress(title, *columns, console=console, refresh_per_second=1) as progress:
             bar, done = progress.add_task("", total=total, completed=already), already
 
             def on_outcome(task: Task, outcome: Outcome, environment: dict[str, Any]) -> None:
-                nonlocal done, logged
+                nonlocal done, shown
                 keep(task, outcome, environment)
-                progress.update(bar, completed=(done := done + 1))
-                if not console.is_terminal and monotonic() - logged > _LOG_SECONDS:
-                    logged = monotonic()
-                    self.say(f"{title}: {done:,} of {total:,}")  # a log shows no live bar
+                done += 1
+                if done == total or monotonic() - shown > pause:
+                    shown = monotonic()
+                    progress.update(bar, completed=done)
+                    if not is_live and done < total:
+                        self.say(f"{title}: {done:,} of {total:,}")
 
             limit = options.memory_limit
             if options.scheduler:

@@ -52,13 +52,19 @@ class Store:
 
     def add(self, runs: Iterable[tuple[str, str, dict[str, Any]]]) -> None:
         """Each run is its key, its slot and its record."""
-        rows = ((key, slot, record["status"], json.dumps(record)) for key, slot, record in runs)
+        rows = ((key, slot, record["status"], _packed(record)) for key, slot, record in runs)
         with self._connection:
             self._connection.executemany("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", rows)
 
     def records(self, superseded: bool = False) -> list[dict[str, Any]]:
         rows = self._connection.execute(
             "SELECT record FROM runs WHERE is_current = ?", [not superseded]
+        )
+        return [json.loads(record) for (record,) in rows]
+
+    def optimal_records(self) -> list[dict[str, Any]]:
+        rows = self._connection.execute(
+            "SELECT record FROM runs WHERE is_current AND status = 'optimal'"
         )
         return [json.loads(record) for (record,) in rows]
 
@@ -76,6 +82,11 @@ class Store:
 
     def update_fact(self, name: str, entries: dict[str, Any]) -> None:
         self.set_fact(name, self.fact(name, {}) | entries)
+
+
+def _packed(record: dict[str, Any]) -> str:
+    """Without the empty columns, which a reader fills in."""
+    return json.dumps({name: value for name, value in record.items() if value not in (None, "")})
 
 
 @contextmanager

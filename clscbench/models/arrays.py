@@ -44,7 +44,8 @@ def non_negative(
     array = as_floats(name, values)
     if array.shape not in ((), shape):
         raise InputError(f"{name} must be one number or have shape {shape}, not {array.shape}")
-    if array.min() >= 0 and array.max() <= MAX_VALUE:
+    least, most = (array.min(), array.max()) if array.shape else (array.item(),) * 2
+    if least >= 0 and most <= MAX_VALUE:
         return array
     valid = (array >= 0) & ((array <= MAX_VALUE) | (allow_infinite & np.isposinf(array)))
     if not valid.all():

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clscbench.errors import InputError, unknown_name
-from clscbench.models.arrays import Floats, as_floats, check_size, non_negative, read_only
+from clscbench.models.arrays import (
+    MAX_VALUE,
+    Floats,
+    as_floats,
+    check_size,
+    non_negative,
+    read_only,
+)
 
 MODELS = {
     "cl": "co-location: a site open in both directions earns a saving",
@@ -80,7 +87,9 @@ class Problem:
         n, m = unit.shape
         check_size(n, m)
         customers, sites = _names("customers", customers, n), _names("sites", sites, m)
-        non_negative("cost", unit, (n, m), allow_infinite=True)
+        is_ordinary = unit.min() >= 0 and unit.max() <= MAX_VALUE
+        if not is_ordinary:
+            non_negative("cost", unit, (n, m), allow_infinite=True)
         delivered = non_negative("demand", demand, (n,)) * np.ones(n)
         returned = non_negative("alpha", alpha, (n,)) * delivered
         ratio = non_negative("gamma", gamma, (n, m))
@@ -91,7 +100,7 @@ class Problem:
         if saving is not None and model != "cl" and np.any(as_floats("saving", saving)):
             raise InputError(f"only the cl model has a saving; {model} has none")
 
-        forbidden = _forbidden_links(unit, customers)
+        forbidden = None if is_ordinary else _forbidden_links(unit, customers)
         forward = _flow_cost(unit, delivered[:, None], forbidden)
         if model == "ufl":
             reverse, reverse_fixed, returned = np.zeros((n, m)), np.zeros(m), np.zeros(n)
@@ -135,9 +144,7 @@ def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...
     return tuple(names)
 
 
-def _forbidden_links(unit: Floats, customers: Sequence[str]) -> np.ndarray | None:
-    if np.isfinite(unit.max()):
-        return None
+def _forbidden_links(unit: Floats, customers: Sequence[str]) -> np.ndarray:
     forbidden = np.isinf(unit)
     if (stranded := np.flatnonzero(forbidden.all(axis=1))).size:
         raise InputError(f"no site can serve customer {customers[stranded[0]]!r}")
@@ -145,10 +152,11 @@ def _forbidden_links(unit: Floats, customers: Sequence[str]) -> np.ndarray | Non
 
 
 def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:
+    if forbidden is None:
+        return unit * volume
     with np.errstate(invalid="ignore"):
         cost = unit * volume
-    if forbidden is not None:
-        cost[forbidden] = np.inf  # also where no volume moves, and 0·∞ gave NaN
+    cost[forbidden] = np.inf  # also where no volume moves, and 0·∞ gave NaN
     return cost
 
 

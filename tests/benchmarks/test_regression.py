@@ -37,11 +37,12 @@ def results(noise=0, machine="a", speed=1.0, slower=1.0, **changes):
                 "time_limit": 60.0,
                 "seconds": slower
                 * np.geomspace(0.001, 1, 40)
-                * rng.lognormal(0, 0.15, 40)
-                / speed
+                * rng.lognormal(0, 0.1, 40)
+                / speed**0.85
                 / share,
                 "undisturbed_share": share,
                 "probe_seconds": rng.lognormal(0, 0.1, 40) / speed,
+                "cold_probe_seconds": rng.lognormal(0, 0.1, 40) / speed,
                 "environment": "e",
             }
         )
@@ -78,9 +79,28 @@ def test_the_code_is_judged_and_not_the_machine(speed):
     for seed in range(1, 6):
         assert compare_results(results(), results(seed, speed=speed)).passed
         (regression,) = compare_results(
-            results(), results(seed, speed=speed, slower=1.5)
+            results(), results(seed, speed=speed, slower=1.3)
         ).regressions
         assert regression.startswith("slower time: mine")
+
+
+def test_a_passing_load_is_no_regression_but_a_slow_family_is():
+    old, new = results(), results(1)
+    for own in (old, new):
+        own.runs["family"], own.runs["seed"] = ["a"] * 12 + ["b"] * 28, np.arange(40) // 4 % 3
+    new.runs.loc[:7, "seconds"] *= 2.1
+    assert compare_results(old, new).passed
+    new.runs.loc[8:11, "seconds"] *= 2.1
+    assert compare_results(old, new).regressions[0].startswith("slower time: mine on a takes")
+
+
+@pytest.mark.parametrize("speed", [0.6, 1.7])
+def test_a_solver_that_works_by_the_clock_is_not_corrected(speed):
+    old, new = results(), results(1, speed=speed)
+    old.runs["seconds"] = new.runs["seconds"] = 0.01
+    assert compare_results(old, new).changes == []
+    new.runs["seconds"] = 0.013
+    assert not compare_results(old, new).passed
 
 
 def test_a_large_ratio_without_significance_is_no_regression():

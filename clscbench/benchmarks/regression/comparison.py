@@ -22,8 +22,8 @@ _CASE = [*CASE_NAME, "solver"]
 _RUN = [*_CASE, "seed"]
 _COMPARED = [
     *("status", "reason", "objective", "lower_bound", "gap", "reference", "iterations", "nodes"),
-    *("seconds", "undisturbed_share", "probe_seconds", "time_limit"),
-    *("family", "instance_hash", "conditions", "solver_name"),
+    *("seconds", "cpu_seconds", "undisturbed_share", "probe_seconds", "cold_probe_seconds"),
+    *("time_limit", "family", "instance_hash", "conditions", "solver_name"),
 ]
 
 

@@ -6,9 +6,11 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from clscbench.benchmarks.solvers.scheduling import opened, queued_seconds
 from clscbench.models.plan import InvalidPlanError, Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
@@ -17,13 +19,19 @@ PROTOCOL_VERSION = 1
 _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
 
 
+class ProgramUsage(NamedTuple):
+    """Of one run. The system's own figures for a process's children cover all earlier runs too."""
+
+    max_resident: int = 0
+    queued_seconds: float = 0.0
+
+
 class Program:
     def __init__(self, command: str, folder: Path) -> None:
         self._command, self._folder = shlex.split(command), folder
         if (folder / self._command[0]).is_file():
             self._command[0] = str(folder / self._command[0])
-        self.max_resident = 0
-        """The last run's `ru_maxrss`. The system's own figure covers all earlier runs too."""
+        self.usage = ProgramUsage()
 
     def __call__(self, problem: Problem, run: Run) -> None:
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
@@ -31,13 +39,16 @@ class Program:
             with run.building():
                 _write_problem(question, problem, run)
                 answer.touch()
-            self.max_resident = 0
+            self.usage = ProgramUsage()
             process = subprocess.Popen(
                 [*self._command, question, answer], cwd=self._folder, stdout=log, stderr=log
             )
+            schedstat = opened(f"/proc/{process.pid}/schedstat", os.O_RDONLY)
             try:
-                self._follow(answer, process, run)
+                self._follow(answer, process, schedstat, run)
             finally:
+                if schedstat is not None:
+                    os.close(schedstat)
                 process.kill()
                 process.wait()
             if process.returncode:
@@ -45,16 +56,19 @@ class Program:
                 words = log.read().decode(errors="replace")
                 raise RuntimeError(f"the program ended with code {process.returncode}. {words}")
 
-    def _follow(self, answer: Path, process: subprocess.Popen[bytes], run: Run) -> None:
+    def _follow(
+        self, answer: Path, process: subprocess.Popen[bytes], schedstat: int | None, run: Run
+    ) -> None:
         """Report each line of the answer as it is completed."""
         read, pause = 0, _FIRST_POLL_SECONDS
         while process.returncode is None:
             time.sleep(pause)
             pause = min(1.2 * pause, _POLL_SECONDS)
+            queued = queued_seconds(schedstat)  # which goes once the program is reaped
             ended, status, usage = os.wait4(process.pid, os.WNOHANG)
             if ended:
                 process.returncode = os.waitstatus_to_exitcode(status)
-                self.max_resident = usage.ru_maxrss
+                self.usage = ProgramUsage(usage.ru_maxrss, queued)
             with answer.open("rb") as file:
                 file.seek(read)
                 new = file.read()

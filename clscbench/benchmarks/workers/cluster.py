@@ -99,7 +99,7 @@ def _saying_when_no_worker_is_there(client: Any, address: str) -> Iterator[None]
                 if had_workers and not has_workers:
                     print(
                         f"warning: the Dask scheduler at {address} has no worker, so nothing is "
-                        f"running. Start one, with this version of clscbench: dask worker {address}",
+                        f"running. With this version of clscbench, start: dask worker {address}",
                         file=sys.stderr,
                     )
                 had_workers = has_workers

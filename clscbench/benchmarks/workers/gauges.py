@@ -7,80 +7,85 @@ from contextlib import suppress
 from time import perf_counter, process_time, thread_time
 from typing import NamedTuple
 
-import numpy as np
-
+from clscbench.benchmarks.solvers.program import ProgramUsage
+from clscbench.benchmarks.solvers.scheduling import opened, queued_seconds
 from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.messages import Readings
+from clscbench.benchmarks.workers.probes import Probe
 
 _PEAK_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 _HIDING_MARGIN = 1.1  # a child starts with its parent's peak, so one just above it hides nothing
-_PROBE_DATA = np.arange(8192, dtype=np.int64)
-_PROBE_SCRATCH = np.empty_like(_PROBE_DATA)
-
-
-def probe_seconds() -> float:
-    """The time of a fixed, tiny job: how fast this machine is at this moment."""
-    times = []
-    for _ in range(2):
-        started = perf_counter()
-        for limit in range(4):
-            np.minimum(_PROBE_DATA, limit, out=_PROBE_SCRATCH).sum()
-        sum({number: number * number for number in range(300)}.values())
-        times.append(perf_counter() - started)
-    return min(times)
-
-
-class Meter:
-    """One run's processor time and memory, and how much time other programs took from it."""
-
-    def __init__(self) -> None:
-        _reset_peak_memory()
-        self._childrens_peak = _usage_of_children().ru_maxrss
-        self._start = self._end = _Moment.now()
-
-    def start(self) -> None:
-        self._start = self._end = _Moment.now()
-
-    def stop(self) -> None:
-        if self._end is self._start:
-            self._end = _Moment.now()
-
-    def readings(self, program_peak: int | None) -> Readings:
-        """`program_peak` is the `ru_maxrss` of the run's only child, where that is known."""
-        start, end = self._start, self._end
-        own_peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        # The children's figure is the most that any has ever used, and cannot be reset.
-        ever = _usage_of_children().ru_maxrss
-        childrens_peak = program_peak or (ever if ever > self._childrens_peak else 0)
-        # A thread that waited of its own accord cannot be told from one that was kept waiting.
-        share = min(1.0, (end.thread_cpu - start.thread_cpu) / (end.wall - start.wall))
-        return Readings(
-            cpu_seconds=max(0.0, end.cpu - start.cpu),
-            peak_memory_mb=max(own_peak, childrens_peak) / _PEAK_UNITS_PER_MB,
-            probe_seconds=probe_seconds(),
-            undisturbed_share=share if end.waits == start.waits else 1.0,
-            cpu_total=end.cpu,
-            is_spent=program_peak is None and ever > _HIDING_MARGIN * own_peak,
-        )
+_THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
 
 
 class _Moment(NamedTuple):
     cpu: float
+    """Of all this process's threads and descendants, ended or not."""
+    childrens_peak: int
+    """The most that any ended child has ever used. It cannot be reset."""
     waits: int
+    queued: float
     thread_cpu: float
     wall: float
 
-    @classmethod
-    def now(cls) -> "_Moment":
-        thread = resource.getrusage(getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF))
-        return cls(cpu_total(), thread.ru_nvcsw, thread_time(), perf_counter())
 
+class Meter:
+    """Each run's processor time and memory, and how much time other programs took from it."""
 
-def cpu_total() -> float:
-    """Of all this process's threads and descendants, ended or not."""
-    ended = _usage_of_children()
-    living = cpu_of_descendants(os.getpid()) if _has_children() else 0.0
-    return process_time() + ended.ru_utime + ended.ru_stime + living
+    def __init__(self) -> None:
+        self._clear_refs = opened("/proc/self/clear_refs", os.O_WRONLY)
+        self._schedstat = opened("/proc/thread-self/schedstat", os.O_RDONLY)
+        self._probe = Probe()
+        self._start = self._end = self._now()
+
+    def cpu_total(self) -> float:
+        return self._now().cpu
+
+    def reset_peak_memory(self) -> None:
+        """Off Linux, the peak stays that since the process started."""
+        if self._clear_refs is not None:
+            with suppress(OSError):
+                os.write(self._clear_refs, b"5")
+
+    def start(self) -> None:
+        self._start = self._end = self._now()
+
+    def stop(self) -> None:
+        if self._end is self._start:
+            self._end = self._now()
+
+    def readings(self, program: ProgramUsage | None) -> Readings:
+        """`program` is the run's only child, where that is known."""
+        start, end = self._start, self._end
+        self._probe = self._probe.renewed()
+        own_peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        childrens_peak = end.childrens_peak if end.childrens_peak > start.childrens_peak else 0
+        lost = end.queued - start.queued
+        if program:
+            childrens_peak, lost = program
+        elif end.waits == start.waits:  # so all the rest was taken from it, by the host too
+            lost = (end.wall - start.wall) - (end.thread_cpu - start.thread_cpu)
+        return Readings(
+            cpu_seconds=max(0.0, end.cpu - start.cpu),
+            peak_memory_mb=max(own_peak, childrens_peak) / _PEAK_UNITS_PER_MB,
+            cold_probe_seconds=self._probe.cold_seconds,
+            probe_seconds=self._probe.warm_seconds,
+            undisturbed_share=min(1.0, max(0.0, 1 - lost / (end.wall - start.wall))),
+            cpu_total=end.cpu,
+            is_spent=program is None and end.childrens_peak > _HIDING_MARGIN * own_peak,
+        )
+
+    def _now(self) -> _Moment:
+        ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+        living = cpu_of_descendants(os.getpid()) if _has_children() else 0.0
+        return _Moment(
+            cpu=process_time() + ended.ru_utime + ended.ru_stime + living,
+            childrens_peak=ended.ru_maxrss,
+            waits=resource.getrusage(_THIS_THREAD).ru_nvcsw,
+            queued=queued_seconds(self._schedstat),
+            thread_cpu=thread_time(),
+            wall=perf_counter(),
+        )
 
 
 def _has_children() -> bool:
@@ -89,17 +94,3 @@ def _has_children() -> bool:
     except (ChildProcessError, AttributeError):  # macOS has no waitid before Python 3.13
         return False
     return True
-
-
-def _usage_of_children() -> resource.struct_rusage:
-    return resource.getrusage(resource.RUSAGE_CHILDREN)
-
-
-def _reset_peak_memory() -> None:
-    """Off Linux, the peak stays that since the process started."""
-    with suppress(OSError):
-        descriptor = os.open("/proc/self/clear_refs", os.O_WRONLY)
-        try:
-            os.write(descriptor, b"5")
-        finally:
-            os.close(descriptor)

@@ -1,6 +1,7 @@
 """A supervised worker process, and the socket and journal that connect it to the harness."""
 
 import os
+import select
 import socket
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from clscbench.benchmarks.workers.journal import Journal
-from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, send
 from clscbench.errors import InputError
 
 _SUPERVISOR = "clscbench.benchmarks.workers.supervisor"
@@ -31,7 +32,8 @@ class Link:
         ours, theirs = socket.socketpair()
         self._journal_file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         self.journal = Journal(self._journal_file.fileno())
-        self.connection = Connection(ours.detach())
+        self._connection, self._poll = Connection(ours.detach()), select.poll()
+        self._poll.register(self._connection, select.POLLIN)
         descriptors = (theirs.fileno(), self._journal_file.fileno())
         with theirs:
             self.supervisor = subprocess.Popen(
@@ -51,16 +53,20 @@ class Link:
 
     def send(self, message: object) -> None:
         try:
-            self.connection.send(message)
+            send(self._connection, message)
         except OSError as error:
             raise WorkerLostError("error") from error
+
+    def has_answer(self, seconds: float) -> bool:
+        """Wait for one, or for the worker's end, but no longer than this."""
+        return bool(self._poll.poll(min(1000 * seconds, 2**31 - 1)))
 
     def receive(self, seconds: float | None) -> Any:
         """With None, wait for as long as it takes."""
         try:
-            if seconds is not None and not self.connection.poll(seconds):
+            if seconds is not None and not self.has_answer(seconds):
                 raise WorkerLostError("timeout")
-            return self.connection.recv()
+            return self._connection.recv()
         except (EOFError, OSError) as error:
             with suppress(subprocess.TimeoutExpired):
                 self.supervisor.wait(2)  # let it find out what happened
@@ -69,7 +75,7 @@ class Link:
     def close(self) -> str:
         """End the worker and its children, and return why it had ended, if it had."""
         verdict = self.supervisor.communicate()[0].decode()
-        self.connection.close()
+        self._connection.close()
         self._journal_file.close()
         return verdict
 

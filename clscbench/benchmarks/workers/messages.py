@@ -1,5 +1,7 @@
 """What passes between the harness and a worker."""
 
+import pickle
+from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from clscbench.benchmarks.solvers.spec import SolverSpec
@@ -36,6 +38,7 @@ class Job(NamedTuple):
 class Readings(NamedTuple):
     cpu_seconds: float | None = None
     peak_memory_mb: float | None = None
+    cold_probe_seconds: float | None = None
     probe_seconds: float | None = None
     undisturbed_share: float = 1.0
     cpu_total: float = 0.0
@@ -54,3 +57,8 @@ class Outcome(NamedTuple):
     earlier_runs: int = 0
     """How many runs on the same data this process had made."""
     memory_limit_mb: int | None = None
+
+
+def send(connection: Connection, message: object) -> None:
+    """As `connection.send`, which sets up a whole pickler for each message."""
+    connection.send_bytes(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))

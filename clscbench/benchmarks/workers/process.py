@@ -155,7 +155,7 @@ def _await_answer(link: Link, task: Task, start: ClockReading) -> None:
     allowed = task.time_limit + max(1, task.time_limit / 10)
     allowed += 1e-7 * task.case.instance.unit_cost.size
     left = allowed
-    while not link.connection.poll(min(left, 3600)):
+    while not link.has_answer(left):
         _, clock = link.journal.read(start)
         # A modelling layer may take as long to hand a model over as it took to build it.
         left = allowed + (clock.build_seconds if clock.pauses else 0) - clock.elapsed

@@ -22,9 +22,9 @@ from clscbench.benchmarks.solvers.seeding import seed_everything
 from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Case
 from clscbench.benchmarks.workers.findings import result_at_limit
-from clscbench.benchmarks.workers.gauges import Meter, cpu_total
+from clscbench.benchmarks.workers.gauges import Meter
 from clscbench.benchmarks.workers.journal import Journal
-from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome, Ready, Setup
+from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome, Ready, Setup, send
 from clscbench.errors import CheckError, InputError
 from clscbench.models.clock import Clock
 from clscbench.models.run import Run, Solver
@@ -42,19 +42,20 @@ def main(socket: int, journal_descriptor: int) -> None:
         _distrust_cached_code(setup.spec)
     if setup.spec.folder:
         os.chdir(setup.spec.folder)
+    meter = Meter()
     try:
         solver = load_solver(setup.spec)
-        connection.send(None)
-        connection.send(_warmed_up(setup, solver))
+        send(connection, None)
+        send(connection, _warmed_up(setup, solver)._replace(cpu_total=meter.cpu_total()))
     except InputError as error:
-        connection.send(error)
+        send(connection, error)
         return
     instance = None
     while True:
         job: Job = connection.recv()
         instance = job.instance or instance
         assert instance is not None
-        connection.send(_run(setup, solver, Case(instance, **job.case), job, journal))
+        send(connection, _run(setup, solver, Case(instance, **job.case), job, journal, meter))
 
 
 def _distrust_cached_code(spec: SolverSpec) -> None:
@@ -80,12 +81,15 @@ def _warmed_up(setup: Setup, solver: Solver) -> Ready:
             pass  # it got as far as a plan, so it is warm
         except BaseException as error:
             fault = f"failed with {describe(error)}"
-    return Ready(perf_counter() - started, fault, cpu_total())
+    return Ready(perf_counter() - started, fault)
 
 
-def _run(setup: Setup, solver: Solver, case: Case, job: Job, journal: Journal) -> Outcome:
+def _run(
+    setup: Setup, solver: Solver, case: Case, job: Job, journal: Journal, meter: Meter
+) -> Outcome:
     seed_everything(setup.spec, job.seed)
-    meter, process = Meter(), os.getpid()
+    meter.reset_peak_memory()
+    process = os.getpid()
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
     meter.start()
     run = Run(
@@ -105,7 +109,7 @@ def _run(setup: Setup, solver: Solver, case: Case, job: Job, journal: Journal) -
     if os.getpid() != process:
         os._exit(0)  # the solver forked, and only the original may answer
     findings = [] if result.status == "invalid" else run._findings
-    readings = meter.readings(solver.max_resident if isinstance(solver, Program) else None)
+    readings = meter.readings(solver.usage if isinstance(solver, Program) else None)
     return Outcome(result, result_at_limit(problem, findings, job.time_limit), readings)
 
 

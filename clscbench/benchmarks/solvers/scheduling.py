@@ -1,0 +1,18 @@
+"""What Linux's scheduler tells of a thread. Elsewhere it is taken never to wait."""
+
+import os
+from contextlib import suppress
+
+
+def opened(path: str, mode: int) -> int | None:
+    with suppress(OSError):
+        return os.open(path, mode)
+    return None
+
+
+def queued_seconds(schedstat: int | None) -> float:
+    """How long it has been kept waiting for a processor, from its open schedstat file."""
+    if schedstat is not None:
+        with suppress(OSError, IndexError, ValueError):
+            return int(os.pread(schedstat, 100, 0).split()[1]) / 1e9
+    return 0.0
