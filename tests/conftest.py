@@ -49,3 +49,9 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Figures are built but saved empty. Saving takes seconds, and other tests see to it."""
+    monkeypatch.setattr("clscbench.reports.rendering.rendered", lambda figure, kind: b"")

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -108,6 +108,10 @@ class Conditions:
             self.one_core or other.one_core,
         )
 
+    def of(self, solver: SolverSpec) -> "Conditions":
+        """A built-in solver's warm-up cannot be set, so setting it must not rerun that solver."""
+        return replace(self, warm_up=None) if solver.built_in and self.warm_up is not None else self
+
     def __str__(self) -> str:
         """The flags that differ from the defaults."""
         flags = ["fresh-process"] * self.fresh_process + ["one-core"] * self.one_core
@@ -151,7 +155,13 @@ def interleaved(
 ) -> list[Task]:
     """Solvers take turns in short blocks, so that a slow spell of the machine hits them alike."""
     return [
-        Task(case, solver, seed, None if time_limit is None else float(time_limit), conditions)
+        Task(
+            case,
+            solver,
+            seed,
+            None if time_limit is None else float(time_limit),
+            conditions.of(solver),
+        )
         for seed in seeds
         for start in range(0, len(cases), _BLOCK)
         for solver in solvers

@@ -1,6 +1,5 @@
 """Which sheet of a workbook holds the customers, and which the sites."""
 
-import ast
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -51,8 +50,7 @@ def sheets_of(source: Source) -> list[Sheet]:
     for grid in workbook_grids(path, data, None) if is_workbook(data) else []:
         filled = ([as_text(cell) for cell in cells if cell != ""] for _, cells in grid.rows())
         if top_rows := list(islice(filter(None, filled), _TOP_ROWS)):
-            name = ast.literal_eval(grid.source.removeprefix(f"{path}, sheet "))
-            sheets.append(Sheet(name, grid.source, top_rows))
+            sheets.append(Sheet(grid.sheet, grid.source, top_rows))
     return sheets
 
 

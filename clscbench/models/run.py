@@ -99,9 +99,7 @@ class Run:
         if plan is not None and not (isinstance(plan, Plan) and plan == self._plan):
             costs = check(self._checked, plan)
             if self._costs is None or costs.total < self._costs.total:
-                # A copy, since another process could not read a solver's own subclass.
-                self._plan = Plan(plan.forward, plan.reverse if self._checked.has_returns else ())
-                self._costs, improved = costs, True
+                self._plan, self._costs, improved = self._plain(plan), costs, True
         if lower_bound is not None and lower_bound != -math.inf:
             if not math.isfinite(lower_bound):
                 raise FalseBoundError(f"the lower bound is {lower_bound}")
@@ -113,6 +111,12 @@ class Run:
             progress = Progress(seconds, objective, self._lower_bound)
             self._findings.append(Finding(progress, self._plan))
         return improved
+
+    def _plain(self, plan: Plan) -> Plan:
+        """Another process could not read a solver's own subclass, and UFL has no reverse sites."""
+        if not self._checked.has_returns:
+            return Plan(plan.forward)
+        return plan if type(plan) is Plan else Plan(plan.forward, plan.reverse)
 
     def _hold_bound_against(self, objective: float | None) -> None:
         if objective is None or self._lower_bound is None or self._lower_bound <= objective:

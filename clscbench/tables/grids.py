@@ -32,6 +32,7 @@ class Grid:
     layout: Layout | None = None
     """For a sheet: it knows which rows and columns are hidden."""
     warnings: tuple[str, ...] = ()
+    sheet: str = ""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -74,7 +75,7 @@ def workbook_grids(path: Path, data: bytes, sheet: str | None) -> list[Grid]:
                     yield number, [_clean(c) if type(c) is str else c for c in cells]
 
         warnings = tuple(f"{path}: {warning}" for warning in found.warnings)
-        return Grid(source, rows, None, layout, warnings)
+        return Grid(source, rows, None, layout, warnings, found.name)
 
     with blaming(str(path)):
         sheets = open_sheets(data)

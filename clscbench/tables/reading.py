@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -143,7 +143,7 @@ def _table_below(grid: Grid, header_number: int) -> Table:
         if _width(cells) > len(titles) or len(cells) > max(len(titles), usual_length[0][0]):
             raise InputError(
                 f"{grid.source}, row {number}: {len(cells)} cells under a header of {len(titles)}. "
-                f"Put quotation marks around any value that contains {grid.separator!r}."
+                + _cure_for_long_rows(grid.separator, len(titles), [row for _, row in body])
             )
     body = [(n, cells) for n, cells in body if _width(cells[:width])]
     table = Table(
@@ -157,6 +157,19 @@ def _table_below(grid: Grid, header_number: int) -> Table:
     if not table.rows:
         raise InputError(f"{grid.source}: no rows below the header {table.listing()}")
     return table
+
+
+def _cure_for_long_rows(separator: str | None, titles: int, rows: list[list[Cell]]) -> str:
+    quoting = f"quotation marks around any value that contains {separator!r}."
+    widths = [_width(cells) for cells in rows]
+    if len(rows) > 1 and {*widths} == {titles + 1}:
+        return (
+            "Every row has one cell more. If the first column has no title, as R writes it, give "
+            f"it one. Otherwise, put {quoting}"
+        )
+    if len(rows) > 1 and all(later == earlier + 1 for earlier, later in pairwise(widths)):
+        return "If this is half a matrix, give it a first row that names every column."
+    return f"Put {quoting}"
 
 
 def _is_comment(cells: list[Cell]) -> bool:

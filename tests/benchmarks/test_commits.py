@@ -64,7 +64,7 @@ def test_history_then_bisect(hashes, tmp_path, cli):
     assert contents(tmp_path / "repo") == before
 
 
-def test_a_skipped_commit_leaves_the_answer_open(hashes, tmp_path):
+def test_a_skipped_commit_leaves_the_answer_open(hashes, tmp_path, undrawn):
     build = "sed 's/27/1, 2, 3, 4, 5, 6, 7/' sites.txt > built.py"
     os.chdir(tmp_path)
     found = clscbench.bisect(

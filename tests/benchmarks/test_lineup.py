@@ -77,7 +77,10 @@ def test_a_suite_file_has_labels_grids_and_conditions(saved):
     tasks = planned([suite], warm_up=3).tasks()
     assert [task.solver.label for task in tasks] == ["greedy", "LR,step=1", "LR,step=2"]
     assert tasks[2].solver.name == "lagrangian,gap=0,step=2"
-    assert str(tasks[0].conditions) == "fresh-process warm-up=3"
+    assert str(tasks[0].conditions) == "fresh-process"  # a built-in solver's warm-up is its own
+    assert (
+        str(planned([suite], [DROP], warm_up=3).tasks()[0].conditions) == "fresh-process warm-up=3"
+    )
 
 
 @pytest.mark.parametrize(

@@ -213,7 +213,9 @@ def by_enumeration(differences):
     return sum(total >= observed for total in sums) / len(signs)
 
 
-def test_a_report_can_be_redrawn_with_other_labels_and_another_target(folder, cli, tmp_path):
+def test_a_report_can_be_redrawn_with_other_labels_and_another_target(
+    folder, cli, tmp_path, undrawn
+):
     for name in ("runs.csv", "manifest.json"):
         shutil.copy(folder / name, tmp_path)
     shown = cli(

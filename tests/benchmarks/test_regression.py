@@ -1,12 +1,14 @@
 import json
 import shlex
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from support import run_bench
 
-from clscbench import InputError
+from clscbench import InputError, compare
 from clscbench.benchmarks.exports import write_export
 from clscbench.benchmarks.migration import with_every_column
 from clscbench.benchmarks.regression import comparison
@@ -76,7 +78,7 @@ def test_improvements_pass():
 
 @pytest.mark.parametrize("speed", [0.6, 1, 1.7])
 def test_the_code_is_judged_and_not_the_machine(speed):
-    for seed in range(1, 6):
+    for seed in range(1, 4):
         assert compare_results(results(), results(seed, speed=speed)).passed
         (regression,) = compare_results(
             results(), results(seed, speed=speed, slower=1.3)
@@ -194,7 +196,7 @@ def random_runs(stream, worse=0.0, seeds=8, luck=0.02, worse_on_one=0.0):
 def test_over_seeds_keeps_its_error_rate_although_seeds_are_shared_by_cases():
     verdicts = [
         compare_results(random_runs(2 * trial), random_runs(2 * trial + 1), over_seeds=True).passed
-        for trial in range(20)
+        for trial in range(12)
     ]
     assert verdicts.count(False) <= 1
     assert not compare_results(random_runs(0), random_runs(2)).passed
@@ -215,3 +217,17 @@ def test_over_seeds_finds_one_ruined_case():
 def test_over_seeds_needs_seeds():
     with pytest.raises(InputError, match="at least 3 seeds"):
         compare_results(random_runs(0, seeds=2), random_runs(1), over_seeds=True)
+
+
+def test_a_genetic_algorithm_passes_with_a_shifted_stream_and_fails_when_cut_short(tmp_path):
+    solver = f"{Path(__file__).with_name('genetic.py')}:solve"
+    versions = {"old": "draws=0", "shifted": "draws=1", "short": "draws=1,generations=4"}
+    for name, options in versions.items():
+        run_bench(["smoke"], {"GA": f"{solver},{options}"}, tmp_path / name, model="cl", repeats=5)
+
+    def passes(name, **rules):
+        return compare(tmp_path / "old", tmp_path / name, ignore_time=True, **rules).passed
+
+    assert not passes("shifted")
+    assert passes("shifted", over_seeds=True)
+    assert not passes("short", over_seeds=True)

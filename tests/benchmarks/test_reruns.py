@@ -107,7 +107,7 @@ def test_a_mask_of_integers_is_refused_and_repeated_sites_are_not():
     assert check(problem, Plan([1, 0, 0], [0] * 5)) == check(problem, Plan([0, 1], [0]))
 
 
-def test_no_run_can_break_a_folder(tmp_path):
+def test_no_run_can_break_a_folder(tmp_path, undrawn):
     names = ("garbles", "huge_count", "integer_mask")
     runs = run_bench(["euclidean-30"], {name: f"{MISTAKES}:{name}" for name in names}, tmp_path)
     assert runs["status"].tolist() == ["error", "feasible", "invalid"]

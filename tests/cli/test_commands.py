@@ -142,7 +142,7 @@ def test_bad_input_gets_one_message_and_exit_code_2(cli, tmp_path, monkeypatch, 
     assert finished.err.count("\n") == 1
 
 
-def test_the_tutorial(cli, tmp_path, monkeypatch):
+def test_the_tutorial(cli, tmp_path, monkeypatch, undrawn):
     """Follows the tutorial in docs/heuristics.md, block by block."""
     tutorial = (PROJECT / "docs" / "heuristics.md").read_text().split("\n## ")[1]
     monkeypatch.chdir(tmp_path)

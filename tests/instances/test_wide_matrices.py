@@ -12,7 +12,7 @@ from user_files import (
     write_book,
 )
 
-from clscbench import load
+from clscbench import InputError, load
 
 CUSTOMERS = "name,demand\nAshby,12\nBrook End,30\nCarlow,15\nDunmore,9\n"
 HUBS = (
@@ -240,3 +240,21 @@ def test_two_sheets_that_could_be_the_matrix():
     write_book(places=PLACES, km=GAPS["dashes"], hours=GAPS["dashes"].replace("40", "1"))
     command = "book.xlsx --matrix book.xlsx"
     assert loaded(f"{command} {advice(refusal(command), '--matrix-sheet')}").unit_cost[0, 1] == 40
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "mend"),
+    [
+        ("a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "give it one", "name,"),
+        ("a,0\nb,1,0\nc,2,3,0\n", "names every column", ",a,b,c\n"),
+    ],
+)
+def test_rows_longer_than_the_header_get_advice_that_works(saved, text, cause, mend):
+    places = saved("name,demand,fixed cost\na,1,9\nb,1,9\nc,1,9\n", "places.csv")
+    with pytest.raises(InputError, match=cause):
+        load(places, matrix=saved(text))
+    assert load(places, matrix=saved(mend + text)).unit_cost.tolist() == [
+        [0, 1, 2],
+        [1, 0, 3],
+        [2, 3, 0],
+    ]

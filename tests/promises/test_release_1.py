@@ -52,7 +52,7 @@ def test_a_program_of_protocol_1(tmp_path):
     assert run["forward_sites"] == run["reverse_sites"] == str(run["n_sites"] - 1)
 
 
-def test_results_open_whole_and_reading_changes_nothing(folder, cli):
+def test_results_open_whole_and_reading_changes_nothing(folder, cli, undrawn):
     before = {path: path.read_bytes() for path in folder.iterdir()}
     assert_holds_the_released_runs(clscbench.load_runs(folder))
     assert clscbench.compare(folder, RELEASE / "results").passed

@@ -9,7 +9,7 @@ from typing import Any
 import psutil
 
 from clscbench.benchmarks.environment import environment
-from clscbench.benchmarks.tasks import Task
+from clscbench.benchmarks.tasks import Conditions, Task
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.benchmarks.workers.process import WorkerProcess
 
@@ -22,11 +22,11 @@ class Lane:
 
     def __init__(self, number: int, memory_limit_mb: int) -> None:
         self.number, self._memory_limit_mb = number, memory_limit_mb
-        self._workers: dict[tuple[str, str], WorkerProcess] = {}
+        self._workers: dict[tuple[str, str, Conditions], WorkerProcess] = {}
         self.abandoned = False
 
     def worker(self, task: Task) -> WorkerProcess:
-        key = (task.solver.label, task.solver.digest)
+        key = (task.solver.label, task.solver.digest, task.conditions)
         if key not in self._workers:
             self._workers[key] = WorkerProcess(task.solver, self._memory_limit_mb, lane=self.number)
         if self.abandoned:

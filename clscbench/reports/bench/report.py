@@ -21,6 +21,11 @@ from clscbench.reports.provenance import environment_table
 from clscbench.wording import counted, listed, percent
 
 _MOST_INSTANCE_ROWS = 600
+_MOST_SOLVERS = 16
+_ONLY_THE_BEST = (
+    f"Only the {_MOST_SOLVERS} best solvers are shown here. They were picked by these very runs, "
+    "so confirm a winner on other seeds."
+)
 _OPTIONAL_FILES = (
     *("by_instance", "failures", "late", "references", "size", "performance_profiles"),
     *("convergence", "convergence_[2-9]", "time_to_target", "gap_against_time"),
@@ -56,7 +61,9 @@ class Scoring:
 def benchmark_report(results: Results, view: View) -> Report:
     scoring = Scoring(results, view)
     scored, ranked, scores, target = scoring.scored, scoring.ranked, scoring.scores, scoring.target
-    solvers = list(scores.loc[scores["solver"].isin(ranked["solver"]), "solver"])
+    solvers = list(scores.loc[scores["solver"].isin(ranked["solver"]), "solver"])[:_MOST_SOLVERS]
+    leading = ranked[ranked["solver"].isin(solvers)]
+    cut = [_ONLY_THE_BEST] if len(leading) < len(ranked) else []
     ranking = ranking_table(scores, scoring.baseline, target, ranked["reference"].hasnans)
     groups = [grouped_table(scored, "family", scoring.baseline)]
     if len(scored.groupby(["instance", "solver"])) <= _MOST_INSTANCE_ROWS:
@@ -64,8 +71,8 @@ def benchmark_report(results: Results, view: View) -> Report:
     sections = [
         Section("Ranking", [ranking, further_scores_table(scores)]),
         Section("By case", [case_table(scored, list(scores["solver"]))]),
-        Section("Significance", significance_blocks(ranked, solvers, target)),
-        Section("Over time", _figures(ranked, solvers, target)),
+        Section("Significance", [*cut, *significance_blocks(leading, solvers, target)]),
+        Section("Over time", [*cut, *_figures(leading, solvers, target)]),
         Section("By family", groups),
     ]
     conclusion = scoring.conclusion()
