@@ -42,7 +42,7 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
             instance.allow(("file", *_TABLE_TYPES))
             with instance.blamed():
                 own_grid = replace(grid, table_options=_table_options(instance, path.parent))
-                cases += select(instance.need("file", str), own_grid, path.parent)
+                cases += _cases(instance.need("file", str), own_grid, path.parent)
         if not cases:
             raise InputError("'instances' is missing or empty")
         return Suite(
@@ -57,6 +57,19 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
                 settings.get("one_core", bool, default=False),
             ),
         )
+
+
+def _cases(target: str, grid: Grid, folder: Path) -> list[Case]:
+    """A reader advises flags, which do not reach a suite file's instances."""
+    try:
+        return select(target, grid, folder)
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        raise InputError(
+            f"{str(error).rstrip('.')}. In a suite file, write each flag as a key of the instance, "
+            'as in { file = "a.csv", fixed_cost = 100, columns = { demand = "Sales" } }.'
+        ) from error
 
 
 def _solvers(settings: Settings, folder: Path) -> list[SolverSpec]:

@@ -167,7 +167,7 @@ def _cure_for_long_rows(separator: str | None, titles: int, rows: list[list[Cell
             "Every row has one cell more. If the first column has no title, as R writes it, give "
             f"it one. Otherwise, put {quoting}"
         )
-    if len(rows) > 1 and all(later == earlier + 1 for earlier, later in pairwise(widths)):
+    if all(later == earlier + 1 for earlier, later in pairwise([titles, *widths])):
         return "If this is half a matrix, give it a first row that names every column."
     return f"Put {quoting}"
 

@@ -57,3 +57,11 @@ def test_a_folder_tells_files_of_the_same_name_apart(tmp_path):
 def test_bad_suite_files(saved, text, cause):
     with pytest.raises(InputError, match=f"suite.toml.*{cause}"):
         tasks(saved(text, "suite.toml"), solvers=["greedy"])
+
+
+def test_advice_for_a_table_is_put_as_keys_which_work(saved):
+    saved("name,x,y\na,0,0\nb,3,4\n", "points.csv")
+    with pytest.raises(InputError, match=r"--demand.*write each flag as a key"):
+        tasks(saved('instances = "points.csv"', "suite.toml"), solvers=["greedy"])
+    mended = saved('instances = { file = "points.csv", demand = 2, fixed_cost = 9 }', "suite.toml")
+    assert tasks(mended, solvers=["greedy"])[0].case.instance.demand.tolist() == [2, 2]
