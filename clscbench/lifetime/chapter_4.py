@@ -54,7 +54,13 @@ PUBLISHED_QUANTITIES: dict[str, tuple[float | None, float]] = {
     "Orders found by the weighting method": (13, 1),
     "Orders in the Pareto set": (None, 1),
 }
-"""Each published value, and the unit of its last digit. Trailing zeros do not count as digits."""
+"""Each published value, and the unit to which it is printed."""
+ROUND_FIGURES = {
+    "First order at which the low scenario repairs",
+    "Its switching time",
+    "Intercept of that line",
+}
+"""Published to one digit, the first two expressly as approximate, so agreement says little."""
 
 
 def chapter_4() -> dict[str, Any]:

@@ -27,7 +27,8 @@ def chapter_3_report(found: dict[str, Any]) -> Report:
         f"Of the {len(inferred)} optima for which we inferred the curves, "
         f"{tally(Verdict.of(_matches(case, 'exact')) for case in inferred)}. The industry case is "
         f"{Verdict.NOT_TESTABLE}. With λ in place of Λ in (3.6), {len(optima) - len(missed)} of "
-        f"all {len(optima)} follow. Using the published times costs at most {extra:.1%} extra."
+        f"all {len(optima)} follow, though D's curve was fitted to its time. Using the published "
+        f"times costs at most {extra:.2%} extra."
     )
     why = (
         "With the rate λ in place of its sum Λ, (3.6) charges h·Q·(τ − 1) for holding. We call "

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clscbench.lifetime.chapter_4 import PUBLISHED_QUANTITIES
+from clscbench.lifetime.chapter_4 import PUBLISHED_QUANTITIES, ROUND_FIGURES
 from clscbench.reports.document import (
     THREE_DIGITS,
     Block,
@@ -19,7 +19,7 @@ from clscbench.reports.verdicts import Verdict, rounds_to, tally
 
 def chapter_4_report(found: dict[str, Any]) -> Report:
     rows: list[list[Cell]] = []
-    verdicts, order_gaps = [], []
+    verdicts, order_gaps, loose = [], [], 0
     # Older results stored wider tolerances, so today's are looked up by name.
     for name, theirs, _, ours, by_period in found["quantities"]:
         if theirs is None:
@@ -27,7 +27,10 @@ def chapter_4_report(found: dict[str, Any]) -> Report:
             continue
         unit = PUBLISHED_QUANTITIES[name][1]
         verdicts.append(Verdict.of(rounds_to(ours, theirs, unit)))
-        rows.append([name, theirs, ours, by_period, unit / 2, str(verdicts[-1])])
+        is_loose = name in ROUND_FIGURES and verdicts[-1] == Verdict.REPRODUCED
+        loose += is_loose
+        verdict = f"{verdicts[-1]}{', to its one digit' * is_loose}"
+        rows.append([name, theirs, ours, by_period, unit / 2, verdict])
         if theirs and name.startswith(("Best order", "Order with")):
             order_gaps.append(abs(ours / theirs - 1))
     tabled = [
@@ -37,7 +40,8 @@ def chapter_4_report(found: dict[str, Any]) -> Report:
     ]
     conclusion = (
         f"Chapter 4, on curves that we inferred and to the printed digit: of {len(verdicts)} "
-        f"published quantities, {tally(verdicts)}; the best orders differ by at most "
+        f"published quantities, {tally(verdicts)}; {loose} of the former were published to one "
+        "digit only. The best orders differ by at most "
         f"{max(order_gaps):.2%}. Of the {len(tabled)} entries of Tables 4.1 and 4.2, "
         f"{tally(Verdict.of(rounds_to(*pair, unit=1)) for pair in tabled)}; none is more than "
         f"${1000 * max(abs(ours - theirs) for ours, theirs in tabled):,.0f} off."
@@ -51,8 +55,8 @@ def chapter_4_report(found: dict[str, Any]) -> Report:
         Column("verdict"),
     ]
     note = (
-        "The verdict is on the continuous model, and the tolerance is half the last printed "
-        f"digit, trailing zeros aside. {INFERRED_CURVES}"
+        "The verdict is on the continuous model, and the tolerance is half the unit to which a "
+        f"value is printed. {INFERRED_CURVES}"
     )
     title = "Example G, with orders in steps of 10"
     blocks: list[Block] = [
