@@ -16,7 +16,7 @@ def raised_flags(runs: pd.DataFrame) -> dict[str, pd.Series]:
         LATE: runs["seconds"] > runs["time_limit"].map(with_grace),
         THREADS: runs["cpu_seconds"] > THREADS_FACTOR * wall + _LEAST_SECONDS,
         FASTER_ON_REPEAT: _faster_on_repeat(runs),
-        NOT_WARM: runs["warm_up_fault"] != "",
+        NOT_WARM: (runs["warm_up_fault"] != "") & (runs["status"] != "error"),
     }
 
 

@@ -37,13 +37,17 @@ def is_like_with_like(scored: pd.DataFrame) -> pd.Series:
     return scored["case"].isin([case for case in chosen if solvers[case] == most])
 
 
-def left_out(runs: pd.DataFrame, scored: pd.DataFrame) -> Iterator[str]:
-    """A sentence for each thing that the ranking leaves out."""
+def older_versions(runs: pd.DataFrame) -> Iterator[str]:
     for solver, older in runs[~is_latest_version(runs)].groupby("solver"):
         yield (
-            f"Left out: {counted(len(older), 'run')} of {solver} with another source or other "
-            "conditions than its latest."
+            f"{counted(len(older), 'run')} of {solver} with another source or other "
+            "conditions than its latest"
         )
+
+
+def left_out(runs: pd.DataFrame, scored: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each thing that the ranking leaves out."""
+    yield from (f"Left out: {text}." for text in older_versions(runs))
     is_ranked = is_like_with_like(scored)
     ranked = scored[is_ranked]
     namesakes = ranked.drop_duplicates("case_name").set_index("case_name")
@@ -54,9 +58,10 @@ def left_out(runs: pd.DataFrame, scored: pd.DataFrame) -> Iterator[str]:
         causes[rival["case"].notna() & (rival["instance_hash"] != own["instance_hash"])] = (
             "with other data under the same name"
         )
+        start = "Left out" if solver in {*ranked["solver"]} else "Scored apart, without a rank"
         for cause, group in own.groupby(causes):
             yield (
-                f"Left out: {counted(len(group), 'run')} of {solver}, on "
+                f"{start}: {counted(len(group), 'run')} of {solver}, on "
                 f"{counted(group['case'].nunique(), 'case')} {cause} "
                 f"({listed(group['instance'].unique(), 4)})."
             )

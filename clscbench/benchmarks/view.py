@@ -65,12 +65,12 @@ def names_by_label(runs: pd.DataFrame) -> dict[str, str]:
     return dict(zip(pairs["solver"], pairs["solver_name"], strict=True))
 
 
-def label_of(solver: str, names: Mapping[str, str]) -> str:
+def label_of(solver: str, names: Mapping[str, str], kind: str = "solver") -> str:
     """A solver may be given by its label, or by the name behind it."""
     for label in (solver, *(label for label, name in names.items() if name == solver)):
         if label in names:
             return label
-    raise unknown_name("solver", solver, names)
+    raise unknown_name(kind, solver, names)
 
 
 def share_from(flag: str, text: str | None) -> float | None:

@@ -54,10 +54,36 @@ class Table:
     note: str = ""
     bold: frozenset[tuple[int, int]] = frozenset()
     """Cells, by row and column."""
+    key_columns: int = 0
+    """If it has any, a printed table may be cut between its groups, and repeats these."""
 
     def text_rows(self, most: int | None = None) -> list[list[str]]:
         rows = self.rows[:most]
         return [[c.text(cell) for c, cell in zip(self.columns, row, strict=True)] for row in rows]
+
+    def in_parts(self, most_columns: int) -> list["Table"]:
+        """Side by side, whole groups at a time. Only the last part has the note."""
+        if not self.key_columns:
+            return [self]
+        keys = list(range(self.key_columns))
+        parts: list[list[int]] = []
+        others = range(self.key_columns, len(self.columns))
+        for _, run in groupby(others, lambda k: self.columns[k].group):
+            group = list(run)
+            if not parts or len(parts[-1]) + len(group) > most_columns:
+                parts.append(keys.copy())
+            parts[-1] += group
+        return [
+            Table(
+                self.name,
+                self.title + (f" ({number} of {len(parts)})" if len(parts) > 1 else ""),
+                [self.columns[k] for k in kept],
+                [[row[k] for k in kept] for row in self.rows],
+                self.note if number == len(parts) else "",
+                frozenset((row, kept.index(k)) for row, k in self.bold if k in kept),
+            )
+            for number, kept in enumerate(parts, 1)
+        ]
 
     def numeric_columns(self) -> list[bool]:
         return [

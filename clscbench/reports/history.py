@@ -1,5 +1,6 @@
 """The report of `history` or `bisect`: gap and time by commit."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from clscbench.reports.bench import cautions
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Figure, Report, Section, Table
 from clscbench.reports.provenance import environment_table
 from clscbench.reports.style import (
+    COLOURS,
     MARKERS,
     legend_below,
     new_figure,
@@ -43,17 +45,18 @@ def history_report(results: Results) -> Report:
     ).reset_index(drop=True)
     conclusion = [
         *(_trend(str(solver), own, commits) for solver, own in scores.groupby("solver")),
-        cautions.limits_sentence(scored),
+        cautions.limits_sentence(loaded[max(loaded)]),
         *cautions.reference_sentences(loaded[max(loaded)]),
         *(f"Skipped {c['hash'][:10]}: {c['skipped']}" for c in commits if c["skipped"]),
-        *cautions.flag_sentences(scored),
+        *cautions.failure_sentences(scored),
+        *cautions.flag_sentences(pd.concat(loaded.values(), ignore_index=True)),
     ]
     table, failures = (
         _table(commits, scores, history.get("verdicts")),
         cautions.failure_table(scored),
     )
     sections = [
-        Section("By commit", [_figure(commits, scores), table]),
+        Section("By commit", [_figure(commits, scores, history.get("suspects", ())), table]),
         Section("Failures", [failures if failures.rows else "No run failed."]),
         Section("Provenance", [environment_table(results.facts)]),
     ]
@@ -66,7 +69,7 @@ def history_report(results: Results) -> Report:
 
 def _trend(solver: str, scores: pd.DataFrame, commits: list[dict[str, Any]]) -> str:
     first, last = scores.iloc[0], scores.iloc[-1]
-    ends = " to ".join(commits[score["place"]]["hash"][:10] for score in (first, last))
+    ends = " to ".join(dict.fromkeys(commits[s["place"]]["hash"][:10] for s in (first, last)))
     gaps = f"the mean gap from {first['mean_gap']:z.4%} to {last['mean_gap']:z.4%}, and "
     return (
         f"Over {counted(len(scores), 'commit')} of {solver}, {ends}, on "
@@ -101,7 +104,9 @@ def _table(
     return Table("history", "Gap and time by commit, oldest first", columns, rows)
 
 
-def _figure(commits: list[dict[str, Any]], scores: pd.DataFrame) -> Figure:
+def _figure(
+    commits: list[dict[str, Any]], scores: pd.DataFrame, suspects: Collection[str]
+) -> Figure:
     figure, panels = new_figure(2, 1, height=5, sharex=True)
     for number, (solver, own) in enumerate(scores.groupby("solver")):
         by_place = own.set_index("place").reindex(range(len(commits)))
@@ -114,10 +119,16 @@ def _figure(commits: list[dict[str, Any]], scores: pd.DataFrame) -> Figure:
         plain_numbers(panel.yaxis)
         for place in (place for place, commit in enumerate(commits) if commit["skipped"]):
             panel.axvspan(place - 0.3, place + 0.3, color="#e6e6e6", label="skipped")
+        for place in (place for place, commit in enumerate(commits) if commit["hash"] in suspects):
+            label = "first bad commit" if len(suspects) == 1 else "possibly the first bad commit"
+            panel.axvline(place, color=COLOURS[1], linestyle=":", label=label)
     ticks = range(0, len(commits), -(-len(commits) // _MOST_TICKS))
     panels[1].set_xticks(
-        ticks, [commits[place]["hash"][:7] for place in ticks], rotation=60, ha="right"
+        ticks, [commits[place]["hash"][:10] for place in ticks], rotation=60, ha="right"
     )
     legend_below(figure)
-    note = "Oldest first. Times are as measured, so a busy spell of the machine shows in them too."
+    note = (
+        "Oldest first, with each branch's commits together. Times are as measured, so a busy "
+        "spell of the machine shows in them too."
+    )
     return Figure("history", "Gap and time by commit", figure, note)

@@ -33,6 +33,7 @@ _LATEX = str.maketrans(
     }
 )
 _WRAP_FROM = 30  # characters
+_MOST_COLUMNS = 14
 _LONG_FROM = 40  # rows
 
 
@@ -64,6 +65,11 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
+    parts = map(_latex_table, table.in_parts(_MOST_COLUMNS))
+    return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable}", *parts, ""])
+
+
+def _latex_table(table: Table) -> str:
     """A float that shrinks to the text width, or a longtable if it would not fit a page."""
     rows = table.text_rows()
     wrapped = [any(len(row[k]) > _WRAP_FROM for row in rows) for k in range(len(table.columns))]
@@ -81,7 +87,7 @@ def as_latex(table: Table) -> str:
     body = [*map(_latex_row, _marked_up(table, rows, _latex, r"\textbf{{{}}}")), "\\bottomrule"]
     caption, note = (
         f"\\caption{{{_latex(table.title)}}}",
-        f"{{\\footnotesize {_latex(table.note)}\\par}}",
+        f"{{\\footnotesize\\raggedright {_latex(table.note)}\\par}}",
     )
     if len(rows) > _LONG_FROM:
         lines = [r"{\tiny\setlength{\tabcolsep}{2.5pt}", f"\\begin{{longtable}}{{{layout}}}"]
@@ -92,7 +98,7 @@ def as_latex(table: Table) -> str:
         lines = [r"\begin{table}[htbp]\centering\small", caption, fit]
         lines += [f"\\begin{{tabular}}{{{layout}}}", *head, *body, r"\end{tabular}}"]
         lines += [r"\par\smallskip", note, r"\end{table}"]
-    return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable}", *lines, ""])
+    return "\n".join(lines)
 
 
 def _marked_up(

@@ -15,7 +15,7 @@ from clscbench import Plan
 from built import SITES
 
 def solve(problem, run):
-    return Plan(SITES, SITES)
+    return Plan([*SITES], SITES)
 """
 EDITS = ["[0, 8]", "[0, 8, 18]", "[0, 8", "[0, 8, 18, 27]", "[0]", "[0] "]
 
@@ -64,8 +64,9 @@ def test_history_then_bisect(hashes, tmp_path, cli):
     assert contents(tmp_path / "repo") == before
 
 
-def test_a_skipped_commit_leaves_the_answer_open(hashes, tmp_path, undrawn):
-    build = "sed 's/27/1, 2, 3, 4, 5, 6, 7/' sites.txt > built.py"
+@pytest.mark.parametrize("broken", ["", "s/8$/8] and 5/"], ids=["does not load", "crashes"])
+def test_a_skipped_commit_leaves_the_answer_open(hashes, tmp_path, undrawn, broken):
+    build = f"sed 's/27/1, 2, 3, 4, 5, 6, 7/; {broken}' sites.txt > built.py"
     os.chdir(tmp_path)
     found = clscbench.bisect(
         hashes[1], hashes[3], "euclidean-30", "repo/mine.py:solve", out="out", build=build

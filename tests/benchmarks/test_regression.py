@@ -231,3 +231,14 @@ def test_a_genetic_algorithm_passes_with_a_shifted_stream_and_fails_when_cut_sho
     assert not passes("shifted")
     assert passes("shifted", over_seeds=True)
     assert not passes("short", over_seeds=True)
+
+
+@pytest.mark.parametrize("over_seeds", [False, True])
+def test_runs_of_an_earlier_version_do_not_hide_a_regression(over_seeds):
+    old, new = random_runs(0), random_runs(0)
+    rerun = new.runs["seed"] < 3
+    new.runs.loc[rerun, ["solver_hash", "finished"]] = "edited"
+    new.runs.loc[rerun, "objective"] *= 1.5
+    found = compare_results(old, new, over_seeds=over_seeds, common=True)
+    assert (found.passed, found.runs_compared) == (False, 36)
+    assert any(note.startswith("Left out of the new folder: 60 runs") for note in found.notes)

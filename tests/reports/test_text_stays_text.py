@@ -59,3 +59,12 @@ def test_latex_compiles(tmp_path):
     )
     command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "a.tex"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True, check=False).returncode == 0
+
+
+def test_a_wide_latex_table_is_cut_between_its_groups():
+    columns = [Column("case"), *(Column(title, "d", group) for group in "abcd" for title in "wxyz")]
+    text = as_latex(
+        Table("wide", "Wide", columns, [["k", *range(16)]], bold={(0, 14)}, key_columns=1)
+    )
+    assert "k & 0 & 1 & 2 & 3 & 4 & 5 & 6 & 7 & 8 & 9 & 10 & 11 \\\\" in text
+    assert "k & 12 & \\textbf{13} & 14 & 15 \\\\" in text

@@ -7,6 +7,7 @@ from typing import Literal
 from clscbench.benchmarks.commits.history import History
 from clscbench.benchmarks.commits.repository import Commit
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
+from clscbench.benchmarks.results import Results
 from clscbench.errors import InputError
 
 Verdict = Literal["good", "bad", "skipped"]
@@ -39,16 +40,21 @@ def bisect_history(
     for end, commit in (("good", good), ("bad", bad)):
         if skipped := history.run(commit):
             raise InputError(f"the {end} commit {commit.short} does not load: {skipped}")
-    baseline = history.results(good)
+    baseline, seeks_a_crash = history.results(good), _always_crashes(history.results(bad))
     verdicts: dict[str, Verdict] = {good.hash: "good"}
     regressions: dict[str, list[str]] = {}
 
     def judge(commit: Commit) -> Verdict:
         verdicts[commit.hash] = "skipped"
-        if commit is bad or not history.run(commit):
-            found = compare_results(baseline, history.results(commit), rules)
-            regressions[commit.hash] = found.regressions
-            verdicts[commit.hash] = "good" if found.passed else "bad"
+        if commit is not bad and history.run(commit):
+            return "skipped"
+        results = history.results(commit)
+        if _always_crashes(results) and not seeks_a_crash:  # it is broken in another way
+            history.skip(commit, f"every run crashed: {results.runs['reason'][0]}")
+            return "skipped"
+        found = compare_results(baseline, results, rules)
+        regressions[commit.hash] = found.regressions
+        verdicts[commit.hash] = "good" if found.passed else "bad"
         return verdicts[commit.hash]
 
     if judge(bad) == "good":
@@ -58,10 +64,14 @@ def bisect_history(
     conclusion = f"The first bad commit is {last.hash} {last.subject}"
     if skipped_before:
         hashes = " ".join(commit.hash for commit in suspects)
-        conclusion = f"Some commits do not load, so the first bad commit is one of {hashes}"
+        conclusion = f"Some commits were skipped, so the first bad commit is one of {hashes}"
     return Bisection(
         tuple(c.hash for c in suspects), (*regressions[last.hash],), conclusion
     ), verdicts
+
+
+def _always_crashes(results: Results) -> bool:
+    return bool((results.runs["status"] == "error").all())
 
 
 def narrowed(candidates: Sequence[Commit], judge: Callable[[Commit], Verdict]) -> list[Commit]:

@@ -58,6 +58,7 @@ class Replay:
         with self._opened(repository) as history:
             found, verdicts = bisect_history(history, first, candidates, rules)
             told = {"conclusion": found.conclusion, "regressions": found.regressions}
+            told |= {"suspects": found.suspects}
             return found, history.finish([first, *candidates], verdicts=verdicts, **told)
 
     def _repository(self) -> Repository:
@@ -78,6 +79,8 @@ class Replay:
             named[label or name] = name
         cases = self.benchmark.cases
         with open_study(self.out, KIND, self.benchmark.with_memory_limit(self.options)) as study:
+            if repository.has_uncommitted_changes():
+                study.say("Only commits are run; your uncommitted changes play no part.")
             note_data(study, cases)
             keep_references(study, find_references(study, cases, self.reference_seconds))
             yield History(study, repository, self.benchmark, named, self.build)

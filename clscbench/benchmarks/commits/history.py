@@ -41,7 +41,7 @@ class History:
     def run(self, commit: Commit) -> str:
         """Have the commit's runs stored. Return why it was skipped, if it was."""
         stand_ins = [self._stand_in(label, commit) for label in self._solvers]
-        skipped = ""
+        self._visited[commit.hash] = commit._asdict() | {"skipped": ""}
         try:
             if self._study.store.pending(self._tasks(stand_ins)):
                 with self._repository.checked_out(commit, self._build) as checkout:
@@ -50,11 +50,14 @@ class History:
             else:
                 self._study.say(f"{commit.short}: its runs are stored already.")
         except LoadError as error:
-            skipped = str(error)
             self._study.store.set_fact("unfinished", False)
-            self._study.say(f"{commit.short} is skipped: {skipped}")
-        self._visited[commit.hash] = commit._asdict() | {"skipped": skipped}
-        return skipped
+            self.skip(commit, str(error))
+            return str(error)
+        return ""
+
+    def skip(self, commit: Commit, why: str) -> None:
+        self._visited[commit.hash]["skipped"] = why
+        self._study.say(f"{commit.short} is skipped: {why}")
 
     def results(self, commit: Commit) -> Results:
         stored = results_of(self._study.store)

@@ -69,6 +69,9 @@ class Repository:
         revisions = f"{good.hash}..{bad.hash}"
         return self._listed(revisions, "--ancestry-path", named=revisions)
 
+    def has_uncommitted_changes(self) -> bool:
+        return bool(git(self.top, "status", "--porcelain", "--untracked-files=no"))
+
     @contextmanager
     def checked_out(self, commit: Commit, build: str | None) -> Iterator[Checkout]:
         with tempfile.TemporaryDirectory(
@@ -104,7 +107,8 @@ class Repository:
         try:
             lines = git(self.top, "rev-list", *layout, option, "--end-of-options", revisions, "--")
         except InputError as error:
-            raise InputError(f"{self.top}: git knows no commit or range {named!r}") from error
+            hint = ". To start at the first commit, name only the last" if "^.." in named else ""
+            raise InputError(f"{self.top}: git knows no commit or range {named!r}{hint}") from error
         fields = (line.split("\0", 3) for line in lines.split("\n") if line)
         return [Commit(own, tuple(parents.split()), *rest) for own, parents, *rest in fields]
 

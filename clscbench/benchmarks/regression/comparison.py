@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.benchmarks.likeness import is_latest_version, older_versions
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.records import CASE_NAME, FAILURES
 from clscbench.benchmarks.regression import paired
@@ -48,7 +49,9 @@ class Rules:
 def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison:
     if baseline.runs.empty:
         raise InputError("the baseline holds no runs")
-    old_runs, new_runs = _with_paired_labels(baseline.runs, new.runs, rules.pairs)
+    sides = [under_todays_rules(results.runs) for results in (baseline, new)]
+    old_runs, new_runs = (runs.loc[is_latest_version(runs), _RUN + _COMPARED] for runs in sides)
+    old_runs = _with_paired_labels(old_runs, new_runs, rules.pairs)
     merged = _merged(old_runs, new_runs, _RUN)
     pairs = merged[merged["status_new"].notna()].copy()
     for side in ("old", "new"):
@@ -56,6 +59,8 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
     comparison = Comparison(solvers=sorted({*old_runs["solver"]}))
     cases = _merged(old_runs.drop_duplicates(_CASE), new_runs.drop_duplicates(_CASE), _CASE)
     comparison.notes += _differences(baseline, new, cases.dropna(subset="status_new"))
+    for side, runs in zip(("the baseline", "the new folder"), sides, strict=True):
+        comparison.notes += (f"Left out of {side}: {text}." for text in older_versions(runs))
     comparison.notes += _unpaired_solvers(old_runs, new_runs)
     _note_missing(cases if rules.over_seeds else merged, rules, comparison)
 
@@ -70,7 +75,8 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
     if extra := len(new_runs) - comparison.runs_compared:
         comparison.notes.append(f"{counted(extra, 'new run')} without a baseline.")
     if rules.common and not comparison.runs_compared:
-        raise InputError(" ".join(["the two folders have no run in common.", *comparison.notes]))
+        advice = _unpaired_solvers(old_runs, new_runs)
+        raise InputError(" ".join(["the two folders have no run in common.", *advice]))
 
     times_count = not rules.ignore_time
     if times_count and not _described(baseline, "machine") == _described(new, "machine") != set():
@@ -90,11 +96,13 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
 
 def _with_paired_labels(
     old: pd.DataFrame, new: pd.DataFrame, given: Mapping[str, str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> pd.DataFrame:
     """The baseline takes the new labels. A solver that was only relabelled pairs by itself."""
-    old, new = (under_todays_rules(runs)[_RUN + _COMPARED] for runs in (old, new))
     old_names, new_names = names_by_label(old), names_by_label(new)
-    renamed = {label_of(a, old_names): label_of(b, new_names) for a, b in given.items()}
+    renamed = {
+        label_of(a, old_names, "solver of the baseline"): label_of(b, new_names, "new solver")
+        for a, b in given.items()
+    }
     if len({*renamed.values()}) < len(renamed):
         raise InputError("--pair gives two of the baseline's solvers the same partner")
     old = old[old["solver"].isin([*renamed]) | ~old["solver"].isin([*renamed.values()])]
@@ -102,7 +110,7 @@ def _with_paired_labels(
         free = sorted(new_names.keys() - old_names.keys() - {*renamed.values()})
         if same := [other for other in free if new_names[other] == old_names[label]]:
             renamed[label] = same[0]
-    return old.assign(solver=old["solver"].replace(renamed)), new
+    return old.assign(solver=old["solver"].replace(renamed))
 
 
 def _merged(old: pd.DataFrame, new: pd.DataFrame, key: list[str]) -> pd.DataFrame:

@@ -41,6 +41,11 @@ def compare_over_seeds(
     comparison.add(*_changed_faults(solver, runs))
     cost = usable_cost(runs)
     best = pd.Series(np.fmin(cost, runs["reference"])).groupby(runs["case"]).transform("min")
+    if unknown := runs["reference"].groupby(runs["case"]).count().eq(0).sum():
+        comparison.notes.append(
+            f"{solver}: without a reference on {counted(unknown, 'case')}, those gaps are measured "
+            "from its own best run in either folder."
+        )
     gaps = {"gap": charged(relative_excess(cost, best), runs["case"])}
     if runs.loc[~runs["is_new"], "gap"].notna().any():
         gaps["proven gap"] = runs["gap"].where(cost.notna()).fillna(1)

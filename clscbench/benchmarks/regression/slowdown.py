@@ -47,7 +47,8 @@ def compare_times(solver: str, pairs: pd.DataFrame, comparison: Comparison) -> N
     """`pairs` has each column of a run twice, ending in `_old` and `_new`."""
     if len(pairs) < FEWEST_PAIRS:
         comparison.notes.append(
-            f"{solver}: too few runs that end before their limit to test times."
+            f"{solver}: to test times, {FEWEST_PAIRS} pairs of runs must end well before their "
+            f"limit, and {len(pairs)} did. More --repeats give more."
         )
         return
     timing = _timing(pairs)

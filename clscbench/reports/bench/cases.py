@@ -37,39 +37,50 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
         columns.append(Column("proven"))
         cells.append(cases["reference_status"].map({"optimal": "yes"}).fillna("no"))
 
+    key_columns = len(columns)
     runs = scored.assign(lost=scored["cost"].isna()).groupby(["case", "solver"])
     measures = {
         "best": runs["cost"].min().unstack(),
         "mean": runs["cost"].mean().unstack(),
         "sd": runs["cost"].std().unstack(),
         "time, s": runs["charged_seconds"].mean().unstack(),
-        "no plan": runs["lost"].sum().unstack(),
+        "unscored": runs["lost"].sum().unstack(),
     }
-    has_best_mean = _is_least(measures["mean"].where(measures["no plan"] == 0), PROOF_TOLERANCE)
+    has_best_mean = _is_least(measures["mean"].where(measures["unscored"] == 0), PROOF_TOLERANCE)
     winners = {
         "best": _is_least(measures["best"], PROOF_TOLERANCE),
         "mean": has_best_mean,
         "time, s": _is_least(measures["time, s"].where(has_best_mean), 0),
     }
-    formats = {"time, s": THREE_DIGITS, "no plan": ".0f"}
+    formats = {"time, s": THREE_DIGITS, "unscored": ".0f"}
     bold: set[tuple[int, int]] = set()
     for solver in solvers:
         for title, values in measures.items():
-            if title == "no plan" and not values[solver].any():
+            if title == "unscored" and not values[solver].any():
                 continue
             if title in winners and len(solvers) > 1:
                 bold |= {(int(row), len(columns)) for row in np.flatnonzero(winners[title][solver])}
             columns.append(Column(title, formats.get(title, money), solver))
             cells.append(values[solver])
     note = (
-        "Costs at the time limit: the best, the mean and the sample standard deviation over the "
-        "seeds that left a plan, and the mean time. In bold are the least best and the least mean, "
-        "to a relative 1e-6, and the least time among those with that mean. A solver that left no "
-        "plan with some seed cannot have the least mean."
+        "Costs at the time limit: the best, the mean and the sample standard deviation over seeds, "
+        "and the mean time, in which a failed run is charged the limit. In bold are the least best "
+        "and the least mean, to a relative 1e-6, and the least time among those with that mean."
     )
+    if measures["unscored"].any(axis=None):
+        note += (
+            " An unscored run crashed, was invalid or left no plan. It is not in the costs, and "
+            "its solver cannot have the least mean."
+        )
     rows = list(zip(*(column.tolist() for column in cells), strict=True))
     return Table(
-        "by_case", "Results by case", columns, rows, note + _shared(cases), frozenset(bold)
+        "by_case",
+        "Results by case",
+        columns,
+        rows,
+        note + _shared(cases),
+        frozenset(bold),
+        key_columns,
     )
 
 

@@ -22,9 +22,12 @@ def limits_sentence(runs: pd.DataFrame) -> str:
         if "and" in limits
         else f"The time limit was {limits}"
     )
+    seeds = runs.groupby(["solver", "case"])["seed"].nunique()
+    each = counted(seeds.max(), "seed")
+    each = each if seeds.min() == seeds.max() else f"{seeds.min()} to {each}"
     return (
-        f"{start}. A run is scored by its best plan at the limit, with a grace of "
-        f"{percent(GRACE_SHARE)} or {1000 * LEAST_GRACE:g} ms."
+        f"{start}, with {each} a case. A run is scored by its best plan at the limit, "
+        f"with a grace of {percent(GRACE_SHARE)} or {1000 * LEAST_GRACE:g} ms."
     )
 
 
@@ -40,6 +43,8 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
             f"There is no reference value for {len(unknown):,} of {whole}, so those gaps "
             f"are unknown: {why}."
         )
+        if scored.loc[scored["reference"].isna(), "lower_bound"].notna().any():
+            yield "Nor could the bounds and proofs that solvers claim there be checked against one."
     if unproven := int((cases["reference_status"] == "best_known").sum()):
         yield (
             f"The reference value is unproven for {unproven:,} of {whole}, so those gaps may be "
@@ -51,6 +56,15 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
         yield (
             f"The reference is beaten in {counted(beating.sum(), 'run')} of {solvers}, "
             "whose gaps are negative."
+        )
+
+
+def failure_sentences(scored: pd.DataFrame) -> Iterator[str]:
+    if len(failed := scored[scored["failed"]]):
+        first = failed.iloc[0]
+        yield (
+            f"{len(failed):,} of {counted(len(scored), 'run')} failed. The first, of "
+            f"{first['solver']}: {first['reason'] or first['status']}"
         )
 
 

@@ -128,7 +128,7 @@ def _draw_gaps(panel: Any, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
         runs["charged_seconds"].min()
     ]
     last = runs["charged_seconds"].max()
-    times = np.geomspace(max(SHORTEST_TIME, min(found) / 2), 2 * last, _CURVE_POINTS)
+    times = np.geomspace(max(SHORTEST_TIME, min(found) / 2), 1.1 * last, _CURVE_POINTS)
     curves = []
     for number, solver in enumerate(solvers):
         own = runs[runs["solver"] == solver]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 from clscbench.benchmarks.scores import performance_ratios
 from clscbench.reports.document import Figure
@@ -34,7 +35,7 @@ def performance_profiles(
     for panel, (title, seconds) in zip(panels, times.items(), strict=True):
         ratios = performance_ratios(scored.loc[seconds.index], seconds)
         largest = max(own[np.isfinite(own)].max(initial=5) for own in ratios.values())
-        factors = np.geomspace(1, 2 * largest, _CURVE_POINTS)
+        factors = np.geomspace(1, 1.5 * largest, _CURVE_POINTS)
         for number, solver in enumerate(solvers):
             share = 100 * np.searchsorted(ratios[solver], factors, "right") / len(ratios[solver])
             panel.step(factors, share, where="post", label=plain(solver), **series_style(number))
@@ -42,6 +43,8 @@ def performance_profiles(
         panel.set_xlabel("time as a multiple of the fastest solver's")
         panel.set_title(f"Time {title}", fontsize=9)
         plain_numbers(panel.xaxis)
+        if factors[-1] < 100:
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panels[0].set_ylabel("runs, %")
     legend_below(figure)
     note = "Dolan-Moré profiles: higher and further left is better. Missing the goal never counts."

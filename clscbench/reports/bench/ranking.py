@@ -24,8 +24,8 @@ def ranking_table(scores: pd.DataFrame, baseline: str, target: float, by_excess:
     note = (
         f"Solved means within {percent(target)} of the reference value at the time limit. Time is "
         f"a geometric mean, shifted by {1000 * TIME_SHIFT:g} ms, and the speed-up is over "
-        f"{baseline}. A failed run is charged the time limit and, if it left no plan, a gap of at "
-        "least 100%. A late run went on past its limit."
+        f"{baseline}. A failed run is charged the time limit and, if it crashed, was invalid or "
+        "left no plan, a gap of at least 100%. A late run went on past its limit."
     )
     if by_excess:
         shown["mean_excess"] = (100, Column("above best run, %", ".4f"))

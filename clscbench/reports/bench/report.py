@@ -1,6 +1,5 @@
 """Puts the report of a benchmark together."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -50,10 +49,12 @@ class Scoring:
         return [
             *([unfinished] if self.facts.get("unfinished") else []),
             _verdict(self.ranked, self.scores, self.baseline, self.target),
-            cautions.limits_sentence(self.ranked),
+            cautions.limits_sentence(
+                self.ranked if self.scores["rank"].notna().all() else self.scored
+            ),
             *cautions.reference_sentences(self.scored),
             *left_out(self.runs, self.scored),
-            *_failures(self.scored),
+            *cautions.failure_sentences(self.scored),
             *cautions.flag_sentences(self.scored),
         ]
 
@@ -120,28 +121,22 @@ def _verdict(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str, target: 
             "the same data and time limit."
         )
     best, cases = scores.iloc[0], counted(ranked["case"].nunique(), "case")
-    has_rivals, time = scores["rank"].count() > 1, f"a typical time of {best['seconds']:.3g} s"
+    has_rivals, time = int(scores["rank"].count()) > 1, f"a typical time of {best['seconds']:.3g} s"
     if ranked["reference"].isna().any():
         lead = (
             f"ranks first: it ends {best['mean_excess']:z.4%} above the best run on average, with"
         )
         text = f"On {cases}, {best['solver']} {lead if has_rivals else 'has'} {time}."
     else:
+        within = f"within {percent(target)} of the reference value"
+        how_often = f"ends {within} in {best['solved']:.1%} of its runs, with"
+        if not best["solved"]:
+            how_often = f"never ends {within}, and has"
         text = (
-            f"On {cases}, {best['solver']} {'ranks first: it ends' if has_rivals else 'ends'} "
-            f"within {percent(target)} of the reference value in {best['solved']:.1%} of its "
-            f"runs, with a mean gap of {best['mean_gap']:z.4%} and {time}."
+            f"On {cases}, {best['solver']} {'ranks first: it ' * has_rivals}{how_often} a mean gap "
+            f"of {best['mean_gap']:z.4%} and {time}."
         )
     if best["solver"] != baseline and best["speed_up"] > 0:
         speed = Column("", THREE_DIGITS).text(best["speed_up"])
         text += f" That is {speed} times the speed of {baseline}."
     return text
-
-
-def _failures(scored: pd.DataFrame) -> Iterator[str]:
-    if len(failed := scored[scored["failed"]]):
-        first = failed.iloc[0]
-        yield (
-            f"{len(failed):,} of {counted(len(scored), 'run')} failed. The first, of "
-            f"{first['solver']}: {first['reason'] or first['status']}"
-        )

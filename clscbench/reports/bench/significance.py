@@ -91,11 +91,11 @@ def _diagram(name: str, measure: str, ranks: Ranks, cases: int) -> Figure:
     """Demšar's diagram, with each solver on a line of its own so that long names fit."""
     means, difference = ranks.mean.to_numpy(), ranks.critical_difference
     count, groups = len(means), _indistinct_groups(ranks)
-    first_name = 0.5 + 0.3 * len(groups)
+    first_name = 0.5 + 0.6 * len(groups)
     figure, panel = new_figure(height=1.1 + 0.22 * (count + first_name))
     for row, (first, last) in enumerate(groups):
         ends = [means[first] - 0.02, means[last] + 0.02]
-        panel.plot(ends, [0.4 + 0.3 * row] * 2, color=COLOURS[0], linewidth=3, zorder=3)
+        panel.plot(ends, [0.5 + 0.6 * row] * 2, color=COLOURS[0], linewidth=3, zorder=3)
     for place, mean in enumerate(means):
         height = first_name + 0.4 + place
         panel.plot([mean, mean, 0.9], [0, height, height], color="#59626d", linewidth=0.8)
