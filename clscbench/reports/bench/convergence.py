@@ -53,7 +53,8 @@ def _time_to_target(runs: pd.DataFrame, solvers: Sequence[str], target: float) -
         share = _weights(own) @ (own["target_seconds"].to_numpy()[:, None] <= times)
         panel.step(times, 100 * share, where="post", label=plain(solver), **series_style(number))
     panel.set(xscale="log", xlabel="seconds", ylim=(-2, 102), xlim=(times[0], 1.1 * last))
-    panel.set_ylabel(f"runs within {percent(target)} of the reference, %")
+    panel.set_ylabel(f"share of runs within {percent(target)}")
+    panel.yaxis.set_major_formatter("{x:g}%")
     plain_numbers(panel.xaxis)
     legend_below(figure)
     note = "The share of runs that have reached the target by each time, up to the time limit."
@@ -127,7 +128,7 @@ def _draw_gaps(panel: Any, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
     found = [when for path in runs["path"] for when, _ in path[:1]] or [
         runs["charged_seconds"].min()
     ]
-    last = runs["charged_seconds"].max()
+    last = max(runs["charged_seconds"].clip(upper=runs["horizon"]).max(), *found)
     times = np.geomspace(max(SHORTEST_TIME, min(found) / 2), 1.1 * last, _CURVE_POINTS)
     curves = []
     for number, solver in enumerate(solvers):
