@@ -105,6 +105,14 @@ def test_a_solver_that_works_by_the_clock_is_not_corrected(speed):
     assert not compare_results(old, new).passed
 
 
+def test_a_steady_spell_of_a_slow_machine_is_not_taken_for_clockwork():
+    old, new = results(), results(1, speed=0.6)
+    jitter = np.random.default_rng(0).lognormal(0, 0.015, 40)
+    new.runs["seconds"] = old.runs["seconds"] / 0.6**0.85 * jitter
+    new.runs["undisturbed_share"] = old.runs["undisturbed_share"]
+    assert compare_results(old, new).passed
+
+
 def test_a_large_ratio_without_significance_is_no_regression():
     old, new = results(), results()
     new.runs["seconds"] *= [9, 9, 0.1, 0.1, 9, *[1] * 35]

@@ -16,7 +16,7 @@ ONE_PROBE_TIME_RATIO = 1.22  # runs of format 1 have no cold probe, so their cor
 FAMILY_TIME_RATIO = 1.6
 # A solver's time grows as this power of the probes', give or take the doubt.
 PROBE_POWER, PROBE_DOUBT = 0.85, 0.1
-_CLOCKWORK_SCATTER = 0.02
+_CLOCKWORK, _STEADY = 0.004, 0.03  # scatters of the log ratios
 _TRIMMED = 0.2
 _FEWEST_FOR_RANKS = 8
 _FEWEST_OF_A_FAMILY = 12
@@ -106,12 +106,15 @@ def _timing(pairs: pd.DataFrame) -> Timing:
     # A slow machine slows only the part of a run that computes.
     computing = pairs["cpu_seconds_old"] / (pairs["seconds_old"] * pairs["undisturbed_share_old"])
     correction = PROBE_POWER * (machine * computing.fillna(1).clip(upper=1)).to_numpy()
-    corrected = undisturbed - correction
+    corrected = Timing(undisturbed - correction, correction)
     # Nor does it slow a solver that works until a clock says stop, whose times hardly scatter.
-    steadiest = min(wall, undisturbed, key=_scatter)
-    if _scatter(steadiest) < min(_CLOCKWORK_SCATTER, 0.6 * _scatter(corrected)):
-        return Timing(steadiest, np.zeros(len(pairs)))
-    return Timing(corrected, correction)
+    steady = Timing(min(wall, undisturbed, key=_scatter), np.zeros(len(pairs)))
+    if (scatter := _scatter(steady.ratios)) > min(_STEADY, 0.6 * _scatter(corrected.ratios)):
+        return corrected
+    # Any solver can be fairly steady for a while, so then the smaller change is believed.
+    return (
+        steady if scatter < _CLOCKWORK else min(steady, corrected, key=lambda t: abs(t.typical()))
+    )
 
 
 def _finding(name: str, timing: Timing, sign: int) -> str:
