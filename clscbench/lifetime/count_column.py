@@ -2,85 +2,110 @@
 
 import re
 import shlex
-import unicodedata
 
 from clscbench.errors import InputError
+from clscbench.lifetime.column_kinds import (
+    RATE,
+    RETURN_WORDS,
+    RUNNING_TOTAL,
+    SALES,
+    other_kind,
+    speaks_of_returns,
+)
 from clscbench.lifetime.periods.columns import header_unit, in_column
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.undated import counter_of
+from clscbench.lifetime.periods.vocabulary import unit_named
 from clscbench.tables.headers import Role, words
 from clscbench.tables.numbers import readings
 from clscbench.tables.table import Table
 
-_RETURN_WORDS = "returns?|returned|retouren|retours?|devoluciones"
 RETURNS = Role(
-    "returns", ("^returns?$", _RETURN_WORDS), unless="cumulative|cum|running|date|id|cost|reason"
-)
-_RATE = re.compile(
-    r"\b(rates?|ratio|percent|percentage|pct|share|fraction|ppm|quote|taux|tasa"
-    r"|per (unit|sale|order|100|1 ?000|hundred|thousand|million))\b"
-)
-_MOMENT = re.compile(r"\breturned (on|at)$")
-_MONEY = re.compile(
-    r"\b(values?|amounts?|costs?|price|revenue|refunds?|credits?|fees?|spend|dollars?|euros?"
-    r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|wert|betrag|montant|valeur|valor|importe)\b"
+    "returns", ("^returns?$", RETURN_WORDS), unless="cumulative|cum|running|date|id|cost|reason"
 )
 _FAILURES = re.compile(r"((no|number) of |warranty )?(claims|failures|rmas?)( count)?")
 _UNITS = re.compile(r"qty|quantity|units|count|pieces|pcs|menge|anzahl")
+_GOES_WITH_A_COUNT = re.compile(
+    rf"{RETURN_WORDS}|{_UNITS.pattern}|n|no|nr|num|number|nombre|of|de|total|actual|received"
+    r"|items|parts|products?|warranty|customer|per|daily|weekly|monthly|quarterly|\d{4}"
+)
+_ADD_A_HEADER = "add a row above it that names the columns, with 'returns' over the counts"
 
 
 def find_counts(table: Table, chosen: int | None) -> int:
     """The column that the user has `chosen`, or else the one for which there is evidence."""
     if chosen is not None:
-        if kind := _other_kind(table, chosen):
-            table.warnings.append(
-                f"{table.source}: {table.header[chosen]!r} looks like {kind}, but was read as the "
-                "number of returns, as asked."
-            )
+        _warn_of_choice(table, chosen)
         return chosen
-    ranked = [(rank, k) for rank, k in table.candidates(RETURNS) if not _other_kind(table, k)]
+    ranked = [(rank, k) for rank, k in table.candidates(RETURNS) if not other_kind(table, k)]
     found = [k for rank, k in ranked if rank == ranked[0][0]] or _by_other_words(table)
     if len(found) != 1:
         raise _rivals(table, found) if found else _none_found(table)
+    title = table.header[found[0]]
     if not ranked:
         table.warnings.append(
-            f"{table.source}: {table.header[found[0]]!r} was read as the number of returns. "
+            f"{table.source}: {title!r} was read as the number of returns. "
             "If it is not, name the column with --column returns=HEADER."
+        )
+    elif not _is_plainly_a_count(title) and (others := _possible_counts(table, but=found[0])):
+        table.warnings.append(
+            f"{table.source}: {title!r} was read as the number of returns. "
+            f"If that is under {others[0]!r} instead, give {_flag(others[0])}."
         )
     return found[0]
 
 
-def _other_kind(table: Table, column: int) -> str | None:
-    title, cells = table.header[column], "".join(table.texts(column))
-    if "%" in cells or _RATE.search(words(title)):
-        return "a rate"
-    has_sign = any(unicodedata.category(character) == "Sc" for character in {*title, *cells})
-    if has_sign or _MONEY.search(words(title)) or _MONEY.search(words(re.sub(r"\d", " ", cells))):
-        return "money"
-    if _MOMENT.search(words(title)):
-        return "periods"
-    unit = header_unit(title)
-    periods = in_column(table, column, unit)
-    if periods is None:
-        return None
-    if unit is None:  # counts may pass for years, but hardly for dates
-        return "periods" if len(periods.labels[0]) > 4 and periods.ordering.is_dated else None
-    # "Return month" names a period, while "returns (month)" may count them.
-    is_even = len(periods.labels) > 2 and not periods.ordering.faults
-    is_dates = periods.ordering.is_dated and len(periods.labels[0]) > 5
-    return "periods" if is_even or is_dates or "return" in words(title).split() else None
+def _warn_of_choice(table: Table, chosen: int) -> None:
+    title = table.header[chosen]
+    if kind := other_kind(table, chosen):
+        table.warnings.append(
+            f"{table.source}: {title!r} looks like {kind}, but was read as the number of returns, "
+            "as asked."
+        )
+    elif _lacks_header(table):
+        table.warnings.append(
+            f"{table.source}: the row with {title!r} was read as the header. If it is a period, "
+            f"{_ADD_A_HEADER}."
+        )
 
 
 def _by_other_words(table: Table) -> list[int]:
     """Claims are returns. So are units in a table of returns; beside a rate they may be sales."""
     titles = [words(title) for title in table.header]
-    usable = [k for k in range(len(titles)) if not _other_kind(table, k)]
+    kinds = [other_kind(table, k) for k in range(len(titles))]
+    usable = [k for k, kind in enumerate(kinds) if not kind]
     if failures := [k for k in usable if _FAILURES.fullmatch(titles[k])]:
         return failures
-    about_returns = [k for k, t in enumerate(titles) if re.search(rf"\b({_RETURN_WORDS})\b", t)]
-    if about_returns and all(_other_kind(table, k) in ("periods", "money") for k in about_returns):
+    of_returns = {kinds[k] for k, title in enumerate(titles) if speaks_of_returns(title)}
+    if of_returns and of_returns.isdisjoint((None, RATE, RUNNING_TOTAL)):
         return [k for k in usable if _UNITS.fullmatch(titles[k])]
     return []
+
+
+def _is_plainly_a_count(title: str) -> bool:
+    spelled = words(title)
+    return bool(_FAILURES.fullmatch(spelled)) or all(
+        _GOES_WITH_A_COUNT.fullmatch(word) or unit_named(word) for word in spelled.split()
+    )
+
+
+def _possible_counts(table: Table, but: int | None = None) -> list[str]:
+    """The titles of the numeric columns that nothing rules out, the likeliest first."""
+    titles = [
+        title
+        for k, title in enumerate(table.header)
+        if title and k != but and not (header_unit(title) or other_kind(table, k))
+        if any(map(readings, table.texts(k))) and not in_column(table, k, None)
+    ]
+    return sorted(titles, key=lambda title: not _is_plainly_a_count(title))
+
+
+def _lacks_header(table: Table) -> bool:
+    """Numbers may be titles beside a name for the periods, as in month, 2024, 2025."""
+    names_periods = any(header_unit(t) and not re.search(r"\d", t) for t in table.header)
+    return any(map(readings, table.header)) and not (
+        names_periods or any(map(speaks_of_returns, table.header))
+    )
 
 
 def _flag(title: str) -> str:
@@ -89,7 +114,8 @@ def _flag(title: str) -> str:
 
 def _rivals(table: Table, columns: list[int]) -> InputError:
     titles = [table.header[k] for k in columns]
-    cure = f"Choose with {_flag(titles[0])}" if titles.count(titles[0]) == 1 else "Rename one"
+    likeliest = max(titles, key=_is_plainly_a_count)
+    cure = f"Choose with {_flag(likeliest)}" if titles.count(likeliest) == 1 else "Rename one"
     return InputError(
         f"{table.source}: {' and '.join(map(repr, titles))} could each be the returns column. "
         f"{cure}."
@@ -101,17 +127,30 @@ def _none_found(table: Table) -> InputError:
     across = table.header[1:]
     if len(across) > 2 and (order_dated(across, None) or all(counter_of(t, None) for t in across)):
         return InputError(f"{start} The periods run across; give one row for each instead.")
-    kinds = {k: _other_kind(table, k) for k in range(len(table.header))}
-    passed_over = [
-        f" {table.header[k]!r} looks like {kinds[k]}, not a count."
-        for _, k in table.candidates(RETURNS)
-    ]
-    numeric = [
-        title
+    if _lacks_header(table):
+        return InputError(f"{start} That row looks like a period, not a header: {_ADD_A_HEADER}.")
+    kinds = {
+        title: kind
         for k, title in enumerate(table.header)
-        if title and not (kinds[k] or header_unit(title)) and any(map(readings, table.texts(k)))
+        if (kind := other_kind(table, k)) and (kind in (RATE, SALES) or speaks_of_returns(title))
+    }
+    causes = [
+        f"{title!r} looks like {kind}, not a count of returns." for title, kind in kinds.items()
     ]
-    if not numeric and not passed_over:
-        return InputError(f"{start} Add one, headed 'returns'.")
-    flag = _flag(numeric[0] if len(numeric) == 1 else "HEADER")
-    return InputError(f"{start}{''.join(passed_over)} Name the number of returns with {flag}.")
+    cure = _cure(_possible_counts(table), set(kinds.values()))
+    return InputError(" ".join([start, *causes, cure]))
+
+
+def _cure(possible: list[str], kinds: set[str]) -> str:
+    add = "Add a column headed 'returns'"
+    if not possible and RUNNING_TOTAL in kinds:
+        return f"{add}, with each period's own: its total less the one before."
+    if not possible:
+        return f"{add}, with the number that came back in each period."
+    title = possible[0] if len(possible) == 1 else "HEADER"
+    if len(possible) > 1 or not (RATE in kinds or _UNITS.fullmatch(words(title))):
+        return f"Name the number of returns, not of units sold, with {_flag(title)}."
+    return (
+        f"{title!r} may be the units sold. If so, {add.lower()}. "
+        f"Only if it counts the returns, give {_flag(title)}."
+    )

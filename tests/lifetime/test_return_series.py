@@ -29,7 +29,7 @@ SPELLINGS = [
     *(
         [d.strftime(form) for d in FIRSTS]
         for form in (
-            *("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m.%Y", "%YM%m", "%Y年%m月", "%Y %b"),
+            *("%Y-%m", "%Y/%m", "%Y%m", "%m%Y", "%m/%Y", "%m.%Y", "%YM%m", "%Y年%m月", "%Y %b"),
             *("%b-%y", "%b %Y", "%B %Y", "%b '%y", "%y-%b", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y"),
         )
     ),
@@ -185,7 +185,7 @@ def test_other_columns_do_not_disturb_the_order(saved, text):
     [
         ("period,returns\nlaunch,4\npeak,9\ntail,2\n", "not checked for order"),
         ("month,returns\n2025-01,4\n2025-03,9\n2025-05,2\n", "stands for 2 months"),
-        ("t,date,returns\n1,2025-01-02,4\n2,2025-01-03,9\n3,2025-01-06,2\n", "not evenly spaced"),
+        ("t,date,returns\n1,2025-01-02,4\n2,2025-01-03,9\n3,2025-01-07,2\n", "not evenly spaced"),
         ("week,returns\n202051,4\n202052,9\n202101,2\n", "2020 has no week 53"),
         ("month,returns (000s)\n1,4\n2,9\n3,2\n", "not scaled"),
     ],

@@ -2,6 +2,8 @@
 
 import shlex
 
+import numpy as np
+
 from clscbench.errors import InputError
 from clscbench.lifetime.periods.columns import candidates, header_unit, in_column
 from clscbench.lifetime.periods.ordering import Fault, Periods
@@ -21,6 +23,7 @@ def find_periods(table: Table, counts: int, chosen: int | None = None) -> Period
         found = [periods] if (periods := in_column(table, chosen, unit)) else []
     if not found:
         _check_unknown_labels(table, counts, chosen)
+        _warn_of_empty_rows(table)
         return None
     first = found[0]
     periods = next((p for p in found if not p.ordering.faults and _may_replace(p, first)), first)
@@ -61,6 +64,10 @@ def _refusal(table: Table, periods: Periods, fault: Fault, rivals: list[Periods]
         "in order",
         "ambiguous": f"the order depends on which part of {label!r} is the day. Write the dates "
         "as 2025-01-31",
+        "fiscal": f"{label!r} follows {previous!r}. The months of a fiscal year cannot be sorted, "
+        "so give one row for each, in order, with 0 where nothing came back",
+        "wide": f"{label!r} is longer than {previous!r}, but periods must be equal. Share each "
+        "band's returns among rows of one length",
     }[fault.kind]
     if not label:
         cause = "the period is empty; is this row a total? Fill it in or remove it"
@@ -84,6 +91,17 @@ def _check_unknown_labels(table: Table, counts: int, chosen: int | None) -> None
                 "are no known periods, so the rows were not checked for order, gaps or repeats."
             )
             return
+
+
+def _warn_of_empty_rows(table: Table) -> None:
+    """Without labels, only its place shows a period. An empty line after every row is layout."""
+    steps = np.diff(table.row_numbers)
+    if len(set(steps.tolist())) > 1:
+        before = table.row_numbers[int((steps > steps.min()).argmax())]
+        table.warnings.append(
+            f"{table.source}, row {before + steps.min()} holds no number and was not counted as a "
+            "period, which moves all later returns forward. If nothing came back, write 0 there."
+        )
 
 
 def _check_later_rounds(table: Table, periods: Periods, counts: int) -> None:

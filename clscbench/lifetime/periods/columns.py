@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from clscbench.lifetime.periods.bands import order_bands
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.ordering import Ordering, Periods
 from clscbench.lifetime.periods.split_dates import joined_with_years
@@ -23,6 +24,8 @@ def header_unit(title: str) -> str | None:
 def in_column(table: Table, column: int, unit: str | None) -> Periods | None:
     """The periods that one column holds, where its header speaks of `unit`."""
     texts = table.texts(column)
+    if bands := order_bands(texts):
+        return Periods((column,), texts, bands, is_headed=unit is not None)
     ordering = order_dated(texts, unit)
     if ordering is None or ordering.faults or ordering.caveat:
         counted = order_undated(texts, unit)

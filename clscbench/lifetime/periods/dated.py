@@ -10,13 +10,23 @@ from statistics import mode
 import numpy as np
 
 from clscbench.lifetime.periods.dates import FIELD_ORDERS, Period, day, period_of
+from clscbench.lifetime.periods.fiscal import order_fiscal
 from clscbench.lifetime.periods.labels import Label, split_label
-from clscbench.lifetime.periods.ordering import Fault, Ordering, faults_in, smallest_step
+from clscbench.lifetime.periods.ordering import (
+    DAYS_IN,
+    UNEVENNESS,
+    Fault,
+    Ordering,
+    Rows,
+    faults_in,
+    smallest_step,
+)
 
 _SAMPLE = 30  # labels by which a column is screened
-_UNEVENNESS = 1.3  # months have 28 to 31 days, and fiscal months 28 or 35
 _DAY = 86_400
 _USUAL_STEPS = {"month": (1, 3, 6, 12), "week": (1, 2, 4)}
+_WORKING_WEEKS = ("Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu", "Mon Tue Wed Thu Fri Sat")
+_YEARS_OF_EVERY_SHAPE = range(2021, 2009, -1)  # leap years, and a start on each day of the week
 
 
 def order_dated(texts: Sequence[str], header_unit: str | None) -> Ordering | None:
@@ -24,18 +34,20 @@ def order_dated(texts: Sequence[str], header_unit: str | None) -> Ordering | Non
     sample = [split_label(text) for text in texts[:_SAMPLE]]
     if not _are_most([label and label.numbers for label in sample]):
         return None
-    found = []
-    for ordering in _orderings(texts, sample, header_unit):
-        if ordering.is_exact and not (ordering.faults or ordering.moves_rows):
-            return ordering
-        found.append(ordering)
+    found = list(_orderings(texts, sample, header_unit))
     even = [ordering for ordering in found if not ordering.faults]
+    if not even:
+        return min(found, key=_badness, default=None)
     even = [ordering for ordering in even if ordering.is_exact] or even
+    even = [ordering for ordering in even if ordering.is_exact and not ordering.moves_rows] or even
     even = [ordering for ordering in even if ordering.is_monotone] or even
     for other in even[1:]:
         if (differing := np.flatnonzero(other.rows != even[0].rows)).size:
             return replace(other, faults=(Fault("ambiguous", other.rows[differing[0]]),))
-    return even[0] if even else min(found, key=_badness, default=None)
+    even = [ordering for ordering in even if not ordering.caveat] or even
+    if len({ordering.days_per_row for ordering in even}) > 1:  # 1/1, 2/1, 3/1: days or months
+        return replace(even[0], days_per_row=DAYS_IN["month"] if header_unit == "month" else None)
+    return even[0]
 
 
 def _badness(ordering: Ordering) -> tuple[int, int]:
@@ -66,10 +78,12 @@ def _ordering(periods: list[Period | None], labels: Sequence[Label | None]) -> O
     if odd := [k for k, period in enumerate(periods) if not period or period.unit != unit]:
         return Ordering(np.arange(len(periods)), tuple(Fault("unreadable", k) for k in odd))
     known, split = [p for p in periods if p], [label for label in labels if label]
-    if unit == "day":
-        return _of_days([period.number for period in known], [label.seconds for label in split])
     if unit == "part":
         unit = "month" if max(period.number for period in known) <= 13 else "week"
+    if fiscal := order_fiscal(known, unit, all(label.is_fiscal and label.month for label in split)):
+        return fiscal
+    if unit == "day":
+        return _of_days([period.number for period in known], [label.seconds for label in split])
     positions = _positions(known, unit, all(label.is_iso_week for label in split))
     rows = np.argsort(positions, kind="stable")
     steps = np.diff(positions[rows])
@@ -77,7 +91,9 @@ def _ordering(periods: list[Period | None], labels: Sequence[Label | None]) -> O
     caveat = "" if step in _USUAL_STEPS.get(unit, (1,)) else f"each row stands for {step} {unit}s"
     if unit == "week" and step == 1 and (year := _year_without_week_53(known)):
         caveat = f"{year} has no week 53 here. If these are ISO weeks, that row is missing"
-    return Ordering(rows, faults_in(rows, steps, steps != step), caveat)
+    return Ordering(
+        rows, faults_in(rows, steps, steps != step), caveat, days_per_row=step * DAYS_IN[unit]
+    )
 
 
 def _year_without_week_53(weeks: list[Period]) -> int | None:
@@ -109,7 +125,9 @@ def _of_days(days: list[int], seconds: list[int]) -> Ordering:
     steps = np.diff(times[rows])
     forward = np.sort(steps[steps > 0])
     step = forward[(len(forward) - 1) // 2] if len(forward) else _DAY
-    wrong = (steps > _UNEVENNESS * step) | (steps < step / _UNEVENNESS)
+    wrong = (steps > UNEVENNESS * step) | (steps < step / UNEVENNESS)
+    if step == _DAY and wrong.any() and (working := _of_working_days(days, rows)):
+        return working
     is_exact = bool((steps == step).all())
     if step > 20 * _DAY:
         dates = [date.fromordinal(days[k]) for k in rows]
@@ -118,8 +136,25 @@ def _of_days(days: list[int], seconds: list[int]) -> Ordering:
             wrong[:] = False
     caveat = "each row stands for 2 months" if 55 * _DAY < step < 65 * _DAY else ""
     return Ordering(
-        rows, faults_in(rows, steps, wrong), caveat, is_daily=step <= _DAY, is_exact=is_exact
+        rows,
+        faults_in(rows, steps, wrong),
+        caveat,
+        is_daily=step <= _DAY,
+        is_exact=is_exact,
+        days_per_row=step / _DAY,
     )
+
+
+def _of_working_days(days: list[int], rows: Rows) -> Ordering | None:
+    """None unless every weekend is left out. The rarer kinds of weekend need more evidence."""
+    dates = np.array([date.fromordinal(days[k]) for k in rows], "datetime64[D]")
+    for week in _WORKING_WEEKS if len(days) > 7 else _WORKING_WEEKS[:1]:
+        if np.is_busday(dates, week).all():
+            steps = np.busday_count(dates[:-1], dates[1:], week)
+            caveat = "the dates skip weekends, so a period is a working day; give costs to match"
+            faults = faults_in(rows, steps, steps != 1)
+            return Ordering(rows, faults, caveat, is_daily=True, days_per_row=1)
+    return None
 
 
 def _ends_month(when: date) -> bool:
@@ -140,7 +175,7 @@ def _without_years(labels: list[Label | None]) -> Iterator[Ordering]:
         return
     pairs = [(label.month or int(label.numbers[0]), int(label.numbers[-1])) for label in known]
     for month_days in [pairs] if known[0].month else [pairs, [(b, a) for a, b in pairs]]:
-        for direction, first_year in product((1, -1), (2021, 2020, 2019)):  # 2020 is a leap year
+        for direction, first_year in product((1, -1), _YEARS_OF_EVERY_SHAPE):
             days = _days_in_turn(month_days[::direction], first_year)
             if days and _are_days_and_no_years(days):
                 yield _of_days(days[::direction], [0] * len(days))

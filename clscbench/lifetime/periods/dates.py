@@ -33,7 +33,7 @@ def period_of(label: Label, order: str, header_unit: str | None) -> Period | Non
     if len(numbers) == 1 and label.is_fiscal:
         return _checked("year", _year(numbers[0]), 1)
     if len(numbers) == 1 and label.unit in (None, "year"):
-        return _from_digits(numbers[0], header_unit)
+        return _from_digits(numbers[0], order, header_unit)
     return None
 
 
@@ -74,12 +74,19 @@ def _year_and_part(label: Label, order: str, header_unit: str | None) -> Period 
     return _checked(unit if unit in _MOST_IN_A_YEAR else "part", _year(year), int(part))
 
 
-def _from_digits(digits: str, header_unit: str | None) -> Period | None:
+def _from_digits(digits: str, order: str, header_unit: str | None) -> Period | None:
     if len(digits) == 8:
         return day(_year(digits[:4]), int(digits[4:6]), int(digits[6:]))
+    unit = header_unit if header_unit in _MOST_IN_A_YEAR else "part"
+    if len(digits) == 6 and int(digits[:2]) <= 12:  # 032025
+        return _checked(unit, _year(digits[2:]), int(digits[:2]))
     if len(digits) == 6 or (len(digits) == 5 and header_unit == "quarter"):
-        unit = header_unit if header_unit in _MOST_IN_A_YEAR else "part"
         return _checked(unit, _year(digits[:4]), int(digits[4:]))
+    if len(digits) == 4 and header_unit == unit and order == "ymd":  # 2503
+        return _checked(unit, _year(digits[:2]), int(digits[2:]))
+    if len(digits) in (4, 5) and header_unit == "month" and order == "mdy":  # 0325 and 32025
+        month, year = (digits[:2], digits[2:]) if len(digits) == 4 else (digits[0], digits[1:])
+        return _checked(unit, _year(year), int(month))
     if len(digits) == 5 and 30_000 < int(digits) < 80_000:
         shown = _SPREADSHEET_DAY_0 + timedelta(int(digits))
         return day(shown.year, shown.month, shown.day)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from clscbench.lifetime.periods.vocabulary import month_named, unit_named
@@ -16,6 +16,8 @@ _FILLER = re.compile(
     r"st|nd|rd|th|er|of|de|del|cy|ending|starting|beginning|commencing|[年月日]"
     r"|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 )
+_TWO_YEARS = re.compile(r"(\d{4}|(?<=fy)\d\d|(?<=fy )\d\d)[/–-](?:\d\d)?(\d\d)(?![/-]?\d)")
+_TWO_DAYS = re.compile(r"\d\d?[–-]\d\d? [^\W\d]+|[^\W\d]+ \d\d?[–-]\d\d?")
 _WEEK_OF = re.compile(r"^w/?[ecb]\b\.?")
 
 
@@ -43,6 +45,25 @@ def split_label(text: str) -> Label | None:
     text = "".join(c for c in letters if not unicodedata.combining(c))
     text, seconds = _without_time(_RANGE.split(_WEEK_OF.sub("", text))[0])
     text = re.sub(r"^(\d+)[.,]0$", r"\1", text)  # a whole number that was saved as a float
+    label = _with_two_years(text) or _from_tokens(text, seconds)
+    is_range_of_days = label and label.month and not label.is_fiscal and _TWO_DAYS.fullmatch(text)
+    return None if is_range_of_days else label  # 15-21 Feb is not 15 February 2021
+
+
+def _with_two_years(text: str) -> Label | None:
+    """Apr 2024/25 and 2024-25 Q1, as parts of the fiscal year 2024."""
+    years = _TWO_YEARS.search(text)
+    if years is None or (int(years[1]) + 1) % 100 != int(years[2]):
+        return None
+    label = _from_tokens(text[: years.end(1)] + text[years.end() :], 0)
+    if label and (
+        len(label.numbers) == 1 if label.month else label.unit and len(label.numbers) == 2
+    ):
+        return replace(label, is_fiscal=True)
+    return None
+
+
+def _from_tokens(text: str, seconds: int) -> Label | None:
     numbers: list[str] = []
     month, unit, after_unit, is_fiscal = None, None, 0, False
     for token in re.findall(r"[0-9]+|[^\W0-9_]+", text):

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 Rows = NDArray[np.intp]
+UNEVENNESS = 1.3  # months have 28 to 31 days, and fiscal months 28 or 35
+DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 91, "year": 365}
 
 
 class Fault(NamedTuple):
-    kind: Literal["unreadable", "repeat", "gap", "disorder", "ambiguous"]
+    kind: Literal["unreadable", "repeat", "gap", "disorder", "ambiguous", "fiscal", "wide"]
     row: int
     previous: int = 0
 
@@ -26,6 +28,8 @@ class Ordering:
     is_daily: bool = False
     is_exact: bool = True
     """False for days that are only roughly evenly spaced, such as each month's last Friday."""
+    days_per_row: float | None = None
+    """Roughly, where the labels show it."""
 
     @property
     def moves_rows(self) -> bool:

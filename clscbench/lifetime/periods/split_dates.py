@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.ordering import Periods
-from clscbench.lifetime.periods.undated import counter_of, order_undated
+from clscbench.lifetime.periods.undated import counter_of
+from clscbench.lifetime.periods.vocabulary import month_named
+from clscbench.tables.headers import words
 from clscbench.tables.table import Table
 
 _YEAR = re.compile(r"(?:fy ?)?((?:19|20|21)?\d\d)(?:[.,]0+)?", re.IGNORECASE)
@@ -27,17 +29,20 @@ def joined_with_years(table: Table, units: dict[int, str | None]) -> Iterator[Pe
                 continue
             columns, numbers = zip(*(parts[unit] for unit in needed), strict=True)
             dates = ["-".join(row) for row in zip(years, *numbers, strict=True)]
+            if needed == ("month",) and _are_fiscal_months(table, year_column, columns[0]):
+                dates = [f"FY{y} {m}" for y, m in zip(years, table.texts(columns[0]), strict=True)]
             ordering = order_dated(dates, needed[-1])
             if ordering is None:
                 continue
-            if not ordering.is_monotone and _is_fiscal(table.texts(columns[0]), years):
-                table.warnings.append(
-                    f"{table.source}: {table.header[year_column]!r} was taken for a fiscal year "
-                    "that does not begin in January, and was not used to order the rows."
-                )
-                break
             texts = zip(*(table.texts(k) for k in (year_column, *columns)), strict=True)
             yield Periods((year_column, *columns), [" ".join(row) for row in texts], ordering)
+
+
+def _are_fiscal_months(table: Table, years: int, months: int) -> bool:
+    """Names of months, which do not say where in a fiscal year they come."""
+    said = words(f"{table.header[years]} {table.texts(years)[0]}")
+    is_fiscal = re.search(r"\b(fy|fiscal|financial)\b", said) is not None
+    return is_fiscal and all(month_named(words(text)) for text in table.texts(months))
 
 
 def _numbered_parts(table: Table, units: dict[int, str | None]) -> dict[str, tuple[int, list[str]]]:
@@ -56,17 +61,3 @@ def _numbered_parts(table: Table, units: dict[int, str | None]) -> dict[str, tup
 def _restarts_each_year(counters: list[tuple[str, int]]) -> bool:
     most = {"day": 31, "month": 13, "quarter": 4}.get(counters[0][0], 53)
     return max(number for _, number in counters) <= most
-
-
-def _is_fiscal(parts: list[str], years: list[str]) -> bool:
-    """Sorting would scramble a year that runs, say, from July to June."""
-    return _runs_in_turn(parts, years) or _runs_in_turn(parts[::-1], years[::-1])
-
-
-def _runs_in_turn(parts: list[str], years: list[str]) -> bool:
-    """Whether the parts follow one another without the years' help, and the years agree."""
-    alone = order_undated(parts, "part")
-    if alone is None or alone.faults or alone.caveat:
-        return False
-    in_turn = [years[row] for row in alone.rows]
-    return in_turn == sorted(in_turn)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clscbench.lifetime.periods.labels import split_label
-from clscbench.lifetime.periods.ordering import Fault, Ordering, faults_in, smallest_step
+from clscbench.lifetime.periods.ordering import DAYS_IN, Fault, Ordering, faults_in, smallest_step
 
 _COUNTER = re.compile(r"[^\W\d]* ?(\d{1,9})([.,]0+)?")
 _LAST_OF_A_ROUND = {
@@ -43,7 +43,7 @@ def order_undated(texts: Sequence[str], header_unit: str | None) -> Ordering | N
         is_mostly_read = len(odd) < 0.4 * len(texts)
         return Ordering(rows, tuple(odd), is_dated=False) if is_mostly_read else None
     units, numbers = zip(*(counter for counter in counters if counter), strict=True)
-    in_file_order = _in_turn(np.array(numbers), rows, units[0])
+    in_file_order = in_turn(np.array(numbers), rows, units[0])
     # Bare numbers may count down, so only names are evidence for another order.
     is_named = all((label := split_label(t)) and (label.month or label.unit) for t in texts)
     if in_file_order.faults and is_named:
@@ -51,7 +51,8 @@ def order_undated(texts: Sequence[str], header_unit: str | None) -> Ordering | N
     return in_file_order
 
 
-def _in_turn(numbers: np.ndarray, rows: np.ndarray, unit: str, caveat: str = "") -> Ordering:
+def in_turn(numbers: np.ndarray, rows: np.ndarray, unit: str, caveat: str = "") -> Ordering:
+    """The `rows`, with a fault wherever their `numbers` neither go on nor start again."""
     ordered = numbers[rows]
     steps = np.diff(ordered)
     step = smallest_step(steps)
@@ -59,12 +60,13 @@ def _in_turn(numbers: np.ndarray, rows: np.ndarray, unit: str, caveat: str = "")
     if unit == "month" and step <= 6:
         starts_again |= steps == step - 12
     faults = faults_in(rows, steps, (steps != step) & ~starts_again)
-    return Ordering(rows, faults, caveat, is_dated=False)
+    days = step * DAYS_IN[unit] if unit in DAYS_IN else None
+    return Ordering(rows, faults, caveat, is_dated=False, days_per_row=days)
 
 
 def _reordered(texts: Sequence[str], numbers: np.ndarray, unit: str) -> Ordering | None:
     """Newest first, or sorted as text. None where the labels do not show their order."""
-    backwards = _in_turn(numbers, np.arange(len(texts))[::-1], unit)
+    backwards = in_turn(numbers, np.arange(len(texts))[::-1], unit)
     if not backwards.faults or (np.diff(numbers) < 0).mean() > 0.8:
         return backwards
     folded = [text.casefold() for text in texts]
@@ -75,4 +77,4 @@ def _reordered(texts: Sequence[str], numbers: np.ndarray, unit: str) -> Ordering
         f"the rows are sorted as text and have no year, so {texts[rows[0]]!r} was taken to come "
         "first. If it does not, add the years"
     )
-    return _in_turn(numbers, rows, unit, caveat)
+    return in_turn(numbers, rows, unit, caveat)
