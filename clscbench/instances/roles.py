@@ -6,7 +6,9 @@ _PLACES = "city|town|place|location|customer|client|store|site|facility|warehous
 _CUSTOMERS = "customers?|clients?|stores?|kunden?"
 _COORDINATES = "lat|latitude|lon|lng|longitude"
 _REVERSE = "reverse|returns?|collection"
-_NOT_DEMAND = f"density|per capita|id|type|name|rank|{_REVERSE}|cost|price|lat|lon"
+_STATISTIC = "growth|std|stdev|stddev|deviation|variance"
+_UNIT_PRICE = "per (sq|square|sqft|sqm|m 2|unit|pallet)"
+_NOT_DEMAND = f"{_STATISTIC}|density|per capita|id|type|name|rank|{_REVERSE}|cost|price|lat|lon"
 
 NAME = Role(
     "name",
@@ -41,7 +43,7 @@ FIXED_COST = Role(
         "fixed ?costs?|^fixed$|fixkosten",
         "(opening|setup|set up|facility|site|fix) ?costs?|fixed charge|rent",
     ),
-    unless=_REVERSE,
+    unless=f"{_REVERSE}|{_UNIT_PRICE}",
 )
 RETURN_RATE = Role("return-rate", ("returns? ?(rate|ratio|share|percent|pct)|^alpha$",))
 REVERSE_FIXED_COST = Role(

@@ -183,6 +183,8 @@ def _skip_footer(table: Table) -> None:
             return
         if _TOTAL.fullmatch(filled[0]):
             table.skip_row(-1, "it is a total")
+        elif filled[0].casefold().rstrip(":") in ("average", "avg", "mean", "median"):
+            table.skip_row(-1, "it is an average")
         elif len(filled) == 1 and len(table.header) > 1 and _is_sentence(filled[0]):
             table.skip_row(-1, "it is a note")
         else:

@@ -269,3 +269,23 @@ def test_geojson_points_are_places(form, encoding):
 def test_bad_geojson(old, new, cause):
     Path("p.json").write_text(json.dumps(feature_collection()).replace(old, new))
     assert cause in refusal("p.json --fixed-cost 1")
+
+
+@pytest.mark.parametrize("title", ["demand growth %", "demand std dev"])
+def test_a_statistic_is_not_the_demand(title):
+    write(p=f"name,x,y,{title},units,fixed cost\nA,0,0,3,10,1\nB,3,4,4,20,2\n")
+    assert loaded("p.csv").demand.tolist() == [10, 20]
+
+
+@pytest.mark.parametrize("title", ["rent per sq ft", "fixed cost per unit"])
+def test_a_unit_price_is_the_fixed_cost_only_if_chosen(title):
+    write(p=f"name,x,y,demand,{title}\nA,0,0,1,10\nB,3,4,2,20\n")
+    assert "no fixed-cost column" in refusal("p.csv")
+    assert loaded(f"p.csv --column 'fixed-cost={title}'").fixed_cost.tolist() == [10, 20]
+
+
+def test_a_last_row_of_averages_is_no_place():
+    write(p="name,x,y,demand,fixed cost\nA,0,0,1,10\nB,3,4,2,20\nAverage,1.5,2,1.5,15\n")
+    instance = loaded("p.csv")
+    assert instance.customers == ("A", "B")
+    assert "row 4 was skipped" in warning(instance, "average")

@@ -35,7 +35,7 @@ def check_cell_count(count: int, limit: int = MAX_CELLS) -> None:
 
 def error_cell(error: str, row: int, column: int) -> Unreadable:
     place = _address(row, column)
-    cause = f"cell {place} holds the error {error}. Correct it, or clear the cell."
+    cause = f"cell {place} holds the error {error}. Correct it."
     return Unreadable(f"{error} in {place}", cause)
 
 
