@@ -26,6 +26,9 @@ def read_degrees(table: Table, latitude: int, longitude: int, options: TableOpti
             swapped = axis == 1 and abs(points[row, 0]) <= 90 and abs(values[row]) <= 180
             hint = "; are latitude and longitude swapped?" if swapped else ""
             raise table.error(row, column, cause + (" (--radians)" if options.radians else hint))
+    points[:, 1] *= _hemisphere_signs(table, points[:, 1], "n", "s")
+    if not options.west_positive:
+        points[:, 0] *= _hemisphere_signs(table, points[:, 0], "e", "w")
     if options.radians:
         points = np.degrees(points)
     elif points.any() and (np.abs(points) <= (np.pi, np.pi / 2)).all():
@@ -40,6 +43,19 @@ def read_degrees(table: Table, latitude: int, longitude: int, options: TableOpti
     points[:, 0] *= -1 if options.west_positive else 1
     points[:, 0] -= 360 * np.round(points[:, 0] / 360)
     return points
+
+
+def _hemisphere_signs(table: Table, degrees: Floats, plus: str, minus: str) -> Floats | int:
+    """From a column of N and S, or of E and W, that stands right beside unsigned degrees."""
+    role = roles.LATITUDE if plus == "n" else roles.LONGITUDE
+    for column in (k for k in range(1, len(table.header)) if role.fits(table.header[k - 1])):
+        letters = [text.casefold() for text in table.texts(column)]
+        if minus in letters and {*letters} <= {plus, minus} and (degrees >= 0).all():
+            table.warnings.append(
+                f"{table.source}: {table.header[column]!r} gave the {role.name}s their signs."
+            )
+            return np.where(np.array(letters) == minus, -1.0, 1.0)
+    return 1
 
 
 def _swapped_row(points: Floats) -> int | None:
@@ -72,7 +88,7 @@ def warn_of_degrees(table: Table, x: int, y: int, points: Floats, options: Table
             f"could be degrees. If they are, add {column_flag(roles.LONGITUDE, east)} "
             f"{column_flag(roles.LATITUDE, north)}. If not, add {column_flag(roles.X, titles[0])}."
         )
-    elif options.unit == "km":
+    elif options.unit == "km" and options.cost_per_distance == 1:
         table.warnings.append(
             f"{table.source}: {titles[0]!r} and {titles[1]!r} are not degrees, so distances are in "
             "their own unit and not in km. If that is metres, add --cost-per-distance 0.001, or a "

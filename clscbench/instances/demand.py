@@ -15,7 +15,7 @@ from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
 from clscbench.tables.headers import Role, column_flag, quoted, words
 from clscbench.tables.reading import Source, read_table
-from clscbench.tables.table import Table
+from clscbench.tables.table import Cell, Table
 
 _OTHERWISE = ", give every customer the same with --demand 1, or join --demand-table FILE"
 _SUBTOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)|all( products)?")
@@ -158,6 +158,9 @@ def _owners(table: Table, key: int, customers: Table, own_key: int) -> list[int]
         if (count := counts[name.casefold()]) != 1:
             cause = f"names {count} customers" if count else "is not the name of a customer"
             cause = f"{name!r} {cause} in {customers.source}" if name else "the name is empty"
+            padded = [own for own in names if own.lstrip("0") == name.lstrip("0") != ""]
+            if padded and not count:
+                cause += f", which has {padded[0]!r}. Write the two with the same leading zeros"
             raise table.error(row, key, cause)
         owners.append(positions[name.casefold()])
     return owners
@@ -165,6 +168,14 @@ def _owners(table: Table, key: int, customers: Table, own_key: int) -> list[int]
 
 def _check_summing(table: Table, columns: list[int]) -> None:
     """Subtotals would count twice, and years or scenarios may not be meant to add up."""
+    first_rows: dict[tuple[Cell, ...], int] = {}
+    for row, cells in enumerate(table.rows if columns else ()):
+        if (first := first_rows.setdefault(tuple(cells), row)) != row:
+            table.warnings.append(
+                f"{table.source}: {table.place(row)} repeats {table.place(first)}, and both were "
+                "summed. If it was copied by mistake, remove it."
+            )
+            break
     for column in columns:
         texts = table.texts(column)
         if len(kinds := set(texts)) == 1:

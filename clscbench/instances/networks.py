@@ -73,6 +73,7 @@ def _sites(customers: Places, options: TableOptions) -> Places:
                     f"{sheet.source} was not read as the sites. If it lists them, add "
                     f"--sites-sheet {quoted(sheet.name)}."
                 )
+        _warn_of_mixed_kinds(customers.table)
         return customers
     sites = Places.read(source, options, options.sites_sheet, roles.SITE_NAME, customers)
     others = sites.origin.other_sheets if sites.origin else ()
@@ -82,6 +83,19 @@ def _sites(customers: Places, options: TableOptions) -> Places:
             f"on another sheet, name it, as in --sites-sheet {quoted(others[0].name)}."
         )
     return sites
+
+
+def _warn_of_mixed_kinds(table: Table) -> None:
+    """One list of customers and sites, with a column that says which each place is."""
+    for column, title in enumerate(table.header):
+        if len(kinds := {*table.texts(column)}) > 4 or any(c.isdigit() for c in "".join(kinds)):
+            continue
+        if any(map(roles.CUSTOMER_SHEET.fits, kinds)) and any(map(roles.SITE_SHEET.fits, kinds)):
+            table.warnings.append(
+                f"{table.source}: every row is both a customer and a candidate site, though "
+                f"{title!r} seems to tell them apart. If so, move the sites to a table of their "
+                "own, and give it as --sites FILE."
+            )
 
 
 def _check_scales(customers: Places, sites: Places, demand: str, options: TableOptions) -> None:
@@ -103,4 +117,10 @@ def _check_chosen_columns(tables: list[Table], options: TableOptions) -> None:
 def _fixed_cost(sites: Places, count: int, options: TableOptions) -> Floats:
     if options.fixed_cost is not None:
         return np.full(count, float(options.fixed_cost))
-    return sites.required(roles.FIXED_COST, ", or give all sites one with --fixed-cost")
+    otherwise = ", or give all sites one with --fixed-cost"
+    for sheet in sites.origin.other_sheets if sites.origin and options.sites is None else ():
+        if lists_sites(sheet, options):
+            otherwise += (
+                f". If the sites are on another sheet, add --sites-sheet {quoted(sheet.name)}"
+            )
+    return sites.required(roles.FIXED_COST, otherwise)

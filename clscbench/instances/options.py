@@ -1,9 +1,11 @@
 """What a user can say about their tables."""
 
+import csv
+import io
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from typing import SupportsFloat
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.roles import ROLES
@@ -46,6 +48,7 @@ class TableOptions:
     demand_sheet: str | None = None
     matrix_by_position: bool = False
     matrix_ignore: str | None = None
+    """Labels separated by commas. A list of them is put in that form."""
     missing_links: str | None = None
     demand_scale: float | None = None
     fixed_cost_scale: float | None = None
@@ -54,6 +57,11 @@ class TableOptions:
     return_rate_scale: float | None = None
 
     def __post_init__(self) -> None:
+        labels: object = self.matrix_ignore
+        if isinstance(labels, list | tuple | set):
+            csv.writer(line := io.StringIO(), lineterminator="").writerow(labels)
+            object.__setattr__(self, "matrix_ignore", line.getvalue())
+        self._check_texts()
         self._check_numbers()
         if self.unit not in ("miles", "km"):
             raise unknown_name("unit", self.unit, ("miles", "km"))
@@ -83,17 +91,24 @@ class TableOptions:
         factor: float | None = getattr(self, f"{role.name.replace('-', '_')}_scale")
         return factor
 
+    def _check_texts(self) -> None:
+        for option in (option for option in fields(self) if option.type == str | None):
+            if not isinstance(value := getattr(self, option.name), str | None):
+                raise InputError(f"{option.name} must be text, not {value!r}")
+        if not isinstance(self.columns, Mapping):
+            raise InputError(f"columns must map roles to headers, not {self.columns!r}")
+
     def _check_numbers(self) -> None:
         scales = [option.name for option in fields(self) if option.name.endswith("_scale")]
         for name in ("fixed_cost", "cost_per_distance", "demand", *scales):
             value = getattr(self, name)
             if value is None:
                 continue
-            if isinstance(value, str | os.PathLike) or not (math.isfinite(value) and value >= 0):
+            if not isinstance(value, SupportsFloat) or not 0 <= float(value) < math.inf:
                 raise InputError(
                     f"{_flag(name)} must be a finite, non-negative number, not {value}"
                 )
-            if name in scales and not 1e-15 <= value <= 1e15:
+            if name in scales and not 1e-15 <= float(value) <= 1e15:
                 raise InputError(f"{_flag(name)} must be from 1e-15 to 1e15, not {value}")
 
 

@@ -6,7 +6,7 @@ _PLACES = "city|town|place|location|customer|client|store|site|facility|warehous
 _CUSTOMERS = "customers?|clients?|stores?|kunden?"
 _COORDINATES = "lat|latitude|lon|lng|longitude"
 _REVERSE = "reverse|returns?|collection"
-_STATISTIC = "growth|std|stdev|stddev|deviation|variance"
+_STATISTIC = "(?<!after )(?<!with )(?<!incl )growth|std|stdev|stddev|deviation|variance"
 _UNIT_PRICE = "per (sq|square|sqft|sqm|m 2|unit|pallet)"
 _NOT_DEMAND = f"{_STATISTIC}|density|per capita|id|type|name|rank|{_REVERSE}|cost|price|lat|lon"
 
@@ -66,6 +66,15 @@ LINK_VALUE = Role(
     ),
     unless=f"fixed ?costs?|{_COORDINATES}",
 )
+PLAINLY_DISTANCE = Role(
+    "distance", ("distances?|dist|miles|km|(kilo)?met(er|re)s|^(total |unit )?costs?$",)
+)
+NO_DISTANCE = Role(
+    "other", ("per (km|mi|mile|kilomet(er|re)|hour)|capacity|volume|quantity|flow|toll",)
+)
+IDENTIFIER = Role("id", ("f?id|code|index|no|nr|number|rank",))
+IN_METRES = Role("metres", ("m$|met(er|re)s",))
+LINK_UNIT = Role("unit", ("^(distance )?(units?|uom)$",))
 
 CUSTOMER_SHEET = Role("customers", (_CUSTOMERS,))
 SITE_SHEET = Role(

@@ -1,12 +1,13 @@
 """Amounts whose header or size casts doubt on their unit."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from clscbench.instances import roles
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import Role, words
+from clscbench.tables.headers import Role, column_flag, words
 from clscbench.tables.table import Table
 
 _MONEY = "(usd|eur|gbp|chf|sek|nok|dkk)"
@@ -17,6 +18,9 @@ _MULTIPLES = {
     10**5: "lakhs?",
     10**3: f"thousands?|tausend|tsd|k|[kt]{_MONEY}|1?000s?|10 3",
 }
+_IN_A_TITLE = {10**6: "millions", 10**3: "thousands|1?000s"}
+_PER_MANY = {100: "per (100|hundred)", 1000: "per (1 ?000|thousand|mille)|permille", 10**6: "ppm"}
+_SHARE = re.compile(r"\b(percent|pct|share|ratio|fraction)\b")
 _PER_YEAR = {
     1: "years?|yearly|yr|annual|annum",
     4: "quarter|quarterly",
@@ -31,13 +35,25 @@ def read_amounts(table: Table, column: int, role: Role, scale: float | None) -> 
     if role is roles.RETURN_RATE:
         return _read_rates(table, column, scale)
     values, title = table.numbers(column), table.header[column]
+    marks = set("".join(table.texts(column)))
+    if len(signs := sorted(c for c in marks if unicodedata.category(c) == "Sc")) > 1:
+        table.warnings.append(
+            f"{table.source}: {title!r} mixes {' and '.join(signs)}, read as one currency."
+        )
     if scale is not None:
         return values * scale, f"{role.name} × {scale:.15g}"
-    if multiple := _stated(_MULTIPLES, title):
+    start = f"{table.source}: {title!r} is used as it stands, though"
+    confirm = f"If it is right as it is, add --{role.name}-scale 1."
+    in_header = _stated(_MULTIPLES, title)
+    if multiple := in_header or _stated(_IN_A_TITLE, table.title):
         table.warnings.append(
-            f"{table.source}: {title!r} is used as it stands, though its header suggests units of "
-            f"{multiple:,}. To multiply it, add --{role.name}-scale {multiple}. "
-            f"If it is right as it is, add --{role.name}-scale 1."
+            f"{start} {'its header' if in_header else 'the title above it'} suggests units of "
+            f"{multiple:,}. To multiply it, add --{role.name}-scale {multiple}. {confirm}"
+        )
+    elif "%" in marks or _SHARE.search(words(title)):
+        table.warnings.append(
+            f"{start} it seems to hold shares, and the {role.name} is an amount. Give the amounts, "
+            f"in this column or in one that you name with {column_flag(role, 'HEADER')}. {confirm}"
         )
     return values, role.name
 
@@ -66,7 +82,12 @@ def _read_rates(table: Table, column: int, scale: float | None) -> tuple[Floats,
                 f"{values.max():g}%. If its numbers are fractions, add --return-rate-scale 1."
             )
         return values / 100, "return-rate in percent"
-    if (highest := values[bare].max(initial=0)) > 1:
+    if many := _stated(_PER_MANY, title):
+        table.warnings.append(
+            f"{table.source}: {title!r} was read as returns per unit delivered, though its header "
+            f"says per {many:,}. To divide it, add --return-rate-scale {1 / many:g}."
+        )
+    elif (highest := values[bare].max(initial=0)) > 1:
         table.warnings.append(
             f"{table.source}: {title!r} was read as returns per unit delivered, so {highest:g} is "
             f"{100 * highest:,g}%. If it is in percent, add --return-rate-scale 0.01. "

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
+_CLOCK_TIME = re.compile(r"\d+(:\d\d)+")
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ def read_table(
         raise InputError(f"{' and '.join(rivals)} could each be the table. Choose with --sheet.")
     table = _table_below(grid, -header.earliness)
     table.decimal = dialect.decimal
+    above = takewhile(lambda row: row[0] < -header.earliness, grid.rows())
+    table.title = " ".join(as_text(cell) for _, cells in above for cell in cells if cell != "")
     table.warnings[:0] = warnings + grid.warnings
     if grid.layout:
         titles = next(cells for number, cells in grid.rows() if number == -header.earliness)
@@ -124,7 +127,7 @@ def _best_header(
 
 
 def _are_titles(texts: list[str]) -> bool:
-    return not any(map(readings, texts)) and any(
+    return not any(readings(text) or _CLOCK_TIME.fullmatch(text) for text in texts) and any(
         text.casefold() not in NO_VALUE for text in texts[1:]
     )
 

@@ -31,6 +31,8 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     row_word: str = "row"
     """What the file's format calls a row."""
+    title: str = ""
+    """The text above the header."""
 
     def place(self, row: int) -> str:
         return f"{self.row_word} {self.row_numbers[row]}"

@@ -44,6 +44,7 @@ def fill_gaps(links: Links, missing_links: str | None) -> bool:
         mirrored = _mirror(links, asked=not by_pattern)
     if by_pattern or missing_links in ("zero-diagonal", "mirror"):
         _zero_diagonal(links, asked=not by_pattern)
+    _warn_of_high_diagonal(links)
     cure = _cure(links) if missing_links is None and not mirrored else ""
     cost[np.isnan(cost)] = np.inf
     _report_forbidden(links, cure)
@@ -93,6 +94,17 @@ def _zero_diagonal(links: Links, *, asked: bool) -> None:
         links.table.warnings.append(
             f"{links.table.source} has no distance from {example!r} to itself. "
             f"Such blanks, {blank.sum():,} in all, were read as 0. {_OR_FORBID}"
+        )
+
+
+def _warn_of_high_diagonal(links: Links) -> None:
+    """Routing programs bar a place from itself with a figure such as 9999."""
+    own = links.cost[links.diagonal()]
+    is_even = len(own) > 1 and 0 < own[0] < np.inf and (own == own[0]).all()
+    if links.names_are_places and is_even and (links.cost >= own[0]).sum() == len(own):
+        links.table.warnings.append(
+            f"{links.table.source}: each place is {own[0]:g} from itself, further than from any "
+            "other. If a site can serve its own place for nothing, write 0 there."
         )
 
 

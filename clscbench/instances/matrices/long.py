@@ -18,6 +18,15 @@ from clscbench.models.arrays import check_size
 from clscbench.tables.headers import column_flag
 from clscbench.tables.table import NO_VALUE, Table
 
+_LENGTHS = {
+    "km": "km",
+    "kilometer": "km",
+    "kilometre": "km",
+    "mi": "miles",
+    "mile": "miles",
+    "m": "metres",
+}
+
 
 def read_long(table: Table, ends: tuple[int, int], options: TableOptions) -> Matrix:
     labels = (text for k in ends for text in table.texts(k))
@@ -28,6 +37,9 @@ def read_long(table: Table, ends: tuple[int, int], options: TableOptions) -> Mat
     rows, columns = (first_places(table, labels) for labels in (firsts, seconds))
     check_size(len(rows), len(columns), table.source)
     column = _value_column(table, ends, options)
+    if chosen_column(table, roles.LINK_VALUE, options) is None:
+        _warn_of_other_values(table, ends, column)
+    _check_unit(table, column, options)
     row_of, column_of = ({label: k for k, label in enumerate(side)} for side in (rows, columns))
     values = np.full((len(rows), len(columns)), np.nan)
     given = np.zeros(values.shape, bool)
@@ -67,7 +79,9 @@ def _value_column(table: Table, ends: tuple[int, int], options: TableOptions) ->
     found = found or [k for k in numeric if _varies_by_link(table, k, ends)]
     if len(found) == 1:
         return found[0]
-    titles = [table.header[k] for k in found or numeric if table.header[k]]
+    titles = sorted(
+        filter(None, (table.header[k] for k in found or numeric)), key=roles.NO_DISTANCE.fits
+    )
     if not titles:
         raise InputError(f"{table.source}: no column of distances among {table.listing()}")
     cause = "could each be" if found else "may or may not be"
@@ -75,6 +89,39 @@ def _value_column(table: Table, ends: tuple[int, int], options: TableOptions) ->
         f"{table.source}: {' and '.join(map(repr, titles))} {cause} the distance column. "
         f"Choose with {column_flag(roles.LINK_VALUE, titles[0])}."
     )
+
+
+def _warn_of_other_values(table: Table, ends: tuple[int, int], column: int) -> None:
+    """Only a header that plainly says distance outweighs the other numbers of a link."""
+    title = table.header[column]
+    if roles.PLAINLY_DISTANCE.fits(title) and not roles.NO_DISTANCE.fits(title):
+        return
+    rivals = [
+        other
+        for k, other in enumerate(table.header)
+        if k not in (*ends, column) and not roles.IDENTIFIER.fits(other)
+        if _holds_numbers(table, k) and _varies_by_link(table, k, ends)
+    ]
+    if rivals or roles.NO_DISTANCE.fits(title):
+        other = f"For another, add {column_flag(roles.LINK_VALUE, rivals[0])}. " if rivals else ""
+        table.warnings.append(
+            f"{table.source}: {title!r} was read as each link's whole distance or unit cost. "
+            f"{other}If it is right, add {column_flag(roles.LINK_VALUE, title)}."
+        )
+
+
+def _check_unit(table: Table, column: int, options: TableOptions) -> None:
+    for k in (k for k, title in enumerate(table.header) if roles.LINK_UNIT.fits(title)):
+        units = [_LENGTHS.get(text.casefold().rstrip("s")) for text in table.texts(k)]
+        if all(units) and len({*units}) > 1:
+            row = next(row for row, unit in enumerate(units) if unit != units[0])
+            raise table.error(row, k, f"{units[row]} after {units[0]}. Give every link in one unit")
+    title = table.header[column]
+    if roles.IN_METRES.fits(title) and options.unit == "km" and options.cost_per_distance == 1:
+        table.warnings.append(
+            f"{table.source}: {title!r} is used as it stands, whatever --unit says. If it is in "
+            "metres, add --cost-per-distance 0.001, or a thousandth of your cost per km."
+        )
 
 
 def _holds_numbers(table: Table, column: int) -> bool:

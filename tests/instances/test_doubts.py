@@ -1,0 +1,121 @@
+"""Tables that can be read, but may not mean what they seem to."""
+
+import pytest
+from user_files import (
+    advice,
+    in_scratch_folder,  # noqa: F401
+    loaded,
+    optimum,
+    refusal,
+    warning,
+    write,
+    write_book,
+)
+
+from clscbench import InputError, load
+
+LINKS = ["S,A", "T,A", "S,B", "T,B"]
+WITH_MATRIX = "customers.csv --sites sites.csv --matrix links.csv"
+
+
+def places(header, first, second, title=""):
+    write(places=f"{title}name,x,y,{header}\nA,0,0,{first}\nB,3,4,{second}\n")
+    return loaded("places.csv")
+
+
+def links(header, *cells):
+    rows = "".join(f"{link},{own}\n" for link, own in zip(LINKS, cells, strict=True))
+    write(customers="name,demand\nA,1\nB,2\n", sites="name,fixed cost\nS,10\nT,20\n")
+    write(links=f"from,to,{header}\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "doubt"),
+    [
+        ("demand share,fixed cost", "0.25,10", "0.75,20", "seems to hold shares"),
+        ("demand,fixed cost,saving", "1,1000,10%", "2,2000,20%", "seems to hold shares"),
+        ("demand,fixed cost,saving %", "1,1000,10", "2,2000,20", "seems to hold shares"),
+        ("demand,fixed cost", "1,€100", "2,$200", "mixes $ and €"),
+        ("type,demand,fixed cost", "customer,1,0", "warehouse,0,500", "'type' seems to tell"),
+    ],
+)
+def test_a_doubtful_column_gets_a_warning(header, first, second, doubt):
+    assert warning(places(header, first, second), doubt)
+
+
+def test_plain_columns_get_none():
+    instance = places("demand after growth,fixed cost", "1,$10", "2,$20", "Sales of 2025\n")
+    assert (instance.warnings, instance.demand.tolist()) == ((), [1, 2])
+
+
+def test_a_multiple_in_the_title_and_a_rate_per_thousand():
+    header = "demand,fixed cost,return rate (per 1000)"
+    instance = places(header, "1,10,0.5", "2,20,0.8", "All costs in thousands of dollars\n")
+    cures = [advice(warning(instance, title)) for title in ("'fixed cost'", "per 1,000")]
+    cured = loaded(f"places.csv {' '.join(cures)}")
+    assert cured.fixed_cost.tolist() == [10_000, 20_000]
+    assert cured.return_rate.tolist() == pytest.approx([0.0005, 0.0008])
+
+
+def test_hemispheres_in_columns_of_their_own():
+    write(
+        apart="city,lat,NS,lon,EW,demand,fixed\nA,34.6,S,58.4,W,1,9\nB,48.9,N,12.4,E,2,9\n",
+        signed="city,lat,lon,demand,fixed\nA,-34.6,-58.4,1,9\nB,48.9,12.4,2,9\n",
+    )
+    assert loaded("apart.csv").digest == loaded("signed.csv").digest
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["lead time,rate", "transit time,freight rate", "toll cost,road", "cost per km,length"],
+)
+def test_a_links_other_number_is_offered(header):
+    links(header, "6,1", "5,3", "4,4", "3,6")
+    cure = advice(warning(loaded(WITH_MATRIX), "whole distance"))
+    cured = loaded(f"{WITH_MATRIX} {cure}")
+    assert (optimum(cured), cured.warnings) == (19, ())
+
+
+def test_a_price_per_km_is_not_the_first_advice():
+    links("cost per km,km", "6,1", "5,3", "4,4", "3,6")
+    assert optimum(loaded(f"{WITH_MATRIX} {advice(refusal(WITH_MATRIX))}")) == 19
+
+
+def test_the_units_of_links():
+    links("distance,unit", "1,km", "3,mi", "4,km", "6,km")
+    assert "row 3, column 'unit': miles after km" in refusal(WITH_MATRIX)
+    links("lane capacity", 1, 3, 4, 6)
+    assert warning(loaded(WITH_MATRIX), "'lane capacity' was read as")
+    links("distance (m)", 1000, 3000, 4000, 6000)
+    assert warning(loaded(f"{WITH_MATRIX} --unit km"), "--cost-per-distance 0.001")
+    cured = loaded(f"{WITH_MATRIX} --unit km --cost-per-distance 0.001")
+    assert (optimum(cured), cured.warnings) == (19, ())
+
+
+def test_wide_matrices_with_a_barred_diagonal_or_clock_times():
+    write(places="name,demand,fixed\nA,1,9\nB,2,9\n", barred=",A,B\nA,9999,5\nB,5,9999\n")
+    assert warning(loaded("places.csv --matrix barred.csv"), "9999 from itself")
+    write(times=",A,B\nA,0:00,2:00\nB,0:45,0:00\n")
+    assert "'0:00' is not a number" in refusal("places.csv --matrix times.csv")
+
+
+def test_joined_demand_with_a_repeated_row_or_lost_zeros():
+    write(places="name,x,y,fixed\n021,0,0,9\nB,3,4,9\n", twice="name,item,demand\nB,P,1\nB,P,1\n")
+    assert warning(loaded("places.csv --demand-table twice.csv"), "row 3 repeats row 2")
+    write(short="name,demand\n21,1\nB,2\n")
+    assert "which has '021'" in refusal("places.csv --demand-table short.csv")
+
+
+def test_a_missing_fixed_cost_points_to_the_sheet_of_sites():
+    write_book(Customers="name,x,y,demand\nA,0,0,1", Depots="name,x,y,fixed cost\nS,3,4,7")
+    assert optimum(loaded(f"book.xlsx {advice(refusal('book.xlsx'), 'sheet')}")) == 12
+
+
+def test_options_of_other_types():
+    links("distance", 1, 3, 4, 6)
+    assert load("customers.csv", matrix="links.csv", fixed_cost=5, matrix_ignore=["T"]).sites == (
+        "S",
+    )
+    for wrong in ({"sheet": 2}, {"fixed_cost": [1]}, {"columns": ["demand"]}):
+        with pytest.raises(InputError, match=" must "):
+            load("customers.csv", **wrong)
