@@ -32,8 +32,8 @@ from clscbench.reports.table_formats import as_markdown
 PROJECT = Path(__file__).parents[1]
 UNCHANGED, CHANGED, SLOW_DOWN = 100, 20, 1.3
 TIMED = {
-    "branch-and-bound": "clscbench.exact.branch_and_bound:branch_and_bound",
     "drop_heuristic.py": "drop_heuristic:solve",
+    "branch-and-bound": "clscbench.exact.branch_and_bound:branch_and_bound",
 }
 WRAPPER = """
 import sys

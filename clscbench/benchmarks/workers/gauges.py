@@ -11,7 +11,7 @@ from clscbench.benchmarks.solvers.program import ProgramUsage
 from clscbench.benchmarks.solvers.scheduling import opened, queued_seconds
 from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.messages import Readings
-from clscbench.benchmarks.workers.probes import Probe
+from clscbench.benchmarks.workers.probes import Probe, cold_seconds, warm_seconds
 
 _PEAK_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 _HIDING_MARGIN = 1.1  # a child starts with its parent's peak, so one just above it hides nothing
@@ -35,7 +35,7 @@ class Meter:
     def __init__(self) -> None:
         self._clear_refs = opened("/proc/self/clear_refs", os.O_WRONLY)
         self._schedstat = opened("/proc/thread-self/schedstat", os.O_RDONLY)
-        self._probe = Probe()
+        self._cold, self._warm = Probe(cold_seconds), Probe(warm_seconds)
         self._start = self._end = self._now()
 
     def cpu_total(self) -> float:
@@ -48,6 +48,7 @@ class Meter:
                 os.write(self._clear_refs, b"5")
 
     def start(self) -> None:
+        self._cold.renew()
         self._start = self._end = self._now()
 
     def stop(self) -> None:
@@ -57,7 +58,7 @@ class Meter:
     def readings(self, program: ProgramUsage | None) -> Readings:
         """`program` is the run's only child, where that is known."""
         start, end = self._start, self._end
-        self._probe = self._probe.renewed()
+        self._warm.renew()
         own_peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         childrens_peak = end.childrens_peak if end.childrens_peak > start.childrens_peak else 0
         lost = end.queued - start.queued
@@ -68,8 +69,8 @@ class Meter:
         return Readings(
             cpu_seconds=max(0.0, end.cpu - start.cpu),
             peak_memory_mb=max(own_peak, childrens_peak) / _PEAK_UNITS_PER_MB,
-            cold_probe_seconds=self._probe.cold_seconds,
-            probe_seconds=self._probe.warm_seconds,
+            cold_probe_seconds=self._cold.seconds,
+            probe_seconds=self._warm.seconds,
             undisturbed_share=min(1.0, max(0.0, 1 - lost / (end.wall - start.wall))),
             cpu_total=end.cpu,
             is_spent=program is None and end.childrens_peak > _HIDING_MARGIN * own_peak,

@@ -1,7 +1,7 @@
 """Tiny, fixed jobs whose times tell how fast the machine is at this moment."""
 
+from collections.abc import Callable
 from time import perf_counter, thread_time
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +11,31 @@ _SCRATCH = np.empty_like(_DATA)
 _GOOD_FOR_SECONDS = 0.005  # the machine's speed changes more slowly, and short runs stay cheap
 
 
-class Probe(NamedTuple):
-    cold_seconds: float = 0.0
-    warm_seconds: float = 0.0
-    taken_at: float = -np.inf
+class Probe:
+    def __init__(self, job: Callable[[], float]) -> None:
+        self._job, self._taken_at, self.seconds = job, -np.inf, 0.0
 
-    def renewed(self) -> "Probe":
-        if perf_counter() - self.taken_at < _GOOD_FOR_SECONDS:
-            return self
-        return Probe(_cold_seconds(), min(_warm_seconds(), _warm_seconds()), perf_counter())
+    def renew(self) -> None:
+        if perf_counter() - self._taken_at > _GOOD_FOR_SECONDS:
+            self.seconds, self._taken_at = self._job(), perf_counter()
 
 
-def _cold_seconds() -> float:
-    """It runs just once, so it also feels what other programs do to the caches."""
+def cold_seconds() -> float:
+    """It runs just once, so it also feels what other programs do to the caches.
+
+    Take it before a run. After one it would feel the solver too, and so excuse a slower solver.
+    """
     started = thread_time()
     for column in range(4):
         _MATRIX[:, [4, 5, column]].min(axis=1).sum()
     return thread_time() - started
 
 
-def _warm_seconds() -> float:
+def warm_seconds() -> float:
+    return min(_warm_job(), _warm_job())
+
+
+def _warm_job() -> float:
     """Stored runs are compared by this job's time, so it must stay as it is."""
     started = perf_counter()
     for limit in range(4):
