@@ -72,12 +72,7 @@ def test_a_benchmark_page_shows_a_failure_as_text(tmp_path):
     def hostile(problem, run):
         raise ValueError("<script>window.hacked = 1</script>")
 
-    clscbench.bench(
-        "gap-9",
-        [hostile, f"{EXAMPLES / 'drop_heuristic.py'}:solve"],
-        out=tmp_path,
-        reference_time=0,
-    )
+    clscbench.bench("gap-9", [hostile, f"{EXAMPLES / 'drop_heuristic.py'}:solve"], out=tmp_path)
     assert (
         "<script>window.hacked = 1</script>" in inspect(tmp_path / "report.html", tmp_path)["text"]
     )
