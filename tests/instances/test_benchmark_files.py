@@ -11,7 +11,8 @@ UFLLIB = "FILE: wrong-name\n2 3 0\n1 7 1 3 5\n2 9.5 2 4 6\n"
 
 
 @pytest.mark.parametrize(
-    "content", [OR_LIBRARY, UFLLIB, gzip.compress(UFLLIB.encode()), UFLLIB.partition("\n")[2]]
+    "content",
+    [OR_LIBRARY, UFLLIB, gzip.compress(UFLLIB.encode(), mtime=0), UFLLIB.partition("\n")[2]],
 )
 def test_both_formats_are_recognised_by_content(saved, content):
     instance = load(saved(content, "B1.1"))

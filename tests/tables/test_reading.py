@@ -24,7 +24,7 @@ SAME = {
     "windows": GERMAN.replace("\n", "\r\n").encode("cp1252"),
     "old mac": CLEAN.replace("\n", "\r").encode("mac_roman"),
     "dos": CLEAN.encode("cp850"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "title and blanks": "Demand, by city\n\n" + CLEAN.replace("\n", "\n,,,,\n"),
     "padding and case": CLEAN.replace(",", " , ").replace("demand", "DEMAND"),
@@ -105,7 +105,7 @@ def test_a_number_that_could_be_read_two_ways_needs_the_flag(saved):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text file"),
         (CLEAN.replace("NA", "Genève-Zoë").encode() + b"\xff", "line 5: not valid utf-8"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged or cut short"),
     ],
 )
 def test_bad_files_name_the_place_and_the_cause(saved, text, cause):
