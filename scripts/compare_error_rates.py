@@ -24,16 +24,16 @@ from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions
-from clscbench.benchmarks.solvers.lineup import lineup
 from clscbench.files import write_file
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.reports.table_formats import as_markdown
+from clscbench.solvers.lineup import lineup
 
 PROJECT = Path(__file__).parents[1]
 UNCHANGED, CHANGED, SLOW_DOWN = 100, 20, 1.3
 TIMED = {
     "drop_heuristic.py": "drop_heuristic:solve",
-    "branch-and-bound": "clscbench.exact.branch_and_bound:branch_and_bound",
+    "branch-and-bound": "clscbench.exact.branch_and_bound.search:branch_and_bound",
 }
 WRAPPER = """
 import sys
@@ -53,7 +53,7 @@ def solve(problem, run, factor=1, draws=0, **options):
 """
 COMPILE = """
 import clscbench
-from clscbench.exact.branch_and_bound import compile_every_kernel
+from clscbench.exact.branch_and_bound.search import compile_every_kernel
 compile_every_kernel(clscbench.load("euclidean-12").problem())
 """
 OTHER_JOB = """

@@ -24,12 +24,12 @@ from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
 from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import geometric_mean, ratio_with_interval
-from clscbench.benchmarks.solvers.lineup import lineup
+from clscbench.dissertation.lifetime.examples import example_g
 from clscbench.files import write_file
 from clscbench.lifetime import Rate, Scenario, ScenarioStudy
-from clscbench.lifetime.examples import example_g
 from clscbench.reports.document import THREE_DIGITS, Column, Table
 from clscbench.reports.table_formats import as_markdown
+from clscbench.solvers.lineup import lineup
 
 RESULTS = Path(__file__).parents[1] / "results" / "performance"
 OURS, HIGHS = "branch-and-bound", "highs"

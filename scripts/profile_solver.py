@@ -16,8 +16,8 @@ from typing import Any
 from unittest.mock import patch
 
 from clscbench import Problem, Run
-from clscbench.benchmarks.experiment import appendix_cases
-from clscbench.exact import branch_and_bound as solver
+from clscbench.dissertation.experiment import appendix_cases
+from clscbench.exact.branch_and_bound import search as solver
 from clscbench.files import write_file
 from clscbench.instances.cities import CITY_SETS
 from clscbench.reports.document import Cell, Column, Table

@@ -10,9 +10,9 @@ from clscbench import Problem
 from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
 from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
-from clscbench.benchmarks.solvers.lineup import lineup
 from clscbench.benchmarks.view import PLAIN_VIEW
 from clscbench.reports.bench.report import Scoring
+from clscbench.solvers.lineup import lineup
 
 PROJECT = Path(__file__).parents[1]
 EXAMPLES = PROJECT / "examples"

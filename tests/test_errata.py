@@ -10,11 +10,11 @@ from scipy.signal import argrelmin
 from support import PROJECT, brute_force
 
 from clscbench import Problem, lagrangian_bounds, load, solve
-from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
+from clscbench.dissertation.experiment import appendix_cases, sweep_cases
+from clscbench.dissertation.lifetime.examples import example_a, example_b, example_d, example_g
+from clscbench.dissertation.lifetime.inferred import legacy_switch_times
+from clscbench.dissertation.location_report.study import published
 from clscbench.lifetime import Product, Rate, Scenario, ScenarioStudy, Shop
-from clscbench.lifetime.examples import example_a, example_b, example_d, example_g
-from clscbench.lifetime.inferred import legacy_switch_times
-from clscbench.reports.location.study import published
 
 
 def test_every_erratum_has_a_test():

@@ -1,11 +1,11 @@
 """Everything that can be named on the command line."""
 
-from clscbench.benchmarks.solvers.built_in import ANY_PYOMO, BUILT_IN
-from clscbench.benchmarks.solvers.spec import installed_solvers
-from clscbench.benchmarks.suites import SUITES
 from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.generators import GENERATORS
 from clscbench.models.problem import MODELS
+from clscbench.solvers.built_in import ANY_PYOMO, BUILT_IN
+from clscbench.solvers.spec import installed_solvers
+from clscbench.suites.built_in import SUITES
 
 
 def catalogue() -> dict[str, dict[str, str]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.api.folders import write_results_report
 from clscbench.api.studies import Folder
 from clscbench.benchmarks.bench import as_list, plan_benchmark
 from clscbench.benchmarks.commits.bisection import Bisection
@@ -14,8 +15,7 @@ from clscbench.benchmarks.commits.commands import Replay
 from clscbench.benchmarks.references import DEFAULT_REFERENCE_SECONDS
 from clscbench.benchmarks.regression.comparison import Rules
 from clscbench.benchmarks.runner import RunnerOptions
-from clscbench.benchmarks.selection import Target
-from clscbench.reports.folders import write_results_report
+from clscbench.suites.selection import Target
 
 
 def history(

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from clscbench.api.solving import solve
-from clscbench.benchmarks.solvers.spec import solver_spec
 from clscbench.benchmarks.tasks import Case, Task
 from clscbench.errors import CheckError
 from clscbench.models.result import Result
+from clscbench.solvers.spec import solver_spec
 
 
 def solve_guarded(case: Case, solver: str, time_limit: float | None, seed: int) -> Result:

@@ -8,7 +8,7 @@ from clscbench.instances.loading import as_instance
 from clscbench.models.instance import Instance
 from clscbench.models.plan import Plan
 from clscbench.models.similarity import SiteDistances, cover_distance_lp
-from clscbench.tables.reading import Source
+from clscbench.readers.reading import Source
 
 
 class Similarity(NamedTuple):

@@ -11,21 +11,21 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from clscbench.benchmarks.experiment import STUDY_MODELS
-from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER
-from clscbench.benchmarks.solvers.execution import check_settings, execute
-from clscbench.benchmarks.solvers.loading import load_solver, warm_up
-from clscbench.benchmarks.solvers.spec import SolverName, solver_spec
+from clscbench.dissertation.experiment import STUDY_MODELS
 from clscbench.errors import InputError
 from clscbench.files import refuse_to_overwrite
 from clscbench.instances.loading import as_instance
-from clscbench.models.design import DesignComparison
 from clscbench.models.instance import Instance
 from clscbench.models.problem import Problem
 from clscbench.models.result import Result
 from clscbench.models.run import Run, Solver
 from clscbench.models.similarity import SiteDistances
-from clscbench.tables.reading import Source
+from clscbench.readers.reading import Source
+from clscbench.reports.network.designs import DesignComparison
+from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.execution import check_settings, execute
+from clscbench.solvers.loading import load_solver, warm_up
+from clscbench.solvers.spec import SolverName, solver_spec
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -124,7 +124,7 @@ def lagrangian_bounds(
 
 def export(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write the MIP of `problem` as an .lp or .mps file."""
-    from clscbench.exact.export import write_model
+    from clscbench.exact.mip.export import write_model
 
     refuse_to_overwrite([] if overwrite else [Path(path)])
     write_model(problem, Path(path))

@@ -7,21 +7,21 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.api.folders import write_results_report
 from clscbench.benchmarks.bench import as_list, plan_benchmark, run_benchmark
 from clscbench.benchmarks.references import DEFAULT_REFERENCE_SECONDS
 from clscbench.benchmarks.regression.changes import Comparison
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
-from clscbench.benchmarks.reproduction import run_reproduction
 from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import default_baseline, scored_runs, solver_scores
-from clscbench.benchmarks.selection import Target
-from clscbench.benchmarks.solvers.lineup import Solvers, lineup
-from clscbench.benchmarks.solvers.spec import SolverName
 from clscbench.benchmarks.view import View, label_of, names_by_label
+from clscbench.dissertation.reproduction import run_reproduction
 from clscbench.errors import InputError
-from clscbench.reports.folders import write_results_report
 from clscbench.reports.writing import PAGE
+from clscbench.solvers.lineup import Solvers, lineup
+from clscbench.solvers.spec import SolverName
+from clscbench.suites.selection import Target
 
 Folder = str | os.PathLike[str]
 

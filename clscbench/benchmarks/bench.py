@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 from clscbench.benchmarks.references import find_references, keep_references
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions, Study, open_study
-from clscbench.benchmarks.selection import (
+from clscbench.benchmarks.tasks import Case, Conditions, Task, interleaved
+from clscbench.benchmarks.view import PLAIN_VIEW, View, label_of
+from clscbench.errors import InputError
+from clscbench.solvers.lineup import told_apart
+from clscbench.solvers.spec import SolverSpec
+from clscbench.suites.files import Suite, read_suite
+from clscbench.suites.selection import (
     Grid,
     Target,
     check_run_count,
     select,
     with_distinct_names,
 )
-from clscbench.benchmarks.solvers.lineup import told_apart
-from clscbench.benchmarks.solvers.spec import SolverSpec
-from clscbench.benchmarks.suite_files import Suite, read_suite
-from clscbench.benchmarks.tasks import Case, Conditions, Task, interleaved
-from clscbench.benchmarks.view import PLAIN_VIEW, View, label_of
-from clscbench.errors import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 

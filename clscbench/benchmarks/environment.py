@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from clscbench.benchmarks.solvers.versions import package_versions
+from clscbench.solvers.versions import package_versions
 
 _PACKAGES = ("clscbench", "highspy", "llvmlite", "numba", "numpy", "pulp", "pyomo", "scipy")
 _OPTIONAL = ("cplex", "gurobipy", "mosek", "pyscipopt", "xpress")

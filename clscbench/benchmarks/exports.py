@@ -14,7 +14,7 @@ from clscbench.benchmarks.store import Store
 from clscbench.benchmarks.tasks import digest_of, run_key
 from clscbench.errors import InputError
 from clscbench.files import from_spreadsheet_text, spreadsheet_text, write_file
-from clscbench.tables.text import read_text
+from clscbench.readers.text import read_text
 
 EXPORTS = ("runs.csv", "runs.csv.gz")
 MANIFEST = "manifest.json"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.models.tolerances import PROOF_TOLERANCE
 
 _NOT_SOUGHT = {"value": None, "proven": False, "note": "the benchmark ended before seeking one"}
 

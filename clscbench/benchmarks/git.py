@@ -4,9 +4,9 @@ import os
 import subprocess
 from pathlib import Path
 
-from clscbench.benchmarks.solvers.sources import is_installed
-from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.errors import InputError
+from clscbench.solvers.sources import is_installed
+from clscbench.solvers.spec import SolverSpec
 
 _REDIRECTIONS = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE")  # set inside git's own hooks
 

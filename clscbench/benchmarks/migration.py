@@ -12,11 +12,11 @@ import pandas as pd
 
 from clscbench.benchmarks.columns import FORMAT_VERSION, typed
 from clscbench.benchmarks.records import LOCATION, improvements, trace_text
-from clscbench.benchmarks.solvers.built_in import is_plug_in
 from clscbench.benchmarks.tasks import digest_of
 from clscbench.errors import InputError
 from clscbench.models.clock import with_grace
-from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.solvers.built_in import is_plug_in
 
 UNRECORDED = "unrecorded"
 """The source of a version 1 reference, which could be any run's own cost."""

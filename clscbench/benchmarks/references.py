@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
 from clscbench.benchmarks.runner import Study
-from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
-from clscbench.benchmarks.solvers.spec import solver_spec
 from clscbench.benchmarks.tasks import Case, Task
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.models.result import Result
+from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.solvers.spec import solver_spec
 
 DEFAULT_REFERENCE_SECONDS = 10.0
 _TRUSTED = (REFERENCE_SOLVER, DEFAULT_SOLVER)  # the later one wins

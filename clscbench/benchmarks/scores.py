@@ -11,9 +11,9 @@ from clscbench.benchmarks.flags import LATE, raised_flags
 from clscbench.benchmarks.likeness import is_latest_version, is_like_with_like
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.records import CASE_NAME, FAILURES, improvements
-from clscbench.benchmarks.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 from clscbench.benchmarks.view import DEFAULT_TARGET_GAP, names_by_label
 from clscbench.models.arrays import Floats
+from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 
 TIME_SHIFT = 1e-3
 SHORTEST_TIME = 1e-6

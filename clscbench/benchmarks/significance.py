@@ -9,7 +9,7 @@ import pandas as pd
 
 from clscbench.benchmarks.scores import charged_target_seconds
 from clscbench.models.arrays import Floats
-from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.models.tolerances import PROOF_TOLERANCE
 
 LEVEL = 0.05
 FEWEST_CASES = 6  # with five, even a clean sweep has a two-sided p of 0.0625

@@ -9,12 +9,12 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from clscbench.benchmarks.solvers.execution import check_settings
-from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.errors import InputError
 from clscbench.models.arrays import check_size, non_negative
 from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
 from clscbench.models.problem import Problem, model_name
+from clscbench.solvers.execution import check_settings
+from clscbench.solvers.spec import SolverSpec
 
 _BLOCK = 27  # cases that one solver runs in a row
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from clscbench.benchmarks.solvers.lineup import check_label
 from clscbench.errors import InputError, unknown_name
+from clscbench.solvers.lineup import check_label
 
 DEFAULT_TARGET_GAP = 1e-4
 

@@ -41,11 +41,11 @@ def bench(
 ) -> None:
     """Score solvers against proven optima."""
     with resumable():
+        from clscbench.api.folders import write_results_report
         from clscbench.benchmarks.bench import run_benchmark
         from clscbench.benchmarks.runner import RunnerOptions
-        from clscbench.benchmarks.solvers.lineup import lineup
         from clscbench.benchmarks.view import View, share_from
-        from clscbench.reports.folders import write_results_report
+        from clscbench.solvers.lineup import lineup
 
         options = RunnerOptions(**runner, progress=True)
         view = View(share_from("--target-gap", target_gap), baseline)

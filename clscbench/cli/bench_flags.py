@@ -8,7 +8,7 @@ from clscbench.cli.terminal import warn
 
 if TYPE_CHECKING:
     from clscbench.benchmarks.bench import Benchmark
-    from clscbench.benchmarks.solvers.spec import SolverSpec
+    from clscbench.solvers.spec import SolverSpec
 
 Targets = Annotated[list[str], Argument(help="Suites, instances, files, folders or TOML files.")]
 Values = Annotated[list[float] | None, Option(help="Repeatable, for a grid.")]

@@ -54,7 +54,7 @@ def history(
 ) -> None:
     """Run your solver as it was at each commit, and plot its gap and time."""
     with resumable():
-        from clscbench.reports.folders import write_results_report
+        from clscbench.api.folders import write_results_report
 
         results = _replay(instances, out, cases, runner, table, **replay).over(revisions)
         report = write_results_report(results, out)
@@ -78,10 +78,10 @@ def bisect(
 ) -> None:
     """Find the first commit at which your solver got worse. The last line names it."""
     with resumable():
+        from clscbench.api.folders import write_results_report
         from clscbench.benchmarks.regression.comparison import Rules
         from clscbench.benchmarks.view import share_from
         from clscbench.reports.comparison import shortened
-        from clscbench.reports.folders import write_results_report
 
         rules = Rules(ignore_time, over_seeds, share_from("--tolerance", tolerance))
         planned = _replay(instances, out, cases, runner, table, **replay)

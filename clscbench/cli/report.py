@@ -20,9 +20,9 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild the page, tables and figures from stored runs."""
+    from clscbench.api.folders import write_results_report
     from clscbench.benchmarks.results import load_results
     from clscbench.benchmarks.view import View, share_from
-    from clscbench.reports.folders import write_results_report
 
     labels: dict[str, str] = {}
     for new, _, old in (text.partition("=") for text in label or ()):

@@ -25,9 +25,9 @@ def reproduce(
 ) -> None:
     """Reproduce the dissertation's tables and figures."""
     with resumable():
-        from clscbench.benchmarks.reproduction import run_reproduction
+        from clscbench.api.folders import write_results_report
         from clscbench.benchmarks.runner import RunnerOptions
-        from clscbench.reports.folders import write_results_report
+        from clscbench.dissertation.reproduction import run_reproduction
 
         options = RunnerOptions(**runner, progress=True)
         results = run_reproduction(

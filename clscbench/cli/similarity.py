@@ -57,8 +57,8 @@ def similarity(
 
 
 def _sites(argument: str) -> dict[str, Any]:
-    from clscbench.reports.saved_plans import read_plan
-    from clscbench.tables.text import read_text
+    from clscbench.readers.text import read_text
+    from clscbench.reports.network.saved_plans import read_plan
 
     path, names = Path(argument), argument.split(";")
     if os.path.lexists(argument) or path.suffix.lower() in (".json", ".txt"):

@@ -14,8 +14,8 @@ from clscbench.files import refuse_to_overwrite, write_file
 
 if TYPE_CHECKING:
     from clscbench.benchmarks.tasks import Case
-    from clscbench.models.design import DesignComparison
     from clscbench.models.result import Result
+    from clscbench.reports.network.designs import DesignComparison
 
 _OUTPUTS = (
     "plan.json",
@@ -57,7 +57,7 @@ def solve(
     from clscbench.api.solving import INTERRUPTED, designs_by
     from clscbench.benchmarks.tasks import Case
     from clscbench.instances.loading import load
-    from clscbench.reports.saved_plans import origin
+    from clscbench.reports.network.saved_plans import origin
 
     if compare and (model or sequential):
         raise InputError(
@@ -97,7 +97,7 @@ def solve(
 def _answer(
     case: "Case", result: "Result", context: dict[str, Any], as_json: bool, out: Path | None
 ) -> None:
-    from clscbench.reports.solution_tables import cost_table, site_table, verdict
+    from clscbench.reports.network.tables import cost_table, site_table, verdict
 
     answer = (
         result.to_dict() | {"model": case.model, "mode": case.mode} | _parameters(case) | context
@@ -112,7 +112,7 @@ def _answer(
             print_table(cost_table(result))
             print_table(site_table(case.problem(), result))
     if out:
-        from clscbench.reports.solution import write_solution
+        from clscbench.reports.network.page import write_solution
 
         write_file(out / "plan.json", json.dumps(answer, indent=1))
         write_solution(case.instance, case.problem(), result, title, out)
@@ -126,7 +126,7 @@ def _answer_designs(
     as_json: bool,
     out: Path | None,
 ) -> None:
-    from clscbench.reports.solution_tables import design_conclusion, design_table
+    from clscbench.reports.network.tables import design_conclusion, design_table
 
     instance = cases[0].instance
     answer = {"designs": [design.to_dict() for design in designs]} | _parameters(cases[0]) | context
@@ -138,7 +138,7 @@ def _answer_designs(
         print_table(table)
         say(["", table.note])
     if out:
-        from clscbench.reports.solution import write_designs
+        from clscbench.reports.network.page import write_designs
 
         write_file(out / "plan.json", json.dumps(answer, indent=1))
         write_designs(instance, [case.problem() for case in cases], designs, title, out)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clscbench.heuristics.integer_costs import IntegerCosts
-from clscbench.heuristics.local_search import add_greedily
-from clscbench.heuristics.neighbourhood import new_neighbourhood, reset
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.local_search import add_greedily
+from clscbench.kernels.neighbourhood import new_neighbourhood, reset
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from clscbench.errors import unknown_name
-from clscbench.heuristics.integer_costs import IntegerCosts
-from clscbench.heuristics.jit import SLICE_WORK, new_record
-from clscbench.heuristics.local_search import descend
-from clscbench.heuristics.neighbourhood import new_neighbourhood, reset
 from clscbench.heuristics.options import check_option
-from clscbench.heuristics.states import BOTH, FORWARD, direction_costs, plan_of, state_costs
 from clscbench.heuristics.subgradient import Relaxation, iterate, iterate_with_search, offer
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.jit import SLICE_WORK, new_record
+from clscbench.kernels.local_search import descend
+from clscbench.kernels.neighbourhood import new_neighbourhood, reset
+from clscbench.kernels.states import BOTH, FORWARD, direction_costs, plan_of, state_costs
 from clscbench.models.arrays import Floats
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from clscbench.heuristics.integer_costs import IntegerCosts
-from clscbench.heuristics.jit import SLICE_WORK
-from clscbench.heuristics.neighbourhood import new_neighbourhood
 from clscbench.heuristics.options import check_option
-from clscbench.heuristics.tabu_search import new_tabu, walk
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.jit import SLICE_WORK
+from clscbench.kernels.neighbourhood import new_neighbourhood
+from clscbench.kernels.tabu_search import new_tabu, walk
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 

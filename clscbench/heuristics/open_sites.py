@@ -6,7 +6,7 @@ with vector instructions, adding a `barrier` that is infinite at closed sites.
 
 import numpy as np
 
-from clscbench.heuristics.jit import from_bits, inline_kernel, ordered_bits
+from clscbench.kernels.jit import from_bits, inline_kernel, ordered_bits
 from clscbench.models.arrays import Floats, Ints
 
 _SWEEP_ADVANTAGE = 6

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.heuristics.jit import Integer, inline_kernel, inner_kernel, kernel
-from clscbench.heuristics.local_search import descend
-from clscbench.heuristics.neighbourhood import Neighbourhood, reset
 from clscbench.heuristics.open_sites import cheapest_open, count_below, list_open
-from clscbench.heuristics.states import BOTH, FORWARD, REVERSE
+from clscbench.kernels.jit import Integer, inline_kernel, inner_kernel, kernel
+from clscbench.kernels.local_search import descend
+from clscbench.kernels.neighbourhood import Neighbourhood, reset
+from clscbench.kernels.states import BOTH, FORWARD, REVERSE
 from clscbench.models.arrays import Floats, Ints
 
 SEARCH_EVERY = 20  # iterations

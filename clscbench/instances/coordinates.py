@@ -7,14 +7,14 @@ import numpy as np
 from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import column_flag, words
-from clscbench.tables.table import Table
+from clscbench.readers.headers import column_flag, words
+from clscbench.readers.table import InputTable
 
 _ANTARCTIC = -60
 _LENGTH = re.compile(r"\b(km|mi|miles)$")
 
 
-def read_degrees(table: Table, latitude: int, longitude: int, options: TableOptions) -> Floats:
+def read_degrees(table: InputTable, latitude: int, longitude: int, options: TableOptions) -> Floats:
     """Rows of (longitude, latitude) in degrees, with east positive."""
     columns = [table.numbers(k, signed=True, small=True) for k in (longitude, latitude)]
     points = np.column_stack(columns)
@@ -45,7 +45,7 @@ def read_degrees(table: Table, latitude: int, longitude: int, options: TableOpti
     return points
 
 
-def _hemisphere_signs(table: Table, degrees: Floats, plus: str, minus: str) -> Floats | int:
+def _hemisphere_signs(table: InputTable, degrees: Floats, plus: str, minus: str) -> Floats | int:
     """From a column of N and S, or of E and W, that stands right beside unsigned degrees."""
     role = roles.LATITUDE if plus == "n" else roles.LONGITUDE
     for column in (k for k in range(1, len(table.header)) if role.fits(table.header[k - 1])):
@@ -72,7 +72,9 @@ def _swapped_row(points: Floats) -> int | None:
     return int(suspects[0]) if suspects.size else None
 
 
-def warn_of_degrees(table: Table, x: int, y: int, points: Floats, options: TableOptions) -> None:
+def warn_of_degrees(
+    table: InputTable, x: int, y: int, points: Floats, options: TableOptions
+) -> None:
     """GIS programs export longitude and latitude as X and Y, which are otherwise a plane's."""
     titles = table.header[x], table.header[y]
     named = options.columns.keys() & {"x", "y"}

@@ -13,9 +13,9 @@ from clscbench.instances.places import Places
 from clscbench.instances.sheets import Merit, Sheet, best_sheet, plays, sheets_of
 from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import Role, column_flag, quoted, words
-from clscbench.tables.reading import Source, read_table
-from clscbench.tables.table import Cell, Table
+from clscbench.readers.headers import Role, column_flag, quoted, words
+from clscbench.readers.reading import Source, read_table
+from clscbench.readers.table import Cell, InputTable
 
 _OTHERWISE = ", give every customer the same with --demand 1, or join --demand-table FILE"
 _SUBTOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)|all( products)?")
@@ -26,7 +26,7 @@ class Demand(NamedTuple):
     values: Floats
     title: str = ""
     notes: tuple[str, ...] = ()
-    table: Table | None = None
+    table: InputTable | None = None
     """The table that was joined, if one was."""
 
 
@@ -69,7 +69,7 @@ def _recognise(title: str, options: TableOptions) -> bool:
     return plays(title, wanted, options)
 
 
-def _read(source: Source, sheet: str | None, options: TableOptions) -> Table:
+def _read(source: Source, sheet: str | None, options: TableOptions) -> InputTable:
     table = read_table(source, lambda title: _recognise(title, options), options.dialect(sheet))
     if len(table.header) > 1:
         return table
@@ -110,7 +110,9 @@ def _joined(customers: Places, source: Source, sheet: str | None, options: Table
     return Demand(totals, table.header[column], notes, table)
 
 
-def _keys(table: Table, demand: int, customers: Places, options: TableOptions) -> tuple[int, int]:
+def _keys(
+    table: InputTable, demand: int, customers: Places, options: TableOptions
+) -> tuple[int, int]:
     """The column that names the customer in the demand table, and the same in their own."""
     header = options.columns.get(roles.DEMAND_NAME.name)
     chosen = table.columns_named(header) if header else []
@@ -145,11 +147,11 @@ def _keys(table: Table, demand: int, customers: Places, options: TableOptions) -
     return best
 
 
-def _folded(table: Table, column: int) -> set[str]:
+def _folded(table: InputTable, column: int) -> set[str]:
     return {text.casefold() for text in table.texts(column)} - {""}
 
 
-def _owners(table: Table, key: int, customers: Table, own_key: int) -> list[int]:
+def _owners(table: InputTable, key: int, customers: InputTable, own_key: int) -> list[int]:
     """For each row of demand, the position of its customer."""
     names = [name.casefold() for name in customers.texts(own_key)]
     counts, positions = Counter(filter(None, names)), {name: k for k, name in enumerate(names)}
@@ -166,7 +168,7 @@ def _owners(table: Table, key: int, customers: Table, own_key: int) -> list[int]
     return owners
 
 
-def _check_summing(table: Table, columns: list[int]) -> None:
+def _check_summing(table: InputTable, columns: list[int]) -> None:
     """Subtotals would count twice, and years or scenarios may not be meant to add up."""
     first_rows: dict[tuple[Cell, ...], int] = {}
     for row, cells in enumerate(table.rows if columns else ()):

@@ -13,8 +13,8 @@ from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.models.arrays import Floats, check_size
 from clscbench.models.geography import Geography, Unit
-from clscbench.tables.reading import Source
-from clscbench.tables.table import listed
+from clscbench.readers.reading import Source
+from clscbench.readers.table import listed
 
 
 class Distances(NamedTuple):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError
-from clscbench.tables.table import Cell, Table
+from clscbench.readers.table import Cell, InputTable
 
 LONGITUDE, LATITUDE = "geometry longitude", "geometry latitude"
 # Files from before the RFC name their system. These are all degrees, within metres of WGS 84.
@@ -23,7 +23,7 @@ def looks_like_json(data: bytes) -> bool:
     return start.startswith((b'{"', b'[{"', b"{}"))
 
 
-def read_geojson(path: Path, text: str) -> Table:
+def read_geojson(path: Path, text: str) -> InputTable:
     """A row for each feature: its properties, its id, and the coordinates of its point."""
     features = [feature for value in _values(path, text) for feature in _features(path, value)]
     if not features:
@@ -34,7 +34,7 @@ def read_geojson(path: Path, text: str) -> Table:
         raise InputError(f"{path}: above the limit of {_MAX_PROPERTIES:,} different properties")
     rows = [[record.get(title, "") for title in header] for record in records]
     numbers = list(range(1, len(rows) + 1))
-    return Table(str(path), header, rows, numbers, usual_decimal=".", row_word="feature")
+    return InputTable(str(path), header, rows, numbers, usual_decimal=".", row_word="feature")
 
 
 def _values(path: Path, text: str) -> Iterator[Any]:

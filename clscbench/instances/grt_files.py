@@ -7,7 +7,7 @@ from pathlib import Path
 from clscbench.errors import InputError
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
-from clscbench.tables.table import Cell, Table
+from clscbench.readers.table import Cell, InputTable
 
 _LINE = re.compile(r"\s*\d+" + r"\s+(\S+)" * 5 + r"\s*<\s*(.*?)\s*>\s*")
 _HEADER = ["longitude", "latitude", "demand1", "demand2", "fixed cost", "name"]
@@ -31,5 +31,5 @@ def read_grt(path: Path, text: str, options: TableOptions) -> Places:
                 "a fixed cost and < a name >"
             )
     columns = {"demand": "demand1", **options.columns}
-    table = Table(str(path), list(_HEADER), rows, numbers, decimal=options.decimal or ".")
+    table = InputTable(str(path), list(_HEADER), rows, numbers, decimal=options.decimal or ".")
     return Places(table, replace(options, columns=columns, west_positive=True))

@@ -10,7 +10,7 @@ from clscbench.instances.tokens import Tokens
 from clscbench.models.checker import check
 from clscbench.models.instance import Instance
 from clscbench.models.plan import Plan
-from clscbench.tables.text import read_text
+from clscbench.readers.text import read_text
 
 SOLUTION_SUFFIXES = (".opt", ".bub")
 _ROUNDING = 1e-5  # some files give the objective to six digits

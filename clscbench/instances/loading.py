@@ -14,9 +14,9 @@ from clscbench.instances.networks import network_instance
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.models.instance import Instance
-from clscbench.tables.grids import is_workbook
-from clscbench.tables.reading import Source
-from clscbench.tables.text import decode, read_bytes
+from clscbench.readers.grids import is_workbook
+from clscbench.readers.reading import Source
+from clscbench.readers.text import decode, read_bytes
 
 # Names such as B1.1 have no extension, so only these are taken off.
 _EXTENSIONS = (

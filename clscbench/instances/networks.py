@@ -12,8 +12,8 @@ from clscbench.instances.sheets import lists_sites
 from clscbench.instances.units import warn_of_periods
 from clscbench.models.arrays import Floats
 from clscbench.models.instance import Instance
-from clscbench.tables.headers import quoted
-from clscbench.tables.table import Table
+from clscbench.readers.headers import quoted
+from clscbench.readers.table import InputTable
 
 
 def network_instance(name: str, customers: Places, options: TableOptions) -> Instance:
@@ -85,7 +85,7 @@ def _sites(customers: Places, options: TableOptions) -> Places:
     return sites
 
 
-def _warn_of_mixed_kinds(table: Table) -> None:
+def _warn_of_mixed_kinds(table: InputTable) -> None:
     """One list of customers and sites, with a column that says which each place is."""
     for column, title in enumerate(table.header):
         if len(kinds := {*table.texts(column)}) > 4 or any(c.isdigit() for c in "".join(kinds)):
@@ -107,7 +107,7 @@ def _check_scales(customers: Places, sites: Places, demand: str, options: TableO
             raise InputError(f"--{role.name}-scale: no {role.name} column was read")
 
 
-def _check_chosen_columns(tables: list[Table], options: TableOptions) -> None:
+def _check_chosen_columns(tables: list[InputTable], options: TableOptions) -> None:
     for role, header in options.columns.items():
         if not any(table.columns_named(header) for table in tables):
             found = "; ".join(f"{table.source} has {table.listing()}" for table in tables)

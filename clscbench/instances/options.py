@@ -9,8 +9,8 @@ from typing import SupportsFloat
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.roles import ROLES
-from clscbench.tables.headers import Role
-from clscbench.tables.reading import Dialect, Source
+from clscbench.readers.headers import Role
+from clscbench.readers.reading import Dialect, Source
 
 MISSING_LINKS = ("forbid", "zero-diagonal", "mirror")
 _NEED_A_MATRIX = (

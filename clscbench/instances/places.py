@@ -24,11 +24,11 @@ from clscbench.instances.sheets import (
 )
 from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import Role
-from clscbench.tables.numbers import readings
-from clscbench.tables.reading import Source, read_table
-from clscbench.tables.table import Table
-from clscbench.tables.text import decode, read_bytes
+from clscbench.readers.headers import Role
+from clscbench.readers.numbers import readings
+from clscbench.readers.reading import Source, read_table
+from clscbench.readers.table import InputTable
+from clscbench.readers.text import decode, read_bytes
 
 _KNOWN = (*roles.PLACE_ROLES, roles.SITE_NAME, *roles.OPTIONAL_ROLES)
 
@@ -38,7 +38,7 @@ class Places:
 
     def __init__(
         self,
-        table: Table,
+        table: InputTable,
         options: TableOptions,
         name_role: Role = roles.NAME,
         origin: Origin | None = None,
@@ -119,7 +119,7 @@ class Places:
         read = (k for k, meaning in self.read_as.items() if meaning.split()[0] == role.name)
         return next((self.table.header[k] for k in read), "")
 
-    def has_read(self, other: Table, column: int) -> bool:
+    def has_read(self, other: InputTable, column: int) -> bool:
         """Whether a column of another table is, cell for cell, one that was read here."""
         titled = (k for k in self.read_as if self.table.header[k] == other.header[column])
         return any(self.table.texts(k) == other.texts(column) for k in titled)
@@ -198,7 +198,7 @@ class Places:
             self.table.skip_row(0, "it has neither a name nor coordinates")
 
 
-def _refuse_row_of_data(table: Table) -> None:
+def _refuse_row_of_data(table: InputTable) -> None:
     """Naming its cells with --column would lose the first place."""
     if sum(bool(readings(title)) and not title.isdecimal() for title in table.header) > 1:
         raise InputError(

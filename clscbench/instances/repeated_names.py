@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 
 from clscbench.instances import roles
-from clscbench.tables.table import Table
+from clscbench.readers.table import InputTable
 
 
 def told_apart(
-    table: Table, column: int, other_names: Sequence[int], *, in_matrix: bool
+    table: InputTable, column: int, other_names: Sequence[int], *, in_matrix: bool
 ) -> tuple[tuple[str, ...], int | None]:
     """Unique names for a `column` with repeats, and the column that made them so, if one did."""
     names = table.texts(column)

@@ -1,6 +1,6 @@
 """The columns of location tables, and their usual spellings."""
 
-from clscbench.tables.headers import Role
+from clscbench.readers.headers import Role
 
 _PLACES = "city|town|place|location|customer|client|store|site|facility|warehouse|depot|plant|node"
 _CUSTOMERS = "customers?|clients?|stores?|kunden?"

@@ -9,11 +9,11 @@ from pathlib import Path
 from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
-from clscbench.tables.grids import is_workbook, workbook_grids
-from clscbench.tables.headers import Role, quoted, words
-from clscbench.tables.reading import Source
-from clscbench.tables.table import as_text
-from clscbench.tables.text import read_bytes
+from clscbench.readers.grids import is_workbook, workbook_grids
+from clscbench.readers.headers import Role, quoted, words
+from clscbench.readers.reading import Source
+from clscbench.readers.table import as_text
+from clscbench.readers.text import read_bytes
 
 Merit = tuple[int, ...]
 _TOP_ROWS = 40

@@ -7,8 +7,8 @@ import numpy as np
 
 from clscbench.instances import roles
 from clscbench.models.arrays import Floats
-from clscbench.tables.headers import Role, column_flag, words
-from clscbench.tables.table import Table
+from clscbench.readers.headers import Role, column_flag, words
+from clscbench.readers.table import InputTable
 
 _MONEY = "(usd|eur|gbp|chf|sek|nok|dkk)"
 _MULTIPLES = {
@@ -30,7 +30,9 @@ _PER_YEAR = {
 }
 
 
-def read_amounts(table: Table, column: int, role: Role, scale: float | None) -> tuple[Floats, str]:
+def read_amounts(
+    table: InputTable, column: int, role: Role, scale: float | None
+) -> tuple[Floats, str]:
     """A column's values, times any `scale`, and what to tell the user that they were read as."""
     if role is roles.RETURN_RATE:
         return _read_rates(table, column, scale)
@@ -58,7 +60,7 @@ def read_amounts(table: Table, column: int, role: Role, scale: float | None) -> 
     return values, role.name
 
 
-def warn_of_periods(table: Table, fixed_cost_title: str, demand_title: str) -> None:
+def warn_of_periods(table: InputTable, fixed_cost_title: str, demand_title: str) -> None:
     """A monthly rent and a year's demand cannot be added up."""
     paid, demanded = (_stated(_PER_YEAR, title) for title in (fixed_cost_title, demand_title))
     if paid and demanded and paid != demanded:
@@ -69,7 +71,7 @@ def warn_of_periods(table: Table, fixed_cost_title: str, demand_title: str) -> N
         )
 
 
-def _read_rates(table: Table, column: int, scale: float | None) -> tuple[Floats, str]:
+def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Floats, str]:
     values, title = table.numbers(column), table.header[column]
     bare = np.array(["%" not in text for text in table.texts(column)])
     if scale is not None:

@@ -9,9 +9,9 @@ from itertools import accumulate
 from clscbench.lifetime.periods.columns import candidates, header_unit, in_column
 from clscbench.lifetime.periods.ordering import DAYS_IN, UNEVENNESS
 from clscbench.lifetime.periods.vocabulary import unit_named
-from clscbench.tables.headers import words
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import Table
+from clscbench.readers.headers import words
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import InputTable
 
 RETURN_WORDS = "returns?|returned|retouren|retours?|devoluciones"
 RATE, RUNNING_TOTAL, SALES = "a rate", "a running total", "sales"
@@ -42,7 +42,7 @@ def speaks_of_returns(title: str) -> bool:
     return bool(re.search(rf"\b({RETURN_WORDS})\b", words(title)))
 
 
-def other_kind(table: Table, column: int) -> str | None:
+def other_kind(table: InputTable, column: int) -> str | None:
     """In words that follow "looks like", or None if the column may count the returns."""
     title, cells = table.header[column], " ".join(table.texts(column))
     if "%" in cells:
@@ -82,7 +82,7 @@ def _currency_codes() -> frozenset[str]:
     )
 
 
-def _holds_periods(table: Table, column: int) -> bool:
+def _holds_periods(table: InputTable, column: int) -> bool:
     title = table.header[column]
     unit = header_unit(title)
     periods = in_column(table, column, unit)
@@ -96,7 +96,7 @@ def _holds_periods(table: Table, column: int) -> bool:
     return is_even or is_dates or "return" in words(title).split()
 
 
-def _is_per_another_period(table: Table, column: int) -> bool:
+def _is_per_another_period(table: InputTable, column: int) -> bool:
     """Returns per day are a count in daily rows, but a rate in monthly ones."""
     title = table.header[column]
     per = _PER_PERIOD.search(title.casefold()) or _PER_PERIOD.search(words(title))
@@ -109,7 +109,7 @@ def _is_per_another_period(table: Table, column: int) -> bool:
     return actual is not None and not 1 / UNEVENNESS < actual / stated < UNEVENNESS
 
 
-def _adds_up_another_column(table: Table, column: int) -> bool:
+def _adds_up_another_column(table: InputTable, column: int) -> bool:
     def first_numbers(k: int) -> list[float]:
         return [min(readings(text).values(), default=0) for text in table.texts(k)[:_SAMPLE]]
 

@@ -16,9 +16,9 @@ from clscbench.lifetime.periods.columns import header_unit, in_column
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.undated import counter_of
 from clscbench.lifetime.periods.vocabulary import unit_named
-from clscbench.tables.headers import Role, words
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import Table
+from clscbench.readers.headers import Role, words
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import InputTable
 
 RETURNS = Role(
     "returns", ("^returns?$", RETURN_WORDS), unless="cumulative|cum|running|date|id|cost|reason"
@@ -32,7 +32,7 @@ _GOES_WITH_A_COUNT = re.compile(
 _ADD_A_HEADER = "add a row above it that names the columns, with 'returns' over the counts"
 
 
-def find_counts(table: Table, chosen: int | None) -> int:
+def find_counts(table: InputTable, chosen: int | None) -> int:
     """The column that the user has `chosen`, or else the one for which there is evidence."""
     if chosen is not None:
         _warn_of_choice(table, chosen)
@@ -55,7 +55,7 @@ def find_counts(table: Table, chosen: int | None) -> int:
     return found[0]
 
 
-def _warn_of_choice(table: Table, chosen: int) -> None:
+def _warn_of_choice(table: InputTable, chosen: int) -> None:
     title = table.header[chosen]
     if kind := other_kind(table, chosen):
         table.warnings.append(
@@ -69,7 +69,7 @@ def _warn_of_choice(table: Table, chosen: int) -> None:
         )
 
 
-def _by_other_words(table: Table) -> list[int]:
+def _by_other_words(table: InputTable) -> list[int]:
     """Claims are returns. So are units in a table of returns; beside a rate they may be sales."""
     titles = [words(title) for title in table.header]
     kinds = [other_kind(table, k) for k in range(len(titles))]
@@ -89,7 +89,7 @@ def _is_plainly_a_count(title: str) -> bool:
     )
 
 
-def _possible_counts(table: Table, but: int | None = None) -> list[str]:
+def _possible_counts(table: InputTable, but: int | None = None) -> list[str]:
     """The titles of the numeric columns that nothing rules out, the likeliest first."""
     titles = [
         title
@@ -100,7 +100,7 @@ def _possible_counts(table: Table, but: int | None = None) -> list[str]:
     return sorted(titles, key=lambda title: not _is_plainly_a_count(title))
 
 
-def _lacks_header(table: Table) -> bool:
+def _lacks_header(table: InputTable) -> bool:
     """Numbers may be titles beside a name for the periods, as in month, 2024, 2025."""
     names_periods = any(header_unit(t) and not re.search(r"\d", t) for t in table.header)
     return any(map(readings, table.header)) and not (
@@ -112,7 +112,7 @@ def _flag(title: str) -> str:
     return f"--column {shlex.quote(f'returns={title}')}"
 
 
-def _rivals(table: Table, columns: list[int]) -> InputError:
+def _rivals(table: InputTable, columns: list[int]) -> InputError:
     titles = [table.header[k] for k in columns]
     likeliest = max(titles, key=_is_plainly_a_count)
     cure = f"Choose with {_flag(likeliest)}" if titles.count(likeliest) == 1 else "Rename one"
@@ -122,7 +122,7 @@ def _rivals(table: Table, columns: list[int]) -> InputError:
     )
 
 
-def _none_found(table: Table) -> InputError:
+def _none_found(table: InputTable) -> InputError:
     start = f"{table.source}: no returns column among {table.listing()}."
     across = table.header[1:]
     if len(across) > 2 and (order_dated(across, None) or all(counter_of(t, None) for t in across)):

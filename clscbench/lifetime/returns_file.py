@@ -11,9 +11,9 @@ from clscbench.errors import InputError
 from clscbench.lifetime.count_column import RETURNS, find_counts
 from clscbench.lifetime.periods.checking import find_periods
 from clscbench.lifetime.rates import Floats, Rate
-from clscbench.tables.headers import Role, words
-from clscbench.tables.reading import Dialect, Source, read_table
-from clscbench.tables.table import Table
+from clscbench.readers.headers import Role, words
+from clscbench.readers.reading import Dialect, Source, read_table
+from clscbench.readers.table import InputTable
 
 _PERIOD = Role("period", ("^(week|period|month|day|quarter|date|t|time)( (no|number|nr))?$",))
 _SCALED = re.compile(r"\b(000 ?s?|1 ?000|thousands?|millions?)\b")
@@ -102,7 +102,7 @@ def read_returns(
     return ReturnSeries(np.arange(len(returns) + 1.0), returns, reading=reading)
 
 
-def _named(table: Table, header: str | None) -> int | None:
+def _named(table: InputTable, header: str | None) -> int | None:
     if header is None:
         return None
     columns = table.columns_named(header)
@@ -113,7 +113,7 @@ def _named(table: Table, header: str | None) -> int | None:
     return columns[0]
 
 
-def _warn_of_odd_counts(table: Table, column: int, returns: Floats) -> None:
+def _warn_of_odd_counts(table: InputTable, column: int, returns: Floats) -> None:
     title = table.header[column]
     if len(returns) > 4 and returns[-1] == returns[:-1].sum() > returns[:-1].max() * 2:
         table.warnings.append(

@@ -10,7 +10,7 @@ from clscbench.lifetime.known import Product, Shop
 from clscbench.lifetime.rates import Rate
 from clscbench.lifetime.returns_file import read_returns
 from clscbench.lifetime.scenarios import Scenario, ScenarioStudy
-from clscbench.tables.toml_files import Settings
+from clscbench.readers.toml_files import Settings
 
 _UNIT_COSTS = ("repair", "holding", "replace")
 _RATES = ("returns", "bell", "steps")

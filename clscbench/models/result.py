@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 from clscbench.models.checker import Costs
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
-
-PROOF_TOLERANCE = 1e-6
-"""A plan is optimal when a lower bound lies within this share of its cost."""
+from clscbench.models.tolerances import PROOF_TOLERANCE
 
 
 class Progress(NamedTuple):

@@ -14,7 +14,8 @@ from clscbench.models.checker import Costs, check
 from clscbench.models.clock import Clock
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
-from clscbench.models.result import PROOF_TOLERANCE, Finding, Progress, Result, result_of
+from clscbench.models.result import Finding, Progress, Result, result_of
+from clscbench.models.tolerances import PROOF_TOLERANCE
 
 
 class FalseBoundError(CheckError):

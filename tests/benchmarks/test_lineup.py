@@ -6,8 +6,8 @@ import pytest
 from support import EXAMPLES, planned, run_bench
 
 from clscbench import InputError, Plan
-from clscbench.benchmarks.solvers.options import option_text, option_value
-from clscbench.benchmarks.solvers.spec import solver_spec
+from clscbench.solvers.options import option_text, option_value
+from clscbench.solvers.spec import solver_spec
 
 DROP = f"{EXAMPLES / 'drop_heuristic.py'}:solve"
 

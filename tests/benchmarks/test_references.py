@@ -10,7 +10,7 @@ from clscbench import scores
 from clscbench.benchmarks import references, runner
 from clscbench.benchmarks.gaps import with_gaps
 from clscbench.benchmarks.migration import with_every_column
-from clscbench.benchmarks.solvers import versions
+from clscbench.solvers import versions
 
 FIRST_SITE = f"{Path(__file__).with_name('mistakes.py')}:first_site"
 EVERYTHING = f"{Path(__file__).with_name('plugins.py')}:everything"

@@ -8,8 +8,8 @@ import pytest
 from support import run_bench
 
 from clscbench import CheckError, Plan, check, load, load_runs, report
-from clscbench.benchmarks.solvers import versions
-from clscbench.benchmarks.solvers.spec import solver_spec
+from clscbench.solvers import versions
+from clscbench.solvers.spec import solver_spec
 
 MISTAKES = Path(__file__).with_name("mistakes.py")
 USES = {

@@ -6,16 +6,16 @@ import pytest
 from support import PROJECT, random_problem, subset_costs
 
 import clscbench
-from clscbench.benchmarks.experiment import ALPHA_LEVELS
 from clscbench.benchmarks.runner import RunnerOptions, Study, open_study
-from clscbench.benchmarks.sensitivity import running
-from clscbench.benchmarks.sensitivity.alternatives import (
+from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.dissertation.experiment import ALPHA_LEVELS
+from clscbench.dissertation.sensitivity import running
+from clscbench.dissertation.sensitivity.alternatives import (
     DESIGN_ALTERNATIVES,
     HEURISTIC_ALTERNATIVES,
 )
-from clscbench.benchmarks.sensitivity.designs import changed_cases, forward_first, unpacked
-from clscbench.benchmarks.sensitivity.heuristic import heuristic_cases
-from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.dissertation.sensitivity.designs import changed_cases, forward_first, unpacked
+from clscbench.dissertation.sensitivity.heuristic import heuristic_cases
 from clscbench.errors import CheckError
 from clscbench.models.checker import check
 from clscbench.models.result import Result

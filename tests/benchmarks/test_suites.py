@@ -4,7 +4,7 @@ import pytest
 from support import EXAMPLES, planned
 
 from clscbench import InputError
-from clscbench.benchmarks.experiment import appendix_cases, sweep_cases
+from clscbench.dissertation.experiment import appendix_cases, sweep_cases
 
 
 def tasks(*targets, **settings):

@@ -12,11 +12,11 @@ import clscbench
 from clscbench import Plan, check, load, load_runs, scores
 from clscbench.benchmarks.flags import with_flags
 from clscbench.benchmarks.migration import with_every_column
-from clscbench.benchmarks.solvers.spec import solver_spec
 from clscbench.benchmarks.tasks import Case, Task
 from clscbench.benchmarks.workers import process
 from clscbench.benchmarks.workers.findings import result_at_limit
 from clscbench.models.result import Finding, Progress
+from clscbench.solvers.spec import solver_spec
 
 MISTAKES = Path(__file__).with_name("mistakes.py")
 PROBLEM = load("euclidean-30").problem()

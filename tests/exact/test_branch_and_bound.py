@@ -9,7 +9,7 @@ from support import FLAVOURS, MODELS, brute_force, random_problem
 import clscbench
 from clscbench import load, solve
 from clscbench.api.solving import _compile
-from clscbench.exact import branch_and_bound
+from clscbench.exact.branch_and_bound import search as branch_and_bound
 
 OPTIMA = {
     ("europe150", "cl"): (84_398_034.42, 7, 20),

@@ -8,7 +8,7 @@ import pytest
 from support import brute_force
 
 from clscbench import InputError, Problem, export, load
-from clscbench.exact.highs_driver import silent_highs
+from clscbench.exact.mip.highs_driver import silent_highs
 
 
 def by_highs(path, relaxed=False):

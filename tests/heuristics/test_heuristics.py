@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from support import FLAVOURS, MODELS, brute_force, random_problem
 
 from clscbench import CheckError, InputError, Plan, Problem, check, lagrangian_bounds, load, solve
-from clscbench.benchmarks.experiment import appendix_cases
-from clscbench.heuristics.integer_costs import IntegerCosts
-from clscbench.heuristics.local_search import descend
-from clscbench.heuristics.neighbourhood import new_neighbourhood, reset
-from clscbench.heuristics.states import plan_of, state_costs
+from clscbench.dissertation.experiment import appendix_cases
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.local_search import descend
+from clscbench.kernels.neighbourhood import new_neighbourhood, reset
+from clscbench.kernels.states import plan_of, state_costs
 
 problems = st.builds(
     random_problem, st.integers(0, 10**6), st.sampled_from(MODELS), st.sampled_from(FLAVOURS)

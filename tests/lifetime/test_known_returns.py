@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from clscbench.dissertation.lifetime.chapter_3 import never_repair_thresholds
+from clscbench.dissertation.lifetime.examples import example_a, example_b, example_d
+from clscbench.dissertation.lifetime.inferred import legacy_switch_times
 from clscbench.lifetime import Product, Rate, Shop
-from clscbench.lifetime.chapter_3 import never_repair_thresholds
-from clscbench.lifetime.examples import example_a, example_b, example_d
-from clscbench.lifetime.inferred import legacy_switch_times
 
 # The shop; then the legacy times, and the exact times, orders and cost, from a brute-force grid.
 EXAMPLES = {

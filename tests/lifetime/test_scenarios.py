@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from clscbench import InputError
+from clscbench.dissertation.lifetime.chapter_4 import chapter_4
+from clscbench.dissertation.lifetime.examples import example_g
 from clscbench.lifetime import Product, Rate, Scenario, ScenarioStudy, Shop
-from clscbench.lifetime.chapter_4 import chapter_4
-from clscbench.lifetime.examples import example_g
 
 # From a brute-force grid: the continuous model, the whole-period variant, and the tolerance.
 EXAMPLE_G = [

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from clscbench import load, solve
-from clscbench.heuristics.integer_costs import IntegerCosts
-from clscbench.heuristics.local_search import descend
-from clscbench.heuristics.neighbourhood import new_neighbourhood, reset
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.local_search import descend
+from clscbench.kernels.neighbourhood import new_neighbourhood, reset
 from clscbench.models.pulp_model import pulp_model
 from clscbench.models.pyomo_model import pyomo_model
 from clscbench.models.sparse_model import sparse_model

@@ -9,15 +9,15 @@ from scipy.optimize import LinearConstraint, milp
 from support import PROJECT
 
 import clscbench
-from clscbench.benchmarks import reproduction
 from clscbench.benchmarks.results import load_results
+from clscbench.dissertation import reproduction
+from clscbench.dissertation.lifetime_report import chapter_4_report
+from clscbench.dissertation.location_report.appendix import appendix_tables
+from clscbench.dissertation.location_report.other_designs import OtherDesigns
+from clscbench.dissertation.location_report.sensitivity import sensitivity_report
+from clscbench.dissertation.location_report.study import LocationStudy
+from clscbench.dissertation.location_report.tables import table_2_4
 from clscbench.models.similarity import cover_distance_lp
-from clscbench.reports.lifetime_chapters import chapter_4_report
-from clscbench.reports.location.appendix import appendix_tables
-from clscbench.reports.location.other_designs import OtherDesigns
-from clscbench.reports.location.sensitivity import sensitivity_report
-from clscbench.reports.location.study import LocationStudy
-from clscbench.reports.location.tables import table_2_4
 
 COMMITTED = PROJECT / "results" / "dissertation"
 

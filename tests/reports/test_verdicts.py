@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from clscbench.benchmarks.experiment import sweep_cases
-from clscbench.reports.location.design_claims import DESIGN_CLAIMS
-from clscbench.reports.verdicts import Verdict, rounds_to, tally
+from clscbench.dissertation.experiment import sweep_cases
+from clscbench.dissertation.location_report.design_claims import DESIGN_CLAIMS
+from clscbench.dissertation.verdicts import Verdict, rounds_to, tally
 
 
 @pytest.fixture(scope="module")

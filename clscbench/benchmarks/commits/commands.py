@@ -14,9 +14,9 @@ from clscbench.benchmarks.references import find_references, keep_references
 from clscbench.benchmarks.regression.comparison import Rules
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions, open_study
-from clscbench.benchmarks.solvers.built_in import is_plug_in
-from clscbench.benchmarks.solvers.lineup import split_label
 from clscbench.errors import InputError
+from clscbench.solvers.built_in import is_plug_in
+from clscbench.solvers.lineup import split_label
 
 
 @dataclass(frozen=True)

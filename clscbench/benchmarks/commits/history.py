@@ -11,12 +11,12 @@ from clscbench.benchmarks.bench import Benchmark
 from clscbench.benchmarks.commits.repository import Checkout, Commit, Repository
 from clscbench.benchmarks.results import Results, results_of
 from clscbench.benchmarks.runner import Study
-from clscbench.benchmarks.solvers.loading import LoadError
-from clscbench.benchmarks.solvers.sources import is_installed, locations_of
-from clscbench.benchmarks.solvers.spec import SolverSpec, solver_spec
-from clscbench.benchmarks.solvers.versions import import_versions
 from clscbench.benchmarks.tasks import Task, digest_of
 from clscbench.errors import InputError
+from clscbench.solvers.loading import LoadError
+from clscbench.solvers.sources import is_installed, locations_of
+from clscbench.solvers.spec import SolverSpec, solver_spec
+from clscbench.solvers.versions import import_versions
 
 KIND = "history"
 

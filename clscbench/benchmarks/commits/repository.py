@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from clscbench.benchmarks.git import git, plain_environment, top_of
-from clscbench.benchmarks.solvers.loading import LoadError
-from clscbench.benchmarks.solvers.sources import is_installed
 from clscbench.errors import InputError
+from clscbench.solvers.loading import LoadError
+from clscbench.solvers.sources import is_installed
 
 MAX_COMMITS = 1000
 

@@ -11,8 +11,6 @@ from itertools import islice
 from typing import Any
 
 from clscbench.benchmarks.environment import environment
-from clscbench.benchmarks.solvers.spec import SolverSpec
-from clscbench.benchmarks.solvers.versions import differences, source_hash
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.local import OnOutcome
 from clscbench.benchmarks.workers.messages import Outcome
@@ -20,6 +18,8 @@ from clscbench.benchmarks.workers.remote import end_session, run_remotely, same
 from clscbench.errors import InputError
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
+from clscbench.solvers.spec import SolverSpec
+from clscbench.solvers.versions import differences, source_hash
 
 _IN_FLIGHT = 512
 _WATCH_SECONDS = 2.0

@@ -7,11 +7,11 @@ from contextlib import suppress
 from time import perf_counter, process_time, thread_time
 from typing import NamedTuple
 
-from clscbench.benchmarks.solvers.program import ProgramUsage
-from clscbench.benchmarks.solvers.scheduling import opened, queued_seconds
 from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.messages import Readings
 from clscbench.benchmarks.workers.probes import Probe, cold_seconds, warm_seconds
+from clscbench.solvers.program import ProgramUsage
+from clscbench.solvers.scheduling import opened, queued_seconds
 
 _PEAK_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 _HIDING_MARGIN = 1.1  # a child starts with its parent's peak, so one just above it hides nothing

@@ -4,9 +4,9 @@ import pickle
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
+from clscbench.solvers.spec import SolverSpec
 
 USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
 """A worker starts on the harness's import path, and gives the user's own back to its children."""

@@ -5,8 +5,6 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from clscbench.benchmarks.solvers.loading import LoadError
-from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.findings import result_after, result_at_limit
@@ -16,6 +14,8 @@ from clscbench.benchmarks.workers.messages import Job, Outcome, Readings, Ready,
 from clscbench.errors import InputError
 from clscbench.models.instance import Instance
 from clscbench.models.result import Result
+from clscbench.solvers.loading import LoadError
+from clscbench.solvers.spec import SolverSpec
 
 LOAD_SECONDS = 120.0
 BUILD_SECONDS = 600.0

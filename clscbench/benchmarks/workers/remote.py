@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.benchmarks.environment import environment, usable_cores
-from clscbench.benchmarks.solvers.spec import SolverSpec
-from clscbench.benchmarks.solvers.versions import differences
 from clscbench.benchmarks.tasks import Case, Conditions, Task
 from clscbench.benchmarks.workers.local import Lane, default_memory_limit_mb
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.errors import InputError
 from clscbench.models.instance import Instance
+from clscbench.solvers.spec import SolverSpec
+from clscbench.solvers.versions import differences
 
 _IDLE_SECONDS = 30.0  # after which a lane is closed, in case its client was killed
 

@@ -15,11 +15,6 @@ from multiprocessing.connection import Connection
 from time import perf_counter
 
 from clscbench.benchmarks.caches import numba_folder
-from clscbench.benchmarks.solvers.execution import execute
-from clscbench.benchmarks.solvers.loading import describe, load_solver, warm_up
-from clscbench.benchmarks.solvers.program import Program
-from clscbench.benchmarks.solvers.seeding import seed_everything
-from clscbench.benchmarks.solvers.spec import SolverSpec
 from clscbench.benchmarks.tasks import Case
 from clscbench.benchmarks.workers.findings import result_at_limit
 from clscbench.benchmarks.workers.gauges import Meter
@@ -28,6 +23,11 @@ from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome
 from clscbench.errors import CheckError, InputError
 from clscbench.models.clock import Clock
 from clscbench.models.run import Run, Solver
+from clscbench.solvers.execution import execute
+from clscbench.solvers.loading import describe, load_solver, warm_up
+from clscbench.solvers.program import Program
+from clscbench.solvers.seeding import seed_everything
+from clscbench.solvers.spec import SolverSpec
 
 
 def main(socket: int, journal_descriptor: int) -> None:

@@ -14,7 +14,7 @@ from clscbench.instances.layouts.tsplib import looks_like_tsplib, read_tsplib
 from clscbench.instances.layouts.ufllib import looks_like_ufllib, read_ufllib
 from clscbench.instances.options import TableOptions
 from clscbench.models.instance import Instance
-from clscbench.tables.text import Text, decode
+from clscbench.readers.text import Text, decode
 
 # The layouts that name themselves: how to know each, and how to read it.
 _MARKED = {

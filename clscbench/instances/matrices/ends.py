@@ -9,8 +9,8 @@ from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.instances.matrices.extras import is_extra
 from clscbench.instances.options import TableOptions
-from clscbench.tables.headers import Role, column_flag
-from clscbench.tables.table import Table, listed
+from clscbench.readers.headers import Role, column_flag
+from clscbench.readers.table import InputTable, listed
 
 _NO_END = Role("no end", ("rank|lat|latitude|lon|lng|longitude|x|y|cost|time",))
 _OPPOSITES = ({"from", "to"}, {"customer", "site"})
@@ -76,7 +76,7 @@ class _Pair:
         )
 
 
-def link_ends(table: Table, names: Set[str], options: TableOptions) -> tuple[int, int] | None:
+def link_ends(table: InputTable, names: Set[str], options: TableOptions) -> tuple[int, int] | None:
     """The two name columns of a long table, or None if the table is wide."""
     chosen = [
         chosen_column(table, role, options) for role in (roles.LINK_CUSTOMER, roles.LINK_SITE)
@@ -112,7 +112,7 @@ def link_ends(table: Table, names: Set[str], options: TableOptions) -> tuple[int
     return _best(table, found) if found else None
 
 
-def chosen_column(table: Table, role: Role, options: TableOptions) -> int | None:
+def chosen_column(table: InputTable, role: Role, options: TableOptions) -> int | None:
     header = options.columns.get(role.name)
     if header is None:
         return None
@@ -124,7 +124,7 @@ def chosen_column(table: Table, role: Role, options: TableOptions) -> int | None
     return table.find(role, header)
 
 
-def _candidates(table: Table, names: Set[str], excluded: Set[int | None]) -> list[_Column]:
+def _candidates(table: InputTable, names: Set[str], excluded: Set[int | None]) -> list[_Column]:
     titles = {title.casefold() for title in table.header}
     found: list[_Column] = []
     for k, title in enumerate(table.header):
@@ -152,7 +152,7 @@ def _candidates(table: Table, names: Set[str], excluded: Set[int | None]) -> lis
     return sorted(found[:_MOST_CANDIDATES], key=lambda column: column.number)
 
 
-def _best(table: Table, pairs: list[_Pair]) -> tuple[int, int]:
+def _best(table: InputTable, pairs: list[_Pair]) -> tuple[int, int]:
     """Pairs of equal merit must say the same, as an id and a name do."""
     most = max(pair.merit() for pair in pairs)
     best, *rivals = ((pair.first, pair.second) for pair in pairs if pair.merit() == most)
@@ -176,7 +176,7 @@ def _same_places(one: _Column, other: _Column) -> bool:
     return one.count == other.count == _count_pairs(one, other)
 
 
-def _is_plain_list(table: Table, names: Set[str]) -> bool:
+def _is_plain_list(table: InputTable, names: Set[str]) -> bool:
     """Three columns: something that repeats, the places that it leads to, and a number."""
     if len(table.header) != 3 or table.holds_words(2) or roles.LINK_VALUE.fits(table.header[0]):
         return False

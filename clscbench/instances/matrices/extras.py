@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection, Iterable
 
 from clscbench.errors import InputError
-from clscbench.tables.headers import quoted, words
-from clscbench.tables.table import Table, listed
+from clscbench.readers.headers import quoted, words
+from clscbench.readers.table import InputTable, listed
 
 _NEVER_A_NAME = re.compile(
     r"\b(demands?|demanda|nachfrage|bedarf|population|latitude|longitude|capacity|kapazitat"
@@ -39,7 +39,7 @@ def is_extra(label: str) -> bool:
     return bool(telling) and not numbered and all(map(_DATA_WORDS.fullmatch, telling))
 
 
-def ignored(text: str | None, table: Table, labels: Iterable[str]) -> set[str]:
+def ignored(text: str | None, table: InputTable, labels: Iterable[str]) -> set[str]:
     """The case-folded labels that --matrix-ignore lists, each of which must be in `labels`."""
     if not text:
         return set()
@@ -64,7 +64,7 @@ def ignore_flag(labels: Iterable[str], already: str | None) -> str:
     return "--matrix-ignore " + quoted(",".join(filter(None, (already, line.getvalue()))))
 
 
-def drop_rows(table: Table, column: int, labels: Collection[str]) -> None:
+def drop_rows(table: InputTable, column: int, labels: Collection[str]) -> None:
     """Remove the rows whose case-folded text in `column` is one of `labels`."""
     if labels:
         kept = [k for k, text in enumerate(table.texts(column)) if text.casefold() not in labels]

@@ -7,7 +7,7 @@ import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.models.arrays import Floats, Ints
-from clscbench.tables.table import Table
+from clscbench.readers.table import InputTable
 
 _OR_FORBID = "To read it as it stands, add --missing-links forbid."
 _FEWEST_TO_MIRROR = 3  # one or two gaps make no pattern
@@ -15,7 +15,7 @@ _FEWEST_TO_MIRROR = 3  # one or two gaps make no pattern
 
 @dataclass(frozen=True)
 class Links:
-    table: Table
+    table: InputTable
     customers: Sequence[str]
     sites: Sequence[str]
     cost: Floats

@@ -15,8 +15,8 @@ from clscbench.instances.matrices.matrix import (
 )
 from clscbench.instances.options import TableOptions
 from clscbench.models.arrays import check_size
-from clscbench.tables.headers import column_flag
-from clscbench.tables.table import NO_VALUE, Table
+from clscbench.readers.headers import column_flag
+from clscbench.readers.table import NO_VALUE, InputTable
 
 _LENGTHS = {
     "km": "km",
@@ -28,7 +28,7 @@ _LENGTHS = {
 }
 
 
-def read_long(table: Table, ends: tuple[int, int], options: TableOptions) -> Matrix:
+def read_long(table: InputTable, ends: tuple[int, int], options: TableOptions) -> Matrix:
     labels = (text for k in ends for text in table.texts(k))
     left_out = ignored(options.matrix_ignore, table, labels)
     for end in ends:
@@ -54,7 +54,7 @@ def read_long(table: Table, ends: tuple[int, int], options: TableOptions) -> Mat
     return Matrix(table, rows, columns, values, rows_are, (table.summary(read_as),), is_long=True)
 
 
-def _first_end(table: Table, ends: tuple[int, int], options: TableOptions) -> str | None:
+def _first_end(table: InputTable, ends: tuple[int, int], options: TableOptions) -> str | None:
     customer, site = (
         chosen_column(table, role, options) for role in (roles.LINK_CUSTOMER, roles.LINK_SITE)
     )
@@ -63,7 +63,7 @@ def _first_end(table: Table, ends: tuple[int, int], options: TableOptions) -> st
     return "customers" if ends[0] == customer or ends[1] == site else "sites"
 
 
-def _value_column(table: Table, ends: tuple[int, int], options: TableOptions) -> int:
+def _value_column(table: InputTable, ends: tuple[int, int], options: TableOptions) -> int:
     if (chosen := chosen_column(table, roles.LINK_VALUE, options)) is not None:
         if chosen in ends:
             raise InputError(f"{table.source}: {table.header[chosen]!r} names an end of the links")
@@ -91,7 +91,7 @@ def _value_column(table: Table, ends: tuple[int, int], options: TableOptions) ->
     )
 
 
-def _warn_of_other_values(table: Table, ends: tuple[int, int], column: int) -> None:
+def _warn_of_other_values(table: InputTable, ends: tuple[int, int], column: int) -> None:
     """Only a header that plainly says distance outweighs the other numbers of a link."""
     title = table.header[column]
     if roles.PLAINLY_DISTANCE.fits(title) and not roles.NO_DISTANCE.fits(title):
@@ -110,7 +110,7 @@ def _warn_of_other_values(table: Table, ends: tuple[int, int], column: int) -> N
         )
 
 
-def _check_unit(table: Table, column: int, options: TableOptions) -> None:
+def _check_unit(table: InputTable, column: int, options: TableOptions) -> None:
     for k in (k for k, title in enumerate(table.header) if roles.LINK_UNIT.fits(title)):
         units = [_LENGTHS.get(text.casefold().rstrip("s")) for text in table.texts(k)]
         if all(units) and len({*units}) > 1:
@@ -124,12 +124,12 @@ def _check_unit(table: Table, column: int, options: TableOptions) -> None:
         )
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def _holds_numbers(table: InputTable, column: int) -> bool:
     is_blank = all(text.casefold() in NO_VALUE for text in table.texts(column))
     return not is_blank and not table.holds_words(column)
 
 
-def _varies_by_link(table: Table, column: int, ends: tuple[int, int]) -> bool:
+def _varies_by_link(table: InputTable, column: int, ends: tuple[int, int]) -> bool:
     """False for a row number, and for a fact about one end, such as its demand or its id."""
     texts = table.texts(column)
     if is_counting(texts) or not table.header[column]:

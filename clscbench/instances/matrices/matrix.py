@@ -8,8 +8,8 @@ import numpy as np
 from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.models.arrays import Floats
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import NO_VALUE, Table
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import NO_VALUE, InputTable
 
 _INFINITE = ("inf", "∞")
 
@@ -18,7 +18,7 @@ _INFINITE = ("inf", "∞")
 class Matrix:
     """Values by two sets of labels: NaN where the file has none, infinite where it says so."""
 
-    table: Table
+    table: InputTable
     rows: dict[str, str]
     """Each label, with the place in the file where it first stands."""
     columns: dict[str, str]
@@ -45,7 +45,7 @@ class Matrix:
         return bool(np.array_equal(square, square.T, equal_nan=True))
 
 
-def link_values(table: Table, column: int) -> Floats:
+def link_values(table: InputTable, column: int) -> Floats:
     values = table.numbers(column, empty=np.nan)
     for row in np.flatnonzero(np.isnan(values)).tolist():
         if str(table.rows[row][column]).casefold() in _INFINITE:
@@ -53,7 +53,7 @@ def link_values(table: Table, column: int) -> Floats:
     return values
 
 
-def first_places(table: Table, labels: Sequence[str]) -> dict[str, str]:
+def first_places(table: InputTable, labels: Sequence[str]) -> dict[str, str]:
     """For the label of each row, where it first stands."""
     places: dict[str, str] = {}
     for row, label in enumerate(labels):

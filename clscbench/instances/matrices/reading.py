@@ -13,9 +13,9 @@ from clscbench.instances.matrices.wide import read_wide
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.instances.sheets import Merit, Sheet, best_sheet, plays, sheets_of
-from clscbench.tables.numbers import readings
-from clscbench.tables.reading import Dialect, Source, read_table
-from clscbench.tables.table import Table
+from clscbench.readers.numbers import readings
+from clscbench.readers.reading import Dialect, Source, read_table
+from clscbench.readers.table import InputTable
 
 Recogniser = Callable[[str], bool]
 
@@ -50,7 +50,7 @@ def read_matrix(source: Source, places: Sequence[Places], options: TableOptions)
     return read_wide(table, places, names, options)
 
 
-def _check_header(table: Table, ends: tuple[int, int], names: Set[str]) -> None:
+def _check_header(table: InputTable, ends: tuple[int, int], names: Set[str]) -> None:
     """One title may happen to be a name, as "Depot" may; with a second, or a number, it is data."""
     named = sum(
         table.header[k].casefold() in names or table.header[k] in table.texts(k) for k in ends
@@ -76,7 +76,7 @@ def _merit(sheet: Sheet, recognise: Recogniser, taken: Set[str]) -> Merit:
     )
 
 
-def _table(source: Source, recognise: Recogniser, names: Set[str], dialect: Dialect) -> Table:
+def _table(source: Source, recognise: Recogniser, names: Set[str], dialect: Dialect) -> InputTable:
     """A first link with no value looks like a second row of titles, and needs a second look."""
     try:
         table = read_table(source, recognise, dialect, first_wide_row=True)
@@ -89,7 +89,7 @@ def _table(source: Source, recognise: Recogniser, names: Set[str], dialect: Dial
     return table
 
 
-def _below_most_words(source: Source, names: Set[str], dialect: Dialect) -> Table | None:
+def _below_most_words(source: Source, names: Set[str], dialect: Dialect) -> InputTable | None:
     try:
         table = read_table(source, is_word, dialect)
     except InputError:
@@ -98,7 +98,7 @@ def _below_most_words(source: Source, names: Set[str], dialect: Dialect) -> Tabl
     return table if is_header else None
 
 
-def _names_over_names(table: Table, names: Set[str]) -> list[int]:
+def _names_over_names(table: InputTable, names: Set[str]) -> list[int]:
     """The columns whose title is just one more of their names: the sign of a row of data."""
     return [
         k

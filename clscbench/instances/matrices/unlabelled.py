@@ -18,13 +18,13 @@ from clscbench.instances.matrices.wide import value_columns
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.models.arrays import check_size
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import Cell, Table
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import Cell, InputTable
 
 _MADE_UP_TITLE = re.compile(r"(v|x|col|column) ?\d+", re.IGNORECASE)  # by R and by spreadsheets
 
 
-def read_unlabelled(table: Table, places: Sequence[Places], options: TableOptions) -> Matrix:
+def read_unlabelled(table: InputTable, places: Sequence[Places], options: TableOptions) -> Matrix:
     """Rows and columns come back numbered from 1, unless the header names sites of its own."""
     names = set().union(*(place.possible_names() for place in places))
     start = next((k for k in range(len(table.header)) if table.holds_words(k)), None)
@@ -51,7 +51,7 @@ def read_unlabelled(table: Table, places: Sequence[Places], options: TableOption
 
 
 def _layouts(
-    table: Table, start: int | None, used: list[int]
+    table: InputTable, start: int | None, used: list[int]
 ) -> Iterator[tuple[int | None, list[int], bool]]:
     """Each credible choice of a label column, value columns, and whether the header is values."""
     choices = [(start, used)]
@@ -84,7 +84,7 @@ def _names_sites(titles: list[str], names: set[str]) -> bool:
     )
 
 
-def _check_order(table: Table, labels: list[str], places: Sequence[Places]) -> None:
+def _check_order(table: InputTable, labels: list[str], places: Sequence[Places]) -> None:
     if is_counting(labels):
         return
     folded = [label.casefold() for label in labels]
@@ -97,7 +97,7 @@ def _check_order(table: Table, labels: list[str], places: Sequence[Places]) -> N
 
 
 def _numbered(
-    table: Table, label: int | None, columns: list[int], header_is_data: bool, own_sites: bool
+    table: InputTable, label: int | None, columns: list[int], header_is_data: bool, own_sites: bool
 ) -> Matrix:
     rows_are = None if label is None or header_is_data else what_rows_are(table.header[label], "")
     if header_is_data:
@@ -116,7 +116,7 @@ def _numbered(
     return Matrix(table, rows, titles, values, rows_are, (note,))
 
 
-def _lower_header(table: Table) -> None:
+def _lower_header(table: InputTable) -> None:
     """The file has no header, so what was taken for one is its first row."""
     is_typed = any(not isinstance(cell, str) for cells in table.rows for cell in cells)
     first: list[Cell] = [

@@ -21,9 +21,9 @@ from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.instances.repeated_names import first_repeat
 from clscbench.models.arrays import check_size
-from clscbench.tables.headers import words
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import NO_VALUE, Table, as_text, listed
+from clscbench.readers.headers import words
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import NO_VALUE, InputTable, as_text, listed
 
 IF_LONG = (
     "If it has a row for each link, name the columns with --column customer=HEADER "
@@ -33,7 +33,7 @@ IF_IN_ORDER = "If it lists the places in their own order, add --matrix-by-positi
 
 
 def read_wide(
-    table: Table, places: Sequence[Places], names: Set[str], options: TableOptions
+    table: InputTable, places: Sequence[Places], names: Set[str], options: TableOptions
 ) -> Matrix:
     if _is_unlabelled_square(table, names):
         table.header.insert(0, "")
@@ -62,7 +62,7 @@ def read_wide(
     return Matrix(table, rows, columns, values, _rows_are(table, start, options), (note,))
 
 
-def _check_labels(table: Table, start: int, used: list[int], names: Set[str]) -> None:
+def _check_labels(table: InputTable, start: int, used: list[int], names: Set[str]) -> None:
     labels, corner = table.texts(start), table.header[start]
     if "" in labels:
         raise table.error(labels.index(""), start, f"a name is empty. {IF_IN_ORDER}")
@@ -78,7 +78,7 @@ def _check_labels(table: Table, start: int, used: list[int], names: Set[str]) ->
 
 
 def value_columns(
-    table: Table,
+    table: InputTable,
     start: int | None,
     places: Sequence[Places],
     names: Set[str],
@@ -109,7 +109,7 @@ def value_columns(
     return used
 
 
-def _is_extra_column(table: Table, column: int, places: Sequence[Places]) -> bool:
+def _is_extra_column(table: InputTable, column: int, places: Sequence[Places]) -> bool:
     title = table.header[column]
     if is_extra(title) or table.holds_words(column):
         return True
@@ -120,7 +120,7 @@ def _is_extra_column(table: Table, column: int, places: Sequence[Places]) -> boo
     return any(place.has_read(table, column) for place in places)
 
 
-def _is_unlabelled_square(table: Table, names: Set[str]) -> bool:
+def _is_unlabelled_square(table: InputTable, names: Set[str]) -> bool:
     """A zero diagonal shows that the rows are in the order of the header."""
     return (
         len(table.header) == len(table.rows) > 1
@@ -133,7 +133,7 @@ def _is_zero_or_blank(text: str) -> bool:
     return text.casefold() in NO_VALUE or set(readings(text).values()) == {0}
 
 
-def _label_column(table: Table, names: Set[str], options: TableOptions) -> int:
+def _label_column(table: InputTable, names: Set[str], options: TableOptions) -> int:
     for role in (roles.LINK_CUSTOMER, roles.LINK_SITE):
         if (chosen := chosen_column(table, role, options)) is not None:
             return chosen
@@ -157,7 +157,7 @@ def _is_corner(title: str) -> bool:
     )
 
 
-def _rows_are(table: Table, start: int, options: TableOptions) -> str | None:
+def _rows_are(table: InputTable, start: int, options: TableOptions) -> str | None:
     for role, rows_are in ((roles.LINK_CUSTOMER, "customers"), (roles.LINK_SITE, "sites")):
         if role.name in options.columns:
             return rows_are

@@ -9,7 +9,7 @@ import numpy as np
 
 from clscbench.lifetime.periods.ordering import UNEVENNESS, Fault, Ordering, faults_in
 from clscbench.lifetime.periods.vocabulary import month_named
-from clscbench.tables.headers import words
+from clscbench.readers.headers import words
 
 _BAND = re.compile(
     r"(?:[^\W\d]+ ?)??(?P<below>(?:[<≤]=?|under|up to) ?)?(?P<above>(?:[>≥]=?|over) ?)?"

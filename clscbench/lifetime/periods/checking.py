@@ -7,11 +7,11 @@ import numpy as np
 from clscbench.errors import InputError
 from clscbench.lifetime.periods.columns import candidates, header_unit, in_column
 from clscbench.lifetime.periods.ordering import Fault, Periods
-from clscbench.tables.numbers import readings
-from clscbench.tables.table import Table
+from clscbench.readers.numbers import readings
+from clscbench.readers.table import InputTable
 
 
-def find_periods(table: Table, counts: int, chosen: int | None = None) -> Periods | None:
+def find_periods(table: InputTable, counts: int, chosen: int | None = None) -> Periods | None:
     """The periods of a table whose column `counts` holds the returns, or None if it shows none.
 
     Doubts are added to the table's warnings. The user may have `chosen` the column.
@@ -52,7 +52,9 @@ def _may_replace(other: Periods, first: Periods) -> bool:
     return is_apart and other.is_headed and (first.ordering.is_daily or not first.is_headed)
 
 
-def _refusal(table: Table, periods: Periods, fault: Fault, rivals: list[Periods]) -> InputError:
+def _refusal(
+    table: InputTable, periods: Periods, fault: Fault, rivals: list[Periods]
+) -> InputError:
     label, previous = periods.labels[fault.row], periods.labels[fault.previous]
     cause = {
         "unreadable": f"{label[:60]!r} is not a period like the others. Correct or remove it",
@@ -79,7 +81,7 @@ def _refusal(table: Table, periods: Periods, fault: Fault, rivals: list[Periods]
     return table.error(fault.row, periods.columns[-1], f"{cause}.")
 
 
-def _check_unknown_labels(table: Table, counts: int, chosen: int | None) -> None:
+def _check_unknown_labels(table: InputTable, counts: int, chosen: int | None) -> None:
     headed = [k for k, title in enumerate(table.header) if k != counts and header_unit(title)]
     for column in headed if chosen is None else [chosen]:
         labels = table.texts(column)
@@ -93,7 +95,7 @@ def _check_unknown_labels(table: Table, counts: int, chosen: int | None) -> None
             return
 
 
-def _warn_of_empty_rows(table: Table) -> None:
+def _warn_of_empty_rows(table: InputTable) -> None:
     """Without labels, only its place shows a period. An empty line after every row is layout."""
     steps = np.diff(table.row_numbers)
     if len(set(steps.tolist())) > 1:
@@ -104,7 +106,7 @@ def _warn_of_empty_rows(table: Table) -> None:
         )
 
 
-def _check_later_rounds(table: Table, periods: Periods, counts: int) -> None:
+def _check_later_rounds(table: InputTable, periods: Periods, counts: int) -> None:
     """Where January comes again, it is the next year's, unless another product begins there."""
     labels = periods.labels
     if labels[0] not in labels[1:]:

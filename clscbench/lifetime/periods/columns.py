@@ -9,8 +9,8 @@ from clscbench.lifetime.periods.ordering import Ordering, Periods
 from clscbench.lifetime.periods.split_dates import joined_with_years
 from clscbench.lifetime.periods.undated import order_undated
 from clscbench.lifetime.periods.vocabulary import unit_of_header
-from clscbench.tables.headers import words
-from clscbench.tables.table import Table
+from clscbench.readers.headers import words
+from clscbench.readers.table import InputTable
 
 _CALENDAR_STEPS = (7, 14, 28, 29, 30, 31, 35, 90, 91, 92)
 # Words of a header such as "sales per week" or "days in repair", whose column holds amounts.
@@ -21,7 +21,7 @@ def header_unit(title: str) -> str | None:
     return None if _AMOUNT.search(words(title)) else unit_of_header(title)
 
 
-def in_column(table: Table, column: int, unit: str | None) -> Periods | None:
+def in_column(table: InputTable, column: int, unit: str | None) -> Periods | None:
     """The periods that one column holds, where its header speaks of `unit`."""
     texts = table.texts(column)
     if bands := order_bands(texts):
@@ -36,7 +36,7 @@ def in_column(table: Table, column: int, unit: str | None) -> Periods | None:
     return Periods((column,), texts, ordering, is_headed=unit is not None)
 
 
-def candidates(table: Table, skipped: int) -> list[Periods]:
+def candidates(table: InputTable, skipped: int) -> list[Periods]:
     """All that could be the periods, the likeliest first. `skipped` is the column of counts."""
     units = {k: header_unit(title) for k, title in enumerate(table.header) if k != skipped}
     singles = [one for k, unit in units.items() if (one := in_column(table, k, unit))]
@@ -52,7 +52,7 @@ def candidates(table: Table, skipped: int) -> list[Periods]:
     return sorted(varied or headed, key=rank)
 
 
-def _is_plain(table: Table, periods: Periods) -> bool:
+def _is_plain(table: InputTable, periods: Periods) -> bool:
     return all(len(words(table.header[k]).split()) == 1 for k in periods.columns)
 
 

@@ -7,13 +7,13 @@ from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.ordering import Periods
 from clscbench.lifetime.periods.undated import counter_of
 from clscbench.lifetime.periods.vocabulary import month_named
-from clscbench.tables.headers import words
-from clscbench.tables.table import Table
+from clscbench.readers.headers import words
+from clscbench.readers.table import InputTable
 
 _YEAR = re.compile(r"(?:fy ?)?((?:19|20|21)?\d\d)(?:[.,]0+)?", re.IGNORECASE)
 
 
-def joined_with_years(table: Table, units: dict[int, str | None]) -> Iterator[Periods]:
+def joined_with_years(table: InputTable, units: dict[int, str | None]) -> Iterator[Periods]:
     """The years with each column that numbers their parts, finest first.
 
     `units` has the unit of which each column's header speaks.
@@ -38,14 +38,16 @@ def joined_with_years(table: Table, units: dict[int, str | None]) -> Iterator[Pe
             yield Periods((year_column, *columns), [" ".join(row) for row in texts], ordering)
 
 
-def _are_fiscal_months(table: Table, years: int, months: int) -> bool:
+def _are_fiscal_months(table: InputTable, years: int, months: int) -> bool:
     """Names of months, which do not say where in a fiscal year they come."""
     said = words(f"{table.header[years]} {table.texts(years)[0]}")
     is_fiscal = re.search(r"\b(fy|fiscal|financial)\b", said) is not None
     return is_fiscal and all(month_named(words(text)) for text in table.texts(months))
 
 
-def _numbered_parts(table: Table, units: dict[int, str | None]) -> dict[str, tuple[int, list[str]]]:
+def _numbered_parts(
+    table: InputTable, units: dict[int, str | None]
+) -> dict[str, tuple[int, list[str]]]:
     """For each unit, the first column that counts it within a year, and its numbers."""
     parts: dict[str, tuple[int, list[str]]] = {}
     for column, header_unit in units.items():

@@ -3,7 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from clscbench.tables.headers import words
+from clscbench.readers.headers import words
 
 _ENGLISH = (
     *("january", "february", "march", "april", "may", "june"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Column, Table
 from clscbench.wording import listed
 

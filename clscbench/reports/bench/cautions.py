@@ -7,7 +7,7 @@ import pandas as pd
 
 from clscbench.benchmarks import flags
 from clscbench.models.clock import GRACE_SHARE, LEAST_GRACE
-from clscbench.models.result import PROOF_TOLERANCE
+from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
 from clscbench.wording import counted, listed, percent
 

@@ -1,0 +1,52 @@
+"""Builds the report of a results folder from what is stored in it."""
+
+from pathlib import Path
+
+from clscbench.benchmarks.results import Results
+from clscbench.benchmarks.view import PLAIN_VIEW, View
+from clscbench.dissertation.lifetime_report import chapter_3_report, chapter_4_report
+from clscbench.dissertation.location_report.report import location_report
+from clscbench.dissertation.reproduction import check_reproduction
+from clscbench.errors import InputError
+from clscbench.reports.bench.report import benchmark_report
+from clscbench.reports.document import Report, Section
+from clscbench.reports.history import history_report
+from clscbench.reports.provenance import environment_table
+from clscbench.reports.writing import write_report
+
+
+def write_results_report(results: Results, folder: Path, view: View = PLAIN_VIEW) -> Report:
+    kind = results.facts.get("kind", "bench")
+    if kind != "bench" and view != PLAIN_VIEW:
+        raise InputError(f"{folder}: a target, a baseline and labels are for the results of bench")
+    if kind == "reproduce":
+        report = _reproduction_report(results, folder)
+    elif results.runs.empty:
+        raise InputError(f"{folder} holds no runs yet")
+    elif kind == "history":
+        report = history_report(results)
+    else:
+        report = benchmark_report(results, view)
+    write_report(report, folder)
+    return report
+
+
+def _reproduction_report(results: Results, folder: Path) -> Report:
+    facts, chapters = results.facts, []
+    if facts.get("unfinished") or not any(name.startswith("chapter_") for name in facts):
+        raise InputError(
+            f"{folder}: the reproduction is unfinished; run the same command to resume"
+        )
+    if "chapter_2" in facts:
+        check_reproduction(results.runs)
+        chapters.append(location_report(results.runs, facts["chapter_2"]))
+    for name, report_of in (("chapter_3", chapter_3_report), ("chapter_4", chapter_4_report)):
+        if name in facts:
+            chapters.append(report_of(facts[name]))
+    sections = [section for chapter in chapters for section in chapter.sections]
+    return Report(
+        "Sahyouni (2007), reproduced",
+        [sentence for chapter in chapters for sentence in chapter.conclusion],
+        [*sections, Section("Provenance", [environment_table(facts)])],
+        [table for chapter in chapters for table in chapter.headline],
+    )

@@ -1,0 +1,1 @@
+"""The reproduction: its experiment, published figures, claims and report."""

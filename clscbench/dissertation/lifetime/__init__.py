@@ -1,0 +1,1 @@
+"""The computations behind chapters 3 and 4."""

@@ -1,0 +1,43 @@
+"""Proven plans: a few in this process, or many through the study's workers."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from clscbench.benchmarks.runner import Study
+from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.errors import CheckError
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+from clscbench.models.run import Run
+from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.execution import execute
+from clscbench.solvers.spec import solver_spec
+
+_TIME_LIMIT = 600.0  # far above any run's need
+
+
+def optimal_plan(problem: Problem, sequential: bool = False) -> Plan:
+    from clscbench.exact.branch_and_bound.search import branch_and_bound
+
+    result = execute(branch_and_bound, Run(problem), sequential)
+    assert result.plan is not None  # without a time limit it stops only at a proof
+    return result.plan
+
+
+def solve_on_workers(
+    study: Study, cases: Iterable[Case], keep: Callable[[Case, Plan], None]
+) -> None:
+    def keep_if_proven(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
+        case, result = task.case, outcome.result
+        if result.status != "optimal" or result.plan is None:
+            raise CheckError(
+                f"a run of the sensitivity section ended as {result.status}, so no table was "
+                f"written: {case.instance.name} {case.model} {case.mode} alpha={case.alpha:g} "
+                f"beta={case.beta:g} gamma={case.gamma:g}. {result.reason}"
+            )
+        keep(case, result.plan)
+
+    solver = solver_spec(DEFAULT_SOLVER)
+    tasks = [Task(case, solver, 0, _TIME_LIMIT) for case in cases]
+    study.execute(tasks, keep_if_proven, "Sensitivity")

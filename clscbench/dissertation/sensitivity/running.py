@@ -1,0 +1,101 @@
+"""Computes each alternative, and stores it as soon as it is whole."""
+
+from collections.abc import Iterable
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from clscbench.benchmarks.runner import Study
+from clscbench.benchmarks.tasks import Case
+from clscbench.dissertation.sensitivity.alternatives import (
+    DESIGN_ALTERNATIVES,
+    HEURISTIC_ALTERNATIVES,
+    Alternative,
+)
+from clscbench.dissertation.sensitivity.designs import changed_cases, design_points, packed
+from clscbench.dissertation.sensitivity.heuristic import heuristic_cases, heuristic_gaps
+from clscbench.dissertation.sensitivity.optima import optimal_plan, solve_on_workers
+from clscbench.models.plan import Plan
+from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.spec import solver_spec
+
+
+def section_name(sample: bool) -> str:
+    """A sample has a name of its own, so that it never replaces the full section."""
+    return "sensitivity_sample" if sample else "sensitivity"
+
+
+def run_sensitivity(study: Study, sample: bool) -> None:
+    """Store the section among chapter 2's facts. runs.csv holds the main result only."""
+    section = _Section(study, sample)
+    designs, heuristics = (
+        [alternative for alternative in listed if alternative.in_sample or not sample]
+        for listed in (DESIGN_ALTERNATIVES, HEURISTIC_ALTERNATIVES)
+    )
+    _run_designs(study, section, designs, sample)
+    for alternative in heuristics:
+        cases = heuristic_cases(alternative, sample)
+        if not section.holds("heuristic", alternative, cases):
+            section.add("heuristic", alternative, cases, heuristic_gaps(alternative, cases))
+    section.finish({"designs": designs, "heuristic": heuristics})
+
+
+class _Section:
+    """What is stored. An entry counts only while its cases and the code are unchanged."""
+
+    def __init__(self, study: Study, sample: bool) -> None:
+        self._store, self._name = study.store, section_name(sample)
+        stored = study.store.fact("chapter_2", {})
+        self._parts = stored.get(self._name, {"designs": {}, "heuristic": {}})
+
+    def holds(self, part: str, alternative: Alternative, cases: list[Case]) -> bool:
+        return bool(self._parts[part].get(alternative.name, {}).get("key") == _key(cases))
+
+    def add(self, part: str, alternative: Alternative, cases: list[Case], results: Any) -> None:
+        self._parts[part][alternative.name] = {
+            "key": _key(cases),
+            "alpha_levels": alternative.alpha_levels,
+            "results": results,
+        }
+        self._store.update_fact("chapter_2", {self._name: self._parts | {"finished": False}})
+
+    def finish(self, parts: dict[str, list[Alternative]]) -> None:
+        current = {
+            part: {alternative.name: self._parts[part][alternative.name] for alternative in listed}
+            for part, listed in parts.items()
+        }
+        self._store.update_fact("chapter_2", {self._name: current | {"finished": True}})
+
+
+def _run_designs(
+    study: Study, section: _Section, alternatives: Iterable[Alternative], sample: bool
+) -> None:
+    needs = [(alternative, changed_cases(alternative, sample)) for alternative in alternatives]
+    needs = [need for need in needs if not section.holds("designs", *need)]
+    waiting = {alternative.name: set(cases) for alternative, cases in needs}
+    plans: dict[Case, Plan] = {}
+
+    def keep(case: Case, plan: Plan) -> None:
+        plans[case] = plan
+        for alternative, cases in needs:
+            if case in (missing := waiting[alternative.name]):
+                missing.remove(case)
+                if not missing:
+                    points = design_points(alternative, {own: plans[own] for own in cases})
+                    section.add("designs", alternative, cases, packed(points))
+
+    distinct = dict.fromkeys(case for _, cases in needs for case in cases)
+    if sample:  # starting a worker takes longer than solving these
+        for case in distinct:
+            keep(case, optimal_plan(case.problem(), case.sequential))
+    else:
+        solve_on_workers(study, distinct, keep)
+
+
+def _key(cases: list[Case]) -> str:
+    """A hash of the cases, the solvers' source and this package's."""
+    content = sha256(solver_spec(DEFAULT_SOLVER).digest.encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        content.update(path.read_bytes())
+    content.update("".join(case.key for case in cases).encode())
+    return content.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Adapters for general MIP solvers."""

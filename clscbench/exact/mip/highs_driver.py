@@ -1,0 +1,97 @@
+"""Runs HiGHS on a model in matrix form."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from clscbench.errors import InputError
+from clscbench.exact.mip.solver_clock import SolverClock
+from clscbench.models.arrays import Floats
+from clscbench.models.plan import Plan
+from clscbench.models.run import Run
+
+
+class Mip(NamedTuple):
+    """Minimise cost·x, where each x is binary or non-negative."""
+
+    cost: Floats
+    matrix: sparse.csc_array
+    row_lower: Floats
+    row_upper: Floats
+    binary: np.ndarray
+    site_columns: list[dict[int, int]]
+    """For each direction, the column that opens each site."""
+
+
+def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) -> None:
+    """Report each plan as it is found, so that a run which has to be killed keeps its best."""
+
+    def report(x: Any) -> None:
+        run.report(Plan(*([j for j, k in own.items() if x[k] > 0.5] for own in mip.site_columns)))
+
+    with SolverClock(run) as clock, own_thread_pool():
+        solver = silent_highs()
+        for name, value in (_default_options(run) | options).items():
+            set_highs_option(solver, name, value)
+        solver.passModel(highs_lp(mip))
+        solver.cbMipImprovingSolution.subscribe(lambda event: report(event.data_out.mip_solution))
+        if clock.timed(solver.run)() == highspy.HighsStatus.kError:
+            status = solver.modelStatusToString(solver.getModelStatus())
+            raise RuntimeError(f"HiGHS failed: {status}")
+        info = solver.getInfo()
+        run.nodes = max(0, info.mip_node_count)
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            report(solver.getSolution().col_value)
+        if math.isfinite(info.mip_dual_bound):
+            run.report(lower_bound=info.mip_dual_bound / scale)
+        solver.clear()  # its callback refers back to it, so it would not be freed on return
+
+
+@contextmanager
+def own_thread_pool() -> Iterator[None]:
+    """HiGHS keeps one pool for the process, and fails a solve that asks for another size."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def set_highs_option(solver: highspy.Highs, name: str, value: Any) -> None:
+    if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        raise InputError(f"HiGHS does not accept the option {name}={value!r}")
+
+
+def silent_highs() -> highspy.Highs:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    return solver
+
+
+def highs_lp(mip: Mip) -> highspy.HighsLp:
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = mip.matrix.shape
+    lp.col_cost_ = mip.cost
+    lp.col_lower_, lp.col_upper_ = np.zeros(len(mip.cost)), np.where(mip.binary, 1.0, np.inf)
+    lp.row_lower_, lp.row_upper_ = mip.row_lower, mip.row_upper
+    lp.a_matrix_.start_ = mip.matrix.indptr
+    lp.a_matrix_.index_ = mip.matrix.indices
+    lp.a_matrix_.value_ = mip.matrix.data
+    kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+    lp.integrality_ = [kinds[is_binary] for is_binary in mip.binary.tolist()]
+    return lp
+
+
+def _default_options(run: Run) -> dict[str, Any]:
+    return {
+        "mip_rel_gap": 0.0,  # HiGHS calls a gap of 1e-4 optimal unless told otherwise
+        "mip_abs_gap": 0.0,
+        "threads": 1,
+        "random_seed": run.seed % 2**31,
+        "time_limit": run.time_left,
+    }

@@ -1,0 +1,1 @@
+"""Compiled building blocks that the heuristics and the exact solvers share."""

@@ -1,0 +1,80 @@
+"""Restarted tabu search over add, drop and swap moves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.kernels.integer_costs import DEAREST_STATE, NEVER
+from clscbench.kernels.jit import inline_kernel, kernel, new_record
+from clscbench.kernels.local_search import best_move
+from clscbench.kernels.neighbourhood import Neighbourhood, move, reset
+from clscbench.models.arrays import Ints
+
+WALK_PATIENCE = 500  # moves without improvement after which a walk is given up
+TYPICAL_TENURE = 8
+
+
+class Tabu(NamedTuple):
+    near: Neighbourhood
+    best_state: Ints  # [j]
+    record: np.ndarray
+
+
+def new_tabu(near: Neighbourhood, start: Ints, seed: int) -> Tabu:
+    reset(near, start)
+    record = new_record("random tenure moves best best_move walk_best walk_best_move")
+    record["random"], record["tenure"] = seed, TYPICAL_TENURE
+    record["best"] = record["walk_best"] = near.total[0]
+    return Tabu(near, start.copy(), record)
+
+
+@kernel
+def walk(tabu: Tabu, moves: int) -> None:
+    """Make `moves` more moves. A site that has just moved is frozen for a few of them."""
+    near, record = tabu.near, tabu.record[0]
+    for _ in range(moves):
+        record["moves"] += 1
+        now = record["moves"]
+        best = best_move(near, now)
+        if now - record["walk_best_move"] > WALK_PATIENCE or best.change > DEAREST_STATE // 2:
+            _restart(tabu)
+        else:
+            move(near, best.added, best.add_way, best.dropped, best.drop_way)
+            if best.add_way:
+                near.frozen_until[best.added] = now + 1 + _random(tabu) % 3
+            if best.drop_way:
+                near.frozen_until[best.dropped] = now + 2 + _random(tabu) % record["tenure"]
+        if near.total[0] < record["walk_best"]:
+            record["walk_best"], record["walk_best_move"] = near.total[0], now
+        if near.total[0] < record["best"]:
+            record["best"], record["best_move"] = near.total[0], now
+            for j in range(len(near.state)):
+                tabu.best_state[j] = near.state[j]
+
+
+@inline_kernel
+def _restart(tabu: Tabu) -> None:
+    """Begin a new walk from the best plan, with some or all of its sites moved at random."""
+    near, record = tabu.near, tabu.record[0]
+    start = near.frozen_until  # free to reuse, since a new walk thaws every site
+    for j in range(len(start)):
+        start[j] = tabu.best_state[j]
+    percent_moved = 10 + _random(tabu) % 150
+    for j in range(len(start)):
+        if tabu.best_state[j] and _random(tabu) % 100 < percent_moved:
+            k = _random(tabu) % len(start)
+            if near.state_cost[k, start[j]] + near.state_cost[j, start[k]] < DEAREST_STATE // 16:
+                start[j], start[k] = start[k], start[j]
+    reset(near, start)
+    start[:] = 0
+    record["walk_best"] = NEVER
+    record["tenure"] = 2 + _random(tabu) % (2 * TYPICAL_TENURE)
+
+
+@inline_kernel
+def _random(tabu: Tabu) -> int:
+    """The high 31 bits of Knuth's 64-bit linear congruential generator."""
+    record = tabu.record[0]
+    state = np.uint64(record["random"]) * np.uint64(6364136223846793005) + np.uint64(1)
+    record["random"] = np.int64(state)
+    return int(np.int64(state >> np.uint64(33)))

@@ -1,0 +1,47 @@
+"""Lays a sheet's scattered cells out as rows of equal length."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from clscbench.readers.table import Cell
+from clscbench.readers.workbooks.sheets import Sheet, check_cell_count
+
+_LONG_GAP = 50  # empty columns
+
+
+class Layout:
+    """The columns are those of the first rows, among which the header must be.
+
+    A long gap between them shrinks to one column, so a stray far cell does not widen every row.
+    """
+
+    def __init__(self, sheet: Sheet, first_rows: int) -> None:
+        self._sheet, self._first_rows = sheet, first_rows
+        self.hidden_rows: set[int] = set()
+        self.hidden_columns: set[int] = set()
+
+    def rows(self) -> Iterator[tuple[int, list[Cell]]]:
+        """Numbered rows that hold something. Reading them fills in what is hidden."""
+        filled = (row for row in self._sheet.rows() if any(map(_is_filled, row.cells.values())))
+        first = list(islice(filled, self._first_rows))
+        columns = _without_long_gaps({column for row in first for column in row.cells})
+        self.hidden_columns.update(
+            k for k, column in enumerate(columns) if column in self._sheet.hidden_columns
+        )
+        for count, row in enumerate(chain(first, filled), 1):
+            check_cell_count(count * len(columns))
+            if row.hidden:
+                self.hidden_rows.add(row.number)
+            yield row.number, [row.cells.get(column, "") for column in columns]
+
+
+def _is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip())
+
+
+def _without_long_gaps(used: set[int]) -> list[int]:
+    columns: list[int] = []
+    for column in sorted(used):
+        start = columns[-1] + 1 if columns else 0
+        columns += range(start if column - start < _LONG_GAP else column - 1, column + 1)
+    return columns

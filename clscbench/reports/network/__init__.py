@@ -1,0 +1,1 @@
+"""The answer to one network: its result, tables, maps and files."""

@@ -1,0 +1,188 @@
+"""Maps of places and networks."""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from clscbench.models.arrays import Floats
+from clscbench.models.geography import Geography
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+from clscbench.reports.network.tables import serving_sites
+from clscbench.reports.style import COLOURS, PAGE_WIDTH, plain
+
+_SEA, _LAND, _BORDER = "#e4eef5", "#fbfaf6", "#9aa3ad"
+_MOST_LABELS = 24
+_PANEL_POINTS = 72 * (PAGE_WIDTH - 0.2)
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
+
+
+class Map:
+    """A panel that shows `geography`, on coastlines and borders unless it is a plane."""
+
+    def __init__(self, panel: Axes, geography: Geography, title: str = "") -> None:
+        self.panel = panel
+        points = np.vstack([geography.customers, geography.sites])
+        on_globe = geography.unit != "plane"
+        self._across_date_line = on_globe and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1
+        self.customers, self.sites = self.placed(geography.customers), self.placed(geography.sites)
+        low, high, squeeze = _view(self.placed(points), on_globe)
+        panel.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze)
+        panel.set_title(plain(title), fontsize=9)
+        panel.grid(False)
+        panel.spines[:].set(visible=True, color=_BORDER, linewidth=0.6)
+        if on_globe:
+            panel.set(xticks=[], yticks=[], facecolor=_SEA)
+            _draw_world(panel, low, high)
+
+    def placed(self, points: Floats) -> Floats:
+        return (
+            np.column_stack([points[:, 0] % 360, points[:, 1]])
+            if self._across_date_line
+            else points
+        )
+
+    def show_demand(self, demand: Floats, colour: str = "#59626d", largest: float = 60) -> None:
+        # A few distinct sizes let a file define each circle once.
+        sizes = np.round(2 * np.sqrt(1.5 + largest * demand / (demand.max() or 1))) / 2
+        for size in np.unique(sizes):
+            x, y = self.customers[sizes == size].T
+            style: dict[str, Any] = {"alpha": 0.55, "markeredgewidth": 0, "zorder": 3}
+            self.panel.plot(x, y, "o", markersize=size, color=colour, **style)
+
+    def show_plan(self, problem: Problem, plan: Plan, *, names: bool = False) -> None:
+        links = [
+            set(enumerate(serving_sites(cost, sites).tolist())) if sites else set()
+            for sites, cost in (
+                (plan.forward, problem.forward_cost),
+                (plan.reverse, problem.reverse_cost),
+            )
+        ]
+        for label, own, colour, dashes in (
+            ("delivery", links[0] - links[1], COLOURS[0], "solid"),
+            ("return", links[1] - links[0], COLOURS[1], "dashed"),
+            ("both flows", links[0] & links[1], "#444444", "solid"),
+        ):
+            if own:
+                lines = [np.array([self.customers[i], self.sites[j]]) for i, j in sorted(own)]
+                style: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.75, "linestyle": dashes}
+                _draw_lines(self.panel, lines, color=colour, label=label, **style)
+        self.show_demand(problem.demand, largest=25)
+        forward, reverse = set(plan.forward), set(plan.reverse)
+        kinds = (
+            ("forward site", forward - reverse, "^", COLOURS[0]),
+            ("reverse site", reverse - forward, "v", COLOURS[1]),
+            ("joint site", forward & reverse, "D", COLOURS[6]),
+        )
+        for label, chosen, marker, colour in kinds:
+            if chosen:
+                self.show_sites(self.sites[sorted(chosen)], label, marker, colour)
+        if names and len(opened := sorted(forward | reverse)) <= _MOST_LABELS:
+            self.name(self.sites[opened], [problem.sites[j] for j in opened])
+
+    def show_sites(self, points: Floats, label: str, marker: str, colour: str) -> None:
+        size = 34 if marker == "D" else 52
+        style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.7, "zorder": 4}
+        self.panel.scatter(
+            points[:, 0], points[:, 1], size, colour, marker=marker, label=label, **style
+        )
+
+    def name(self, points: Floats, names: list[str], distance: int = 6) -> None:
+        """Put each name next to its point, where it covers no other point or name, if anywhere."""
+        (left, right), (bottom, top) = self.panel.get_xlim(), self.panel.get_ylim()
+        shape = (top - bottom) / (right - left) * float(self.panel.get_aspect())
+        size = np.array([1, shape]) * min(_PANEL_POINTS, 0.85 * _PANEL_POINTS / shape)
+        spots = self.panel.transLimits.transform(points) * size
+        taken = [(spot, np.array([4.0, 4.0])) for spot in spots]  # centres and half sizes
+        box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+        for point, spot, name in zip(points, spots, names, strict=True):
+            text = name if len(name) <= 28 else name[:27] + "…"
+            half = np.array([1.9 * len(text) + 1, 4.5])
+            for side in _SIDES:
+                offset = side * (half + distance)
+                centre = spot + offset
+                inside = (centre > half).all() and (centre < size - half).all()
+                if inside and all((abs(centre - c) >= half + h).any() for c, h in taken):
+                    taken.append((centre, half))
+                    style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
+                    self.panel.annotate(
+                        plain(text),
+                        point,
+                        tuple(offset),
+                        textcoords="offset points",
+                        fontsize=7,
+                        bbox=box,
+                        zorder=5,
+                        **style,
+                    )
+                    break
+
+
+def height_per_width(geography: Geography) -> float:
+    low, high, squeeze = _view(
+        np.vstack([geography.customers, geography.sites]), geography.unit != "plane"
+    )
+    return float((high[1] - low[1]) / ((high[0] - low[0]) * squeeze))
+
+
+def _view(points: Floats, on_globe: bool) -> tuple[Floats, Floats, float]:
+    """The corners of a window that is neither a sliver nor a tower, and a degree's width."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    centre = (low + high) / 2
+    squeeze = float(np.cos(np.radians(min(abs(centre[1]), 75)))) if on_globe else 1.0
+    width, height = 1.14 * (high - low) * (squeeze, 1)
+    width = max(width, 1.1 * height) or 1.0
+    half = np.array([width / squeeze, max(height, 0.45 * width)]) / 2
+    return centre - half, centre + half, squeeze
+
+
+def _draw_world(panel: Axes, low: Floats, high: Floats) -> None:
+    margin = 0.02 * (high - low)
+    countries, lakes, regions = (
+        _visible(_world()[layer], low - margin, high + margin)
+        for layer in ("countries", "lakes", "regions")
+    )
+    edges: dict[str, Any] = {"edgecolors": _BORDER, "linewidths": 0.4}
+    panel.add_collection(PolyCollection(countries, facecolors=_LAND, zorder=0, **edges))
+    _draw_lines(panel, regions, color="#d3d7dc", linewidth=0.35, zorder=0.3)
+    panel.add_collection(PolyCollection(lakes, facecolors=_SEA, zorder=0.6, **edges))
+
+
+def _draw_lines(panel: Axes, lines: list[Floats], **style: Any) -> None:
+    """As one broken line, which a file stores once, with one style."""
+    gap = np.full((1, 2), np.nan)
+    x, y = np.vstack([gap, *(part for line in lines for part in (line, gap))]).T
+    panel.plot(x, y, **style)
+
+
+def _visible(outlines: list[Floats], low: Floats, high: Floats) -> list[Floats]:
+    """Only what is in view, and at a detail that shows, so that the files stay small."""
+    shown, grain = [], (high - low).max() / 250
+    for turn in (-360, 0, 360):
+        for outline in outlines if low[0] - 200 < turn < high[0] + 200 else ():
+            moved = outline + np.array([turn, 0])
+            if (moved.max(axis=0) < low).any() or (moved.min(axis=0) > high).any():
+                continue
+            clipped = moved.clip(low - (high - low), high + (high - low))
+            outside = ((moved < low) | (moved > high)).any(axis=1)
+            deep = outside & np.roll(outside, 1) & np.roll(outside, -1)
+            clipped[deep] = clipped[deep].clip(low, high)
+            cells = np.floor(clipped / np.where(deep, 20 * grain, grain)[:, None])
+            keep = np.append(True, np.diff(cells, axis=0).any(axis=1))
+            keep[-1] = True
+            shown.append(clipped[keep])
+    return shown
+
+
+@cache
+def _world() -> dict[str, list[Floats]]:
+    layers = json.loads((files("clscbench.reports") / "data" / "world.json").read_bytes())
+    return {
+        name: [np.reshape(steps, (-1, 2)).cumsum(axis=0) / 100 for steps in outlines]
+        for name, outlines in layers.items()
+    }

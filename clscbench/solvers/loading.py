@@ -1,0 +1,109 @@
+"""Turns a solver's spec into a function, in the process that will run it."""
+
+import inspect
+import pickle
+import sys
+import traceback
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from clscbench.errors import InputError, unknown_name
+from clscbench.instances.generators import generate
+from clscbench.models.run import Run, Solver
+from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.program import Program
+from clscbench.solvers.spec import SolverSpec
+
+_WARM_UP_SECONDS = 0.05
+_PACKAGE = Path(__file__).parents[1]
+
+
+class LoadError(InputError):
+    """A solver cannot be loaded, as opposed to anything else that stops a benchmark."""
+
+
+def load_solver(spec: SolverSpec) -> Solver:
+    if spec.kind == "program":
+        return Program(spec.target, spec.root)
+    try:
+        function = _function(spec)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{spec.label}: cannot be loaded: {describe(error)}") from error
+    _check_options(spec, function)
+    return partial(function, **spec.options)
+
+
+def warm_up(spec: SolverSpec, solver: Solver, model: str) -> None:
+    """An untimed run on a tiny problem, to get imports and compilation out of the way."""
+    problem = generate("euclidean-12").problem(model)
+    solver(problem, Run(problem, time_limit=_WARM_UP_SECONDS))
+    if spec.target == DEFAULT_SOLVER:
+        from clscbench.exact.branch_and_bound.search import compile_every_kernel
+
+        compile_every_kernel(problem)
+
+
+def describe(error: BaseException) -> str:
+    """The error on one line, with the place in the solver's own code that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        frame
+        for frame in frames
+        if not frame.filename.startswith((str(_PACKAGE), "<", sys.base_prefix + "/lib/python"))
+        and "site-packages" not in frame.filename
+    ]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return " ".join(f"{type(error).__name__}: {error}".split())[:500] + place
+
+
+def _function(spec: SolverSpec) -> Any:
+    if spec.built_in:
+        module_name, name = spec.built_in.target.split(":")
+        function = getattr(import_module(f"clscbench.{module_name}"), name)
+        backend = spec.target.partition(":")[2]
+        return partial(function, backend) if spec.target.startswith("pyomo:") else function
+    if spec.import_path or str(spec.root) not in sys.path:
+        sys.path[:0] = map(str, (spec.root, *spec.import_path))
+    if spec.kind == "callable":
+        return pickle.loads(spec.pickled)
+    where, _, name = spec.target.rpartition(":")
+    module = _script_module(spec, where) if spec.kind == "script" else import_module(where)
+    found: Any = module
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    if not callable(found):
+        defined = [key for key, value in vars(module).items() if inspect.isfunction(value)]
+        raise unknown_name(f"function in {where}:", name, defined)
+    return found
+
+
+def _script_module(spec: SolverSpec, name: str) -> ModuleType:
+    """Runs the very bytes that were hashed, even if the file has been edited since."""
+    stem = Path(name).stem
+    module = ModuleType(f"{stem}_plugin" if stem in sys.modules else stem)
+    module.__file__ = str(spec.root / name)
+    sys.modules[module.__name__] = module
+    exec(compile(spec.files[name], module.__file__, "exec"), vars(module))
+    return module
+
+
+def _check_options(spec: SolverSpec, function: Callable[..., Any]) -> None:
+    signature = inspect.signature(function)
+    parameters = list(signature.parameters.values())[2:]
+    known = [parameter.name for parameter in parameters]
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        known = list(spec.options)
+    for option in spec.options.keys() - known:
+        if not known:
+            raise InputError(f"{spec.label}: this solver takes no options")
+        raise InputError(f"{spec.label}: {unknown_name('option', option, known)}")
+    try:
+        signature.bind(None, None, **spec.options)
+    except TypeError as error:
+        raise InputError(f"{spec.label}: must be callable as (problem, run): {error}") from error

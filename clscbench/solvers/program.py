@@ -1,0 +1,104 @@
+"""Runs a solver written in any language, through two files. See docs/heuristics.md."""
+
+import os
+import shlex
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.models.plan import InvalidPlanError, Plan
+from clscbench.models.problem import Problem
+from clscbench.models.run import Run
+from clscbench.solvers.scheduling import opened, queued_seconds
+
+PROTOCOL_VERSION = 1
+_FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
+
+
+class ProgramUsage(NamedTuple):
+    """Of one run. The system's own figures for a process's children cover all earlier runs too."""
+
+    max_resident: int = 0
+    queued_seconds: float = 0.0
+
+
+class Program:
+    def __init__(self, command: str, folder: Path) -> None:
+        self._command, self._folder = shlex.split(command), folder
+        if (folder / self._command[0]).is_file():
+            self._command[0] = str(folder / self._command[0])
+        self.usage = ProgramUsage()
+
+    def __call__(self, problem: Problem, run: Run) -> None:
+        with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
+            question, answer = Path(scratch, "problem.txt"), Path(scratch, "answer.txt")
+            with run.building():
+                _write_problem(question, problem, run)
+                answer.touch()
+            self.usage = ProgramUsage()
+            process = subprocess.Popen(
+                [*self._command, question, answer], cwd=self._folder, stdout=log, stderr=log
+            )
+            schedstat = opened(f"/proc/{process.pid}/schedstat", os.O_RDONLY)
+            try:
+                self._follow(answer, process, schedstat, run)
+            finally:
+                if schedstat is not None:
+                    os.close(schedstat)
+                process.kill()
+                process.wait()
+            if process.returncode:
+                log.seek(max(0, log.seek(0, 2) - 300))
+                words = log.read().decode(errors="replace")
+                raise RuntimeError(f"the program ended with code {process.returncode}. {words}")
+
+    def _follow(
+        self, answer: Path, process: subprocess.Popen[bytes], schedstat: int | None, run: Run
+    ) -> None:
+        """Report each line of the answer as it is completed."""
+        read, pause = 0, _FIRST_POLL_SECONDS
+        while process.returncode is None:
+            time.sleep(pause)
+            pause = min(1.2 * pause, _POLL_SECONDS)
+            queued = queued_seconds(schedstat)  # which goes once the program is reaped
+            ended, status, usage = os.wait4(process.pid, os.WNOHANG)
+            if ended:
+                process.returncode = os.waitstatus_to_exitcode(status)
+                self.usage = ProgramUsage(usage.ru_maxrss, queued)
+            with answer.open("rb") as file:
+                file.seek(read)
+                new = file.read()
+            complete = new if process.returncode == 0 else new[: new.rfind(b"\n") + 1]
+            read += len(complete)
+            for line in complete.decode("utf-8-sig", "replace").splitlines():
+                _report(line, run)
+
+
+def _write_problem(path: Path, problem: Problem, run: Run) -> None:
+    with path.open("w") as file:
+        print("clscbench", PROTOCOL_VERSION, file=file)
+        print(problem.model, problem.n_customers, problem.n_sites, file=file)
+        print(run.seed, run.time_left, file=file)
+        by_site = (problem.forward_fixed, problem.reverse_fixed, problem.saving)
+        for block in (by_site, problem.forward_cost, problem.reverse_cost):
+            np.savetxt(file, block, "%.17g")
+
+
+def _report(line: str, run: Run) -> None:
+    keyword, *words = line.lower().replace("/", " / ").split() or [""]
+    try:
+        if keyword == "plan":
+            forward, _, reverse = " ".join(words).partition("/")
+            plan = Plan([*map(int, forward.split())], [*map(int, reverse.split())])
+            run.report(plan)
+        elif keyword == "bound" and len(words) == 1:
+            run.report(lower_bound=float(words[0]))
+        elif keyword:
+            raise ValueError(keyword)
+    except ValueError as error:
+        expected = "'plan 0 3 / 3' or 'bound 12.5'"
+        raise InvalidPlanError(f"answer line {line[:80]!r} is not like {expected}") from error

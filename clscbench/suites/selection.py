@@ -1,0 +1,125 @@
+"""From what a user lists (suites, names, files and folders) to cases."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from clscbench.benchmarks.tasks import Case
+from clscbench.errors import InputError, unknown_name
+from clscbench.instances.cities import CITY_SETS
+from clscbench.instances.known_optima import SOLUTION_SUFFIXES
+from clscbench.instances.loading import is_built_in, load
+from clscbench.models.instance import Instance
+from clscbench.models.problem import model_name
+from clscbench.readers.reading import Source
+from clscbench.suites.built_in import SUITES
+
+Target: TypeAlias = "Source | Instance"
+MAX_RUNS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The values to try. An empty field leaves each instance, or suite, its own."""
+
+    models: Sequence[str] = ()
+    modes: Sequence[str] = ()
+    alpha: Sequence[float] = ()
+    beta: Sequence[float] = ()
+    gamma: Sequence[float] = ()
+    table_options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for mode in {*self.modes} - {"integrated", "sequential"}:
+            raise unknown_name("mode", mode, ("integrated", "sequential"))
+        size = 1
+        for values in (self.models, self.modes, self.alpha, self.beta, self.gamma):
+            size *= max(1, len(values))
+        check_run_count(size)
+
+    def cases_of(self, instance: Instance) -> list[Case]:
+        models = [model_name(model) for model in self.models or [instance.default_model]]
+        if "sequential" in self.modes and set(models) == {"ufl"}:
+            raise InputError(f"{instance.name}: ufl has no sequential design; choose another model")
+        parameters: list[list[Any]] = [
+            [*values] if values else [None] for values in (self.alpha, self.beta, self.gamma)
+        ]
+        return [
+            Case.of(instance, model, sequential=mode == "sequential", alpha=a, beta=b, gamma=g)
+            for model, mode in product(models, self.modes or ["integrated"])
+            for a, b, g in product(*parameters)
+            if (model, mode) != ("ufl", "sequential")
+        ]
+
+    def narrowed(self, suite: str) -> list[Case]:
+        """A built-in suite has its own parameters, so here the grid only filters."""
+        wanted = {
+            "model": [model_name(model) for model in self.models],
+            "mode": self.modes,
+            "alpha": self.alpha,
+            "beta": self.beta,
+            "gamma": self.gamma,
+        }
+        cases = [
+            case
+            for case in SUITES[suite]()
+            if all(not values or getattr(case, name) in values for name, values in wanted.items())
+        ]
+        if not cases:
+            raise InputError(f"the suite {suite} has no case with that model, mode and parameters")
+        return cases
+
+
+def check_run_count(count: int) -> None:
+    if count > MAX_RUNS:
+        raise InputError(f"that is {count:,} runs, above the limit of {MAX_RUNS:,} for one command")
+
+
+def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
+    """The cases of one target. Relative paths start at `folder`."""
+    if isinstance(target, Instance):
+        return grid.cases_of(target)
+    if not isinstance(target, str | os.PathLike):
+        return grid.cases_of(load(target, **grid.table_options))
+    if isinstance(target, str) and target.lower() in SUITES:
+        return grid.narrowed(target.lower())
+    if isinstance(target, str) and is_built_in(target):
+        return grid.cases_of(load(target))
+    path = folder / target
+    if not (os.path.lexists(path) or path.suffix or len(Path(target).parts) > 1):
+        hint = ", a generated instance such as euclidean-200, a file or a folder"
+        raise unknown_name("instance or suite", str(target), [*SUITES, *CITY_SETS], hint)
+    files = _instance_files(path) if path.is_dir() else [path]
+    return [case for file in files for case in grid.cases_of(load(file, **grid.table_options))]
+
+
+def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
+    """Tell apart different instances that share a name, by the start of their hashes."""
+    digests = defaultdict(set)
+    for case in cases:
+        digests[case.instance.name].add(case.instance.digest)
+    renamed = {
+        instance: replace(instance, name=f"{instance.name}#{instance.digest[:6]}")
+        for instance in {case.instance for case in cases}
+        if len(digests[instance.name]) > 1
+    }
+    return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
+
+
+def _instance_files(folder: Path) -> list[Path]:
+    others = (*SOLUTION_SUFFIXES, ".md", ".toml", ".py", ".pyc", ".json", ".pdf")
+    files = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and path.suffix.lower() not in others
+        and path.stem.lower() not in ("readme", "license", "optima")
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    ]
+    if not files:
+        raise InputError(f"{folder}: there is no instance file in this folder")
+    return files
