@@ -8,29 +8,52 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from clscbench.api.alternatives import compare_designs, site_curve
+    from clscbench.api.benchmarking import bench, reproduce
+    from clscbench.api.bounds import lagrangian_bounds
     from clscbench.api.catalogue import catalogue
     from clscbench.api.commits import bisect, history
-    from clscbench.api.similarity import similarity
-    from clscbench.api.solving import compare_designs, export, lagrangian_bounds, solve
-    from clscbench.api.studies import bench, compare, report, reproduce, scores
+    from clscbench.api.exporting import export
+    from clscbench.api.similarity import Similarity, similarity
+    from clscbench.api.solving import solve
+    from clscbench.api.studies import compare, report, scores
+    from clscbench.benchmarks.commits.bisection import Bisection
+    from clscbench.benchmarks.regression.changes import Comparison
     from clscbench.benchmarks.results import load_runs
     from clscbench.errors import CheckError, InputError
     from clscbench.instances.loading import load
-    from clscbench.models.checker import check
+    from clscbench.models.answer import Progress
+    from clscbench.models.checker import Costs, check
+    from clscbench.models.constraints import Constraints
+    from clscbench.models.geography import Geography
     from clscbench.models.instance import Instance
     from clscbench.models.plan import Plan
-    from clscbench.models.problem import Problem
-    from clscbench.models.result import Result
+    from clscbench.models.problem import Direction, Problem
     from clscbench.models.run import Run
+    from clscbench.reports.network.designs import DesignComparison, Designs
+    from clscbench.reports.network.result import Result
+    from clscbench.reports.network.site_curve import SiteCurve
+    from clscbench.solvers.abilities import handles
 
 __all__ = [
+    "Bisection",
     "CheckError",
+    "Comparison",
+    "Constraints",
+    "Costs",
+    "DesignComparison",
+    "Designs",
+    "Direction",
+    "Geography",
     "InputError",
     "Instance",
     "Plan",
     "Problem",
+    "Progress",
     "Result",
     "Run",
+    "Similarity",
+    "SiteCurve",
     "bench",
     "bisect",
     "catalogue",
@@ -38,6 +61,7 @@ __all__ = [
     "compare",
     "compare_designs",
     "export",
+    "handles",
     "history",
     "lagrangian_bounds",
     "load",
@@ -46,24 +70,37 @@ __all__ = [
     "reproduce",
     "scores",
     "similarity",
+    "site_curve",
     "solve",
 ]
 
 _HOMES = {
+    "api.alternatives": ["compare_designs", "site_curve"],
+    "api.benchmarking": ["bench", "reproduce"],
+    "api.bounds": ["lagrangian_bounds"],
     "api.catalogue": ["catalogue"],
     "api.commits": ["bisect", "history"],
-    "api.similarity": ["similarity"],
-    "api.solving": ["compare_designs", "export", "lagrangian_bounds", "solve"],
-    "api.studies": ["bench", "compare", "report", "reproduce", "scores"],
+    "api.exporting": ["export"],
+    "api.similarity": ["Similarity", "similarity"],
+    "api.solving": ["solve"],
+    "api.studies": ["compare", "report", "scores"],
+    "benchmarks.commits.bisection": ["Bisection"],
+    "benchmarks.regression.changes": ["Comparison"],
     "benchmarks.results": ["load_runs"],
     "errors": ["CheckError", "InputError"],
     "instances.loading": ["load"],
-    "models.checker": ["check"],
+    "models.answer": ["Progress"],
+    "models.checker": ["Costs", "check"],
+    "models.constraints": ["Constraints"],
+    "models.geography": ["Geography"],
     "models.instance": ["Instance"],
     "models.plan": ["Plan"],
-    "models.problem": ["Problem"],
-    "models.result": ["Result"],
+    "models.problem": ["Direction", "Problem"],
     "models.run": ["Run"],
+    "reports.network.designs": ["DesignComparison", "Designs"],
+    "reports.network.result": ["Result"],
+    "reports.network.site_curve": ["SiteCurve"],
+    "solvers.abilities": ["handles"],
 }
 
 

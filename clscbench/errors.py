@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from types import UnionType
+from typing import get_args
 
 
 class InputError(ValueError):
@@ -18,3 +20,11 @@ def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> 
     guess = f" Did you mean {close[0]!r}?" if close else ""
     listed = ", ".join(choices[:15]) + (", …" if len(choices) > 15 else "")
     return InputError(f"unknown {kind} {name!r}.{guess} Choose from {listed}{hint}.")
+
+
+def require(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:
+    """Refuse an argument of the wrong type. True and False are no numbers."""
+    takes_bool = kinds is bool or bool in get_args(kinds)
+    if not isinstance(value, kinds) or (isinstance(value, bool) and not takes_bool):
+        shown = repr(value) if isinstance(value, str | int | float | None) else type(value).__name__
+        raise InputError(f"{name} must be {wanted}, not {shown[:80]}")

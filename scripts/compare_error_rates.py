@@ -20,7 +20,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
+from clscbench.benchmarks.bench import run_benchmark
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions
@@ -28,6 +28,7 @@ from clscbench.files import write_file
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.reports.table_formats import as_markdown
 from clscbench.solvers.lineup import lineup
+from clscbench.suites.planning import plan_benchmark
 
 PROJECT = Path(__file__).parents[1]
 UNCHANGED, CHANGED, SLOW_DOWN = 100, 20, 1.3

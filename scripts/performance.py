@@ -20,7 +20,7 @@ import pandas as pd
 
 import clscbench
 from clscbench import Plan, Problem, Run
-from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
+from clscbench.benchmarks.bench import run_benchmark
 from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import geometric_mean, ratio_with_interval
@@ -30,6 +30,7 @@ from clscbench.lifetime import Rate, Scenario, ScenarioStudy
 from clscbench.reports.document import THREE_DIGITS, Column, Table
 from clscbench.reports.table_formats import as_markdown
 from clscbench.solvers.lineup import lineup
+from clscbench.suites.planning import plan_benchmark
 
 RESULTS = Path(__file__).parents[1] / "results" / "performance"
 OURS, HIGHS = "branch-and-bound", "highs"

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from clscbench import Problem
-from clscbench.benchmarks.bench import plan_benchmark, run_benchmark
+from clscbench.benchmarks.bench import run_benchmark
 from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.view import PLAIN_VIEW
 from clscbench.reports.bench.report import Scoring
 from clscbench.solvers.lineup import lineup
+from clscbench.suites.planning import plan_benchmark
 
 PROJECT = Path(__file__).parents[1]
 EXAMPLES = PROJECT / "examples"

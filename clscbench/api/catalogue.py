@@ -2,14 +2,20 @@
 
 from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.generators import GENERATORS
-from clscbench.models.problem import MODELS
+from clscbench.models.validation import MODELS
 from clscbench.solvers.built_in import ANY_PYOMO, BUILT_IN
 from clscbench.solvers.spec import installed_solvers
 from clscbench.suites.built_in import SUITES
 
 
 def catalogue() -> dict[str, dict[str, str]]:
-    """The models, instances, generators, solvers and suites, each with a description."""
+    """The models, instances, generators, solvers and suites, as `clscbench list` shows them.
+
+    Returns
+    -------
+    dict
+        For each of those five, a description by name.
+    """
     return {
         "models": dict(MODELS),
         "instances": {

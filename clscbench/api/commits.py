@@ -1,23 +1,27 @@
 """Following a solver through the commits of its repository."""
 
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from clscbench.api.benchmarking import Folder
 from clscbench.api.folders import write_results_report
-from clscbench.api.studies import Folder
-from clscbench.benchmarks.bench import as_list, plan_benchmark
+from clscbench.arguments import as_list, checked_arguments
 from clscbench.benchmarks.commits.bisection import Bisection
 from clscbench.benchmarks.commits.commands import Replay
 from clscbench.benchmarks.references import DEFAULT_REFERENCE_SECONDS
 from clscbench.benchmarks.regression.comparison import Rules
 from clscbench.benchmarks.runner import RunnerOptions
+from clscbench.models.constraints import Constraints
+from clscbench.reports.terminal import warn
+from clscbench.suites.planning import plan_benchmark
 from clscbench.suites.selection import Target
 
 
+@checked_arguments
 def history(
     revisions: str,
     instances: "Target | Sequence[Target]",
@@ -26,7 +30,26 @@ def history(
     out: Folder,
     build: str | None = None,
     repo: Folder | None = None,
-    **options: Any,
+    model: str | Sequence[str] = (),
+    mode: str | Sequence[str] = (),
+    alpha: float | Sequence[float] = (),
+    beta: float | Sequence[float] = (),
+    gamma: float | Sequence[float] = (),
+    constraints: Constraints | Sequence[Constraints] = (),
+    reading: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    repeats: int | None = None,
+    seed: int | None = None,
+    reference_time: float = DEFAULT_REFERENCE_SECONDS,
+    warm_up: float | None = None,
+    fresh_process: bool = False,
+    one_core: bool = False,
+    jobs: int | None = None,
+    memory_limit: int | None = None,
+    compress: bool = False,
+    overwrite: bool = False,
+    progress: bool = False,
+    verbose: bool = False,
 ) -> pd.DataFrame:
     """Run a plug-in as it was at each commit, and plot its gap and time. The work tree stays as is.
 
@@ -42,23 +65,29 @@ def history(
         A shell command that is run in each commit's copy first.
     repo
         The folder in the repository from which paths and `build` start; by default this one.
-    **options
-        Those of `bench` that choose cases, seeds and limits, or say how to run them.
+    model, mode, alpha, beta, gamma, constraints, reading
+        The cases, as for `bench`.
+    time_limit, repeats, seed, reference_time, warm_up, fresh_process, one_core
+        The runs, as for `bench`.
+    jobs, memory_limit, compress, overwrite, progress, verbose
+        As for `bench`.
 
     Returns
     -------
-    All the runs in `out`. Each has its `commit`, and the label SOLVER@COMMIT.
+    pandas.DataFrame
+        All the runs in `out`. Each has its `commit`, and the label SOLVER@COMMIT.
 
     Raises
     ------
     InputError
         If the range is not in the repository, or the solver loads at none of its commits.
     """
-    results = _replay(instances, solvers, out, build, repo, **options).over(revisions)
-    write_results_report(results, Path(out))
+    results = _replay(dict(locals())).over(revisions)
+    write_results_report(results, Path(out), verbose=verbose)
     return results.runs
 
 
+@checked_arguments
 def bisect(
     good: str,
     bad: str,
@@ -71,7 +100,26 @@ def bisect(
     ignore_time: bool = False,
     over_seeds: bool = False,
     tolerance: float | None = None,
-    **options: Any,
+    model: str | Sequence[str] = (),
+    mode: str | Sequence[str] = (),
+    alpha: float | Sequence[float] = (),
+    beta: float | Sequence[float] = (),
+    gamma: float | Sequence[float] = (),
+    constraints: Constraints | Sequence[Constraints] = (),
+    reading: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    repeats: int | None = None,
+    seed: int | None = None,
+    reference_time: float = DEFAULT_REFERENCE_SECONDS,
+    warm_up: float | None = None,
+    fresh_process: bool = False,
+    one_core: bool = False,
+    jobs: int | None = None,
+    memory_limit: int | None = None,
+    compress: bool = False,
+    overwrite: bool = False,
+    progress: bool = False,
+    verbose: bool = False,
 ) -> Bisection:
     """Find the first commit at which `compare` finds a regression against `good`.
 
@@ -79,37 +127,48 @@ def bisect(
     ----------
     good, bad
         Two commits, as git names them. `bad` must descend from `good`.
-    instances, solvers, out, build, repo, **options
+    instances, solvers, out, build, repo
         As for `history`, whose folder and stored runs it can share.
     ignore_time, over_seeds, tolerance
         As for `compare`.
+    model, mode, alpha, beta, gamma, constraints, reading
+        The cases, as for `bench`.
+    time_limit, repeats, seed, reference_time, warm_up, fresh_process, one_core
+        The runs, as for `bench`.
+    jobs, memory_limit, compress, overwrite, progress, verbose
+        As for `bench`.
 
     Returns
     -------
-    An object with `first_bad`, `suspects`, `regressions` and `conclusion`.
+    Bisection
+        Its `first_bad` is the commit.
 
     Raises
     ------
     InputError
         If either commit is unknown, or the solver does not load at it.
     """
-    replay = _replay(instances, solvers, out, build, repo, **options)
+    replay = _replay(dict(locals()))
     found, results = replay.bisected(good, bad, Rules(ignore_time, over_seeds, tolerance))
-    write_results_report(results, Path(out))
+    write_results_report(results, Path(out), verbose=verbose)
     return found
 
 
-def _replay(
-    instances: "Target | Sequence[Target]",
-    solvers: str | Sequence[str],
-    out: Folder,
-    build: str | None,
-    repo: Folder | None,
-    reference_time: float = DEFAULT_REFERENCE_SECONDS,
-    **options: Any,
-) -> Replay:
-    for_runner = {field.name for field in fields(RunnerOptions)} & options.keys()
-    runner = RunnerOptions(**{name: options.pop(name) for name in for_runner})
-    plan = plan_benchmark(as_list(instances), (), **options)
-    folder = None if repo is None else Path(repo)
-    return Replay(plan, as_list(solvers), Path(out), folder, build, runner, reference_time)
+def _replay(given: dict[str, Any]) -> Replay:
+    """From the arguments of `history` or `bisect`, by name."""
+
+    def those_of(function: Any) -> dict[str, Any]:
+        return {name: given[name] for name in signature(function).parameters if name in given}
+
+    solvers = as_list(given.pop("solvers"))  # each commit has its own
+    plan = plan_benchmark(as_list(given["instances"]), (), **those_of(plan_benchmark))
+    warn(plan.warnings() if given["verbose"] else ())
+    return Replay(
+        plan,
+        solvers,
+        Path(given["out"]),
+        given["repo"] and Path(given["repo"]),
+        given["build"],
+        RunnerOptions(**those_of(RunnerOptions)),
+        given["reference_time"],
+    )

@@ -1,5 +1,6 @@
 """Builds the report of a results folder from what is stored in it."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 from clscbench.benchmarks.results import Results
@@ -8,27 +9,36 @@ from clscbench.dissertation.lifetime_report import chapter_3_report, chapter_4_r
 from clscbench.dissertation.location_report.report import location_report
 from clscbench.dissertation.reproduction import check_reproduction
 from clscbench.errors import InputError
+from clscbench.reports.bench.infeasible import infeasible_report
 from clscbench.reports.bench.report import benchmark_report
 from clscbench.reports.document import Report, Section
 from clscbench.reports.history import history_report
 from clscbench.reports.provenance import environment_table
+from clscbench.reports.terminal import print_report, working
 from clscbench.reports.writing import write_report
 
 
-def write_results_report(results: Results, folder: Path, view: View = PLAIN_VIEW) -> Report:
+def write_results_report(
+    results: Results, folder: Path, view: View = PLAIN_VIEW, verbose: bool = False
+) -> None:
+    with working("Drawing the report") if verbose else nullcontext():
+        report = _report(results, folder, view)
+        write_report(report, folder)
+    if verbose:
+        print_report(report, folder)
+
+
+def _report(results: Results, folder: Path, view: View) -> Report:
     kind = results.facts.get("kind", "bench")
     if kind != "bench" and view != PLAIN_VIEW:
         raise InputError(f"{folder}: a target, a baseline and labels are for the results of bench")
     if kind == "reproduce":
-        report = _reproduction_report(results, folder)
-    elif results.runs.empty:
+        return _reproduction_report(results, folder)
+    if results.runs.empty:
         raise InputError(f"{folder} holds no runs yet")
-    elif kind == "history":
-        report = history_report(results)
-    else:
-        report = benchmark_report(results, view)
-    write_report(report, folder)
-    return report
+    if (results.runs["reference_status"] == "infeasible").all():
+        return infeasible_report(results.runs)
+    return history_report(results) if kind == "history" else benchmark_report(results, view)
 
 
 def _reproduction_report(results: Results, folder: Path) -> Report:

@@ -1,34 +1,55 @@
-"""Solving for the command line, where a solver must not hang, crash or print into the answer."""
+"""Solving in a process of its own, where a solver cannot hang, crash or print into the answer."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from clscbench.api.solving import solve
-from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.mismatches import refuse_mismatches
+from clscbench.benchmarks.tasks import Task
+from clscbench.benchmarks.workers.local import default_memory_limit_mb
+from clscbench.benchmarks.workers.process import WorkerProcess
 from clscbench.errors import CheckError
-from clscbench.models.result import Result
-from clscbench.solvers.spec import solver_spec
+from clscbench.instances.cases import LocationCase
+from clscbench.models.answer import Answer
+from clscbench.models.instance import Instance
+from clscbench.models.problem import Problem
+from clscbench.solvers.spec import SolverSpec
 
 
-def solve_guarded(case: Case, solver: str, time_limit: float | None, seed: int) -> Result:
-    task = Task(case, solver_spec(solver), seed, time_limit)
-    if task.solver.built_in and task.solver.built_in.is_compiled:
-        return solve(
-            case.problem(),
-            sequential=case.sequential,
-            solver=solver,
-            time_limit=time_limit,
-            seed=seed,
-        )
-    from clscbench.benchmarks.workers.local import default_memory_limit_mb
-    from clscbench.benchmarks.workers.process import WorkerProcess
+@dataclass(frozen=True)
+class _BuiltCase(LocationCase):
+    """Its problem is built already, perhaps with parameters that vary by row."""
 
-    worker = WorkerProcess(task.solver, default_memory_limit_mb(1), is_scored=False)
+    built: Any = None
+
+    @property
+    def needs(self) -> frozenset[str]:
+        return self.problem().needs
+
+    def problem(self) -> Problem:
+        problem: Problem = self.built
+        return problem
+
+
+def solve_guarded(
+    problem: Problem,
+    name: str,
+    sequential: bool,
+    solver: SolverSpec,
+    time_limit: float | None,
+    seed: int,
+) -> Answer:
+    costs = (problem.demand, problem.forward_fixed, problem.forward_cost)
+    instance = Instance(name, problem.customers, problem.sites, *costs)
+    case = _BuiltCase(instance, problem.model, sequential, None, None, None, built=problem)
+    task = Task(case, solver, seed, time_limit)
+    refuse_mismatches([task])
+    worker = WorkerProcess(solver, default_memory_limit_mb(1), is_scored=False)
     try:
-        result = worker.run(task).result
+        answer = worker.run(task).result
     finally:
         worker.stop()
-    if result.status in ("invalid", "error"):
-        raise CheckError(f"{solver} failed: {result.reason}")
-    if result.status == "timeout":
-        return replace(result, status="feasible" if result.plan else "no_solution")
-    return result
+    if answer.status in ("invalid", "error"):
+        raise CheckError(f"{solver.label} failed: {answer.reason}")
+    if answer.status == "timeout":
+        return replace(answer, status="feasible" if answer.plan else "no_solution")
+    return answer

@@ -1,38 +1,37 @@
-"""Working with one network."""
+"""Solving one network."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from numbers import Real
 
 from numpy.typing import ArrayLike
 
-from clscbench.dissertation.experiment import STUDY_MODELS
+from clscbench.arguments import checked_arguments
 from clscbench.errors import InputError
-from clscbench.files import refuse_to_overwrite
 from clscbench.instances.loading import as_instance
-from clscbench.models.instance import Instance
+from clscbench.instances.unused import unused_data
+from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
+from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
 from clscbench.models.problem import Problem
-from clscbench.models.result import Result
-from clscbench.models.run import Run, Solver
-from clscbench.models.similarity import SiteDistances
+from clscbench.models.recorder import Recorder
+from clscbench.models.run import Design
+from clscbench.models.sequential import design_of
 from clscbench.readers.reading import Source
-from clscbench.reports.network.designs import DesignComparison
-from clscbench.solvers.built_in import DEFAULT_SOLVER
-from clscbench.solvers.execution import check_settings, execute
-from clscbench.solvers.loading import load_solver, warm_up
+from clscbench.reports.network.network import Network
+from clscbench.reports.network.question import Question
+from clscbench.reports.network.result import Result, result_of
+from clscbench.solvers.abilities import handled_by
+from clscbench.solvers.built_in import BUILT_IN
+from clscbench.solvers.compiled import compile_for
+from clscbench.solvers.execution import Attempt, check_settings
+from clscbench.solvers.loading import load_solver
+from clscbench.solvers.matching import default_solver, refuse_unhandled
 from clscbench.solvers.spec import SolverName, solver_spec
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-INTERRUPTED = "interrupted"
-
-
+@checked_arguments
 def solve(
     problem: Problem | Instance | Source,
     model: str | None = None,
@@ -41,103 +40,139 @@ def solve(
     beta: ArrayLike | None = None,
     gamma: ArrayLike | None = None,
     saving: ArrayLike | None = None,
+    constraints: Constraints | None = None,
     sequential: bool = False,
-    solver: SolverName = DEFAULT_SOLVER,
+    solver: SolverName | None = None,
     time_limit: float | None = None,
     seed: int = 0,
+    isolated: bool = False,
 ) -> Result:
-    """Solve a Problem, or a model on anything that `load` takes, in this process.
+    """Find the best sites for one network.
 
     Ctrl-C stops the solver; the result then has its best plan so far, and `reason` says so.
+
+    Parameters
+    ----------
+    problem
+        A `Problem`, or else an `Instance` or anything that `load` takes. A `Problem` already has
+        its model, parameters and constraints.
+    model
+        "cl", "fd", "rd" or "ufl"; by default "cl", or "ufl" for a benchmark file.
+    alpha
+        α, the returns for each unit delivered; by default the data's, or 0.75.
+    beta
+        β, the reverse fixed cost over the forward one; by default the data's, or 0.75.
+    gamma
+        γ, the reverse transport cost over the forward one; 1 by default.
+    saving
+        s_j, what CL saves at a joint site; by default a quarter of min(f_j, β·f_j).
+    constraints
+        Site counts, existing sites, a maximum distance or capacities.
+    sequential
+        Design one direction after the other, in place of both together.
+    solver
+        A name as for `--solver`, with any options, or a function of a problem and a run. By
+        default "branch-and-bound"; for single sourcing "highs", or "multistart" if it is large.
+    time_limit
+        In seconds; None for no limit.
+    seed
+        For a solver's random numbers.
+    isolated
+        Run any solver but our compiled ones in a process of its own, which is killed if it
+        overruns its limit. The command does.
+
+    Returns
+    -------
+    Result
+        Its `status` is "optimal", "feasible", "infeasible" or "no_solution".
+
+    Raises
+    ------
+    InputError
+        If an argument or a file cannot be used, or the solver does not handle the constraints.
+    CheckError
+        If the solver hands in an infeasible plan or a false bound.
     """
+    instance, question = None, Question()
     if not isinstance(problem, Problem):
-        problem = as_instance(problem).problem(
-            model, alpha=alpha, beta=beta, gamma=gamma, saving=saving
+        instance = as_instance(problem)
+        problem = instance.problem(
+            model, alpha=alpha, beta=beta, gamma=gamma, saving=saving, constraints=constraints
         )
-    elif any(value is not None for value in (model, alpha, beta, gamma, saving)):
-        raise InputError("a Problem already has its model and parameters")
-    check_settings(problem.model, sequential, time_limit, seed)
-    function = solver if callable(solver) else _ready(solver)
-    run = Run(problem, time_limit=time_limit, seed=seed)
+        question = _question(instance, problem.model, (alpha, beta, gamma), constraints)
+    elif any(value is not None for value in (model, alpha, beta, gamma, saving, constraints)):
+        raise InputError("a Problem already has its model, parameters and constraints")
+    design, name = design_of(problem.model, sequential), question.instance or "the problem"
+    check_settings(time_limit, seed)
+    solver = default_solver(problem) if solver is None else solver
+    if isolated and not _is_compiled(solver):
+        from clscbench.api.guarded import solve_guarded
+
+        answer = solve_guarded(problem, name, sequential, solver_spec(solver), time_limit, seed)
+    else:
+        answer = _solve_here(problem, name, design, solver, time_limit, seed)
+    question = replace(
+        question,
+        size=(problem.n_customers, problem.n_sites),
+        model=problem.model,
+        mode="sequential" if sequential else "integrated",
+        solver=_label(solver),
+    )
+    return result_of(answer, question, answer.plan and Network.of(problem, answer.plan, instance))
+
+
+def _solve_here(
+    problem: Problem,
+    name: str,
+    design: Design,
+    solver: SolverName,
+    time_limit: float | None,
+    seed: int,
+) -> Answer:
+    if callable(solver):
+        spec, function = None, solver
+    else:
+        function = load_solver(spec := solver_spec(solver))
+    declared = handled_by(function) if spec is None or spec.handles is None else spec.handles
+    refuse_unhandled(_label(solver), spec.kind if spec else "", declared, problem.needs, name)
+    if spec and spec.built_in and spec.built_in.is_compiled and not problem.plain_infeasibility():
+        compile_for(spec.built_in, problem.needs)
+    attempt = Attempt(Recorder(problem), time_limit, seed)
     try:
-        return execute(function, run, sequential)
+        return attempt.execute(function, design)
     except KeyboardInterrupt:
-        return replace(run._result(run.elapsed), reason=INTERRUPTED)
+        return attempt.cut_short(INTERRUPTED)
 
 
-def compare_designs(
-    instance: Instance | Source,
-    *,
-    alpha: ArrayLike | None = None,
-    beta: ArrayLike | None = None,
-    gamma: ArrayLike | None = None,
-    saving: ArrayLike | None = None,
-    solver: SolverName = DEFAULT_SOLVER,
-    time_limit: float | None = None,
-    seed: int = 0,
-) -> list[DesignComparison]:
-    """CL, FD and RD, each integrated and sequential. The time limit is for each of the six."""
-    loaded = as_instance(instance)
-
-    def solve_one(model: str, sequential: bool) -> Result:
-        own_saving = saving if model == "cl" else None
-        problem = loaded.problem(model, alpha=alpha, beta=beta, gamma=gamma, saving=own_saving)
-        return solve(
-            problem, sequential=sequential, solver=solver, time_limit=time_limit, seed=seed
-        )
-
-    return designs_by(solve_one, loaded)
+def _is_compiled(solver: SolverName) -> bool:
+    entry = BUILT_IN.get(str(solver).partition(",")[0].strip().lower())
+    return entry is not None and entry.is_compiled
 
 
-def designs_by(
-    solve_one: Callable[[str, bool], Result], instance: Instance
-) -> list[DesignComparison]:
-    distances = SiteDistances(instance) if SiteDistances.exist_in(instance) else None
-    designs = []
-    for model in STUDY_MODELS:
-        results = []
-        for sequential in (False, True):
-            results.append(solve_one(model, sequential))
-            if results[-1].reason == INTERRUPTED:
-                raise KeyboardInterrupt
-        one, other = (result.plan for result in results)
-        forward = reverse = None
-        if distances and one and other:
-            forward = distances.ratio(one.forward, other.forward)
-            reverse = distances.ratio(one.reverse, other.reverse)
-        designs.append(DesignComparison(model, results[0], results[1], forward, reverse))
-    return designs
+def _label(solver: SolverName) -> str:
+    return solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
 
 
-def lagrangian_bounds(
-    problem: Problem, *, local_search: bool = False, **parameters: Any
-) -> pd.DataFrame:
-    """The Lagrangian heuristic's bounds at each iteration, and the best of each so far."""
-    import pandas as pd
-
-    from clscbench.heuristics.lagrangian import Parameters, bounds_by_iteration
-
-    bounds = bounds_by_iteration(problem, local_search, Parameters.named(parameters))
-    iterations = pd.RangeIndex(1, len(bounds) + 1, name="iteration")
-    return pd.DataFrame(bounds, iterations, ["lower", "upper", "best_lower", "best_upper"])
-
-
-def export(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the MIP of `problem` as an .lp or .mps file."""
-    from clscbench.exact.mip.export import write_model
-
-    refuse_to_overwrite([] if overwrite else [Path(path)])
-    write_model(problem, Path(path))
-
-
-def _ready(name: str) -> Solver:
-    spec = solver_spec(name)
-    if spec.built_in and spec.built_in.is_compiled:
-        _compile(spec.target)
-    return load_solver(spec)
-
-
-@cache
-def _compile(name: str) -> None:
-    spec = solver_spec(name)
-    warm_up(spec, load_solver(spec), "cl")
+def _question(
+    instance: Instance,
+    model: str,
+    values: tuple[ArrayLike | None, ...],
+    constraints: Constraints | None,
+) -> Question:
+    defaults = {
+        "alpha": DEFAULT_ALPHA if instance.return_rate is None else None,
+        "beta": DEFAULT_BETA if instance.reverse_fixed_cost is None else None,
+        "gamma": DEFAULT_GAMMA,
+    }
+    parameters: dict[str, float | None] = dict.fromkeys(defaults)
+    for (name, default), value in zip(defaults.items(), values, strict=True):
+        if model != "ufl" and (value is None or isinstance(value, Real)):
+            parameters[name] = default if value is None else float(value)
+    return Question(
+        instance.name,
+        parameters=parameters,
+        constraints=constraints or NO_CONSTRAINTS,
+        notes=instance.notes,
+        warnings=(*instance.warnings, *unused_data(instance, model, constraints)),
+        origin=instance.origin,
+    )

@@ -1,134 +1,24 @@
-"""Working with results folders."""
+"""Reading results folders."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from clscbench.api.benchmarking import Folder
 from clscbench.api.folders import write_results_report
-from clscbench.benchmarks.bench import as_list, plan_benchmark, run_benchmark
-from clscbench.benchmarks.references import DEFAULT_REFERENCE_SECONDS
+from clscbench.arguments import checked_arguments
 from clscbench.benchmarks.regression.changes import Comparison
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
 from clscbench.benchmarks.results import load_results
-from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import default_baseline, scored_runs, solver_scores
 from clscbench.benchmarks.view import View, label_of, names_by_label
-from clscbench.dissertation.reproduction import run_reproduction
-from clscbench.errors import InputError
+from clscbench.errors import InputError, require
 from clscbench.reports.writing import PAGE
-from clscbench.solvers.lineup import Solvers, lineup
-from clscbench.solvers.spec import SolverName
-from clscbench.suites.selection import Target
-
-Folder = str | os.PathLike[str]
+from clscbench.wording import listed
 
 
-def bench(
-    instances: "Target | Sequence[Target]",
-    solvers: SolverName | Solvers = (),
-    *,
-    out: Folder,
-    model: str | Sequence[str] = (),
-    mode: str | Sequence[str] = (),
-    alpha: float | Sequence[float] = (),
-    beta: float | Sequence[float] = (),
-    gamma: float | Sequence[float] = (),
-    time_limit: float | None = None,
-    repeats: int | None = None,
-    seed: int | None = None,
-    reference_time: float = DEFAULT_REFERENCE_SECONDS,
-    grid: str | Sequence[str] = (),
-    target_gap: float | None = None,
-    baseline: str | None = None,
-    warm_up: float | None = None,
-    fresh_process: bool = False,
-    one_core: bool = False,
-    **runner_options: Any,
-) -> pd.DataFrame:
-    """Run each solver on each case, store the runs in `out`, and write the report.
-
-    Parameters
-    ----------
-    instances
-        Suites, suite files, instance names, files, folders or loaded instances.
-    solvers
-        Names as for `--solver`, or functions; or a dict of them by label.
-    out
-        The results folder. Runs that it holds already are not repeated.
-    model, mode, alpha, beta, gamma
-        One value or several. They span a grid for an instance, and filter a built-in suite.
-    time_limit
-        Seconds for each run; 60 by default.
-    repeats, seed
-        The number of runs of each case, and the first one's seed.
-    reference_time
-        Seconds to prove each optimum that is not yet known.
-    grid
-        Solvers with lists of option values, as in "lagrangian,damping=[0.3,0.5],step=[1,2]".
-    target_gap
-        The true gap at which a run has solved its case, as a share; 0.0001 by default.
-    baseline
-        The solver over which speed-ups are given.
-    warm_up
-        Seconds allowed for a plug-in's untimed first call; 0 for none.
-    fresh_process
-        Start a new process for each run, so that nothing carries over.
-    one_core
-        Keep each solver, with all its threads, to one core.
-    **runner_options
-        `jobs`, `scheduler`, `memory_limit`, `compress` and `overwrite`, as the flags of those
-        names, and `progress` to show a bar.
-
-    Returns
-    -------
-    All the runs in `out`, as from `load_runs`.
-
-    Raises
-    ------
-    InputError
-        If an argument, a file or a solver cannot be used. A failed run is a row, not an error.
-    """
-    plan = plan_benchmark(
-        as_list(instances),
-        lineup(solvers if isinstance(solvers, Mapping) else as_list(solvers), as_list(grid)),
-        model=model,
-        mode=mode,
-        alpha=alpha,
-        beta=beta,
-        gamma=gamma,
-        time_limit=time_limit,
-        repeats=repeats,
-        seed=seed,
-        warm_up=warm_up,
-        fresh_process=fresh_process,
-        one_core=one_core,
-    )
-    options, view = RunnerOptions(**runner_options), View(target_gap, baseline)
-    results = run_benchmark(plan, Path(out), options, reference_time, view)
-    write_results_report(results, Path(out))
-    return results.runs
-
-
-def reproduce(
-    out: Folder,
-    *,
-    quick: bool = False,
-    chapter: int | Sequence[int] = (),
-    highs_on_all: bool = False,
-    **runner_options: Any,
-) -> pd.DataFrame:
-    """Reproduce the dissertation, or some chapters, in `out`, and return the runs."""
-    options = RunnerOptions(**runner_options)
-    results = run_reproduction(
-        Path(out), options, chapters=as_list(chapter), quick=quick, highs_on_all=highs_on_all
-    )
-    write_results_report(results, Path(out))
-    return results.runs
-
-
+@checked_arguments
 def compare(
     baseline: Folder,
     new: Folder,
@@ -158,7 +48,8 @@ def compare(
 
     Returns
     -------
-    It has `passed`, `regressions`, `improvements`, `notes`, `runs_compared` and `to_dict()`.
+    Comparison
+        Its `passed` says whether nothing got worse.
 
     Raises
     ------
@@ -169,14 +60,16 @@ def compare(
     return compare_results(load_results(Path(baseline)), load_results(Path(new)), rules)
 
 
+@checked_arguments
 def report(
     folder: Folder,
     *,
     target_gap: float | None = None,
     baseline: str | None = None,
     labels: Mapping[str, str] | None = None,
+    verbose: bool = False,
 ) -> Path:
-    """Rebuild a folder's page, tables and figures from its stored runs, and return the page.
+    """Rebuild a folder's page, tables and figures from its stored runs.
 
     Parameters
     ----------
@@ -186,12 +79,25 @@ def report(
         As for `bench`, whose own values they replace in this report.
     labels
         The solvers to show under other labels, by new label: {"Tabu": "tabu.py:solve"}.
+    verbose
+        Print the report's conclusion, as the command does.
+
+    Returns
+    -------
+    Path
+        The page, report.html.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no runs, or a solver is unknown.
     """
     view = View(target_gap, baseline, labels or {})
-    write_results_report(load_results(Path(folder)), Path(folder), view)
+    write_results_report(load_results(Path(folder)), Path(folder), view, verbose)
     return Path(folder) / PAGE
 
 
+@checked_arguments
 def scores(
     runs: pd.DataFrame, reference: str | None = None, *, target_gap: float | None = None
 ) -> pd.DataFrame:
@@ -205,9 +111,24 @@ def scores(
         The solver over which speed-ups are given.
     target_gap
         The true gap at which a run has solved its case, as a share; 0.0001 by default.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With a rank for the solvers that ran the same cases.
+
+    Raises
+    ------
+    InputError
+        If there are no runs, they lack columns, or `reference` is none of their solvers.
     """
-    if runs.empty:
-        raise InputError("there are no runs to score")
+    require("runs", runs, pd.DataFrame, "a DataFrame, as from load_runs")
+    if missing := {"instance", "solver", "status", "objective", "seconds"}.difference(runs):
+        raise InputError(
+            f"runs must be rows of load_runs, and these lack {listed(sorted(missing))}"
+        )
+    if (runs.get("reference_status", runs["status"]) == "infeasible").all():
+        raise InputError("there are no runs to score, or only those of infeasible cases")
     scored = scored_runs(runs, View(target_gap).target)
     chosen = None if reference is None else label_of(reference, names_by_label(scored))
     return solver_scores(scored, chosen or default_baseline(scored))

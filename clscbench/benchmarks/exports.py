@@ -11,7 +11,7 @@ import pandas as pd
 from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION
 from clscbench.benchmarks.migration import check_format, with_every_column
 from clscbench.benchmarks.store import Store
-from clscbench.benchmarks.tasks import digest_of, run_key
+from clscbench.benchmarks.tasks import run_key, slot_of
 from clscbench.errors import InputError
 from clscbench.files import from_spreadsheet_text, spreadsheet_text, write_file
 from clscbench.readers.text import read_text
@@ -19,7 +19,6 @@ from clscbench.readers.text import read_text
 EXPORTS = ("runs.csv", "runs.csv.gz")
 MANIFEST = "manifest.json"
 _ESSENTIAL = ("instance", "model", "mode", "solver", "status", "objective", "seconds")
-_SLOT = ("instance", "model", "mode", "sweep", "solver", "alpha", "beta", "gamma", "seed")
 _TEXT = [name for name, kind in COLUMNS.items() if kind is str]
 
 
@@ -50,14 +49,14 @@ def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
     """Fill a new store from an export, under the keys that its runs had."""
     stored, references = [], {}
     for run in runs.astype(object).where(runs.notna(), None).to_dict("records"):
-        slot = digest_of(*(run[name] for name in _SLOT))
+        slot = slot_of(run)
         key = run_key(
             slot, run["case_key"], run["solver_hash"], run["time_limit"], run["conditions"]
         )
         stored.append((key, slot, {str(n): v for n, v in run.items() if n not in DERIVED}))
         references[run["case_key"]] = {
             "value": run["reference"],
-            "proven": run["reference_status"] == "optimal",
+            "proven": run["reference_status"] in ("optimal", "infeasible"),
             "source": run["reference_source"],
             "note": run["reference_note"],
         }

@@ -32,19 +32,27 @@ def with_gaps(runs: pd.DataFrame, references: dict[str, Any]) -> pd.DataFrame:
     runs.loc[false, "status"] = "invalid"
     runs.loc[false, ["lower_bound", "late_lower_bound"]] = np.nan
 
-    refuted = proven & integrated & (best < known * (1 - PROOF_TOLERANCE))
+    denied = integrated & (runs["status"] == "infeasible") & best.notna()
+    runs.loc[denied, "reason"] = [
+        f"called infeasible, but a known plan costs {cost:.12g}" for cost in best[denied]
+    ]
+    runs.loc[denied, "status"] = "invalid"
+
+    refuted = proven & integrated & (best < known.fillna(np.inf) * (1 - PROOF_TOLERANCE))
     stands = proven & ~refuted
     # A proof holds to within its tolerance, and a plan that is cheaper by less is the optimum.
     runs["reference"] = best.where(stands & integrated, known)
     runs["reference_status"] = np.select(
-        [stands, known.isna()], ["optimal", "unknown"], "best_known"
+        [stands & known.isna(), stands, known.isna()],
+        ["infeasible", "optimal", "unknown"],
+        "best_known",
     )
     runs["reference_source"] = entries["source"].astype(object).fillna("").astype(str)
     notes = (
         entries["note"]
         .astype(object)
         .fillna("")
-        .mask(refuted, "it was given as optimal, but a run beats it")
+        .mask(refuted, "it was given as proven, but a run beats it")
     )
     runs["reference_note"] = notes.astype(str)
     runs["gap"] = _share(runs["objective"] - runs["lower_bound"], runs["objective"])

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.columns import FORMAT_VERSION, typed
-from clscbench.benchmarks.records import LOCATION, improvements, trace_text
-from clscbench.benchmarks.tasks import digest_of
+from clscbench.benchmarks.records import improvements, trace_text
+from clscbench.benchmarks.tasks import FIRST_KIND
 from clscbench.errors import InputError
+from clscbench.models.case import digest_of
 from clscbench.models.clock import with_grace
 from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.solvers.built_in import is_plug_in
@@ -47,7 +48,7 @@ def with_every_column(frame: pd.DataFrame) -> pd.DataFrame:
         return runs
     defaults: dict[str, Any] = {
         "format_version": 1,
-        "kind": LOCATION,
+        "kind": FIRST_KIND,
         "solver_name": runs["solver"],
         "off_clock_seconds": runs["build_seconds"],
         "reference_source": runs["reference"].map(lambda value: UNRECORDED * (value >= 0)),

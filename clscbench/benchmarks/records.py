@@ -6,15 +6,14 @@ from typing import Any
 from clscbench.benchmarks.columns import FORMAT_VERSION, LARGEST_COUNT
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
-from clscbench.models.plan import Plan
-from clscbench.models.result import Result
+from clscbench.models.answer import Answer
+from clscbench.models.case import Case
 from clscbench.wording import one_line
 
 FAILURES = ("invalid", "error", "timeout", "no_solution")
 CASE_COLUMNS = ["instance", "model", "mode", "alpha", "beta", "gamma", "sweep"]
 CASE_NAME = [*CASE_COLUMNS, "kind", "variant"]
 """What a user calls one case, whatever its data and time limit."""
-LOCATION = "location"
 _LONGEST_REASON = 600
 
 
@@ -22,29 +21,18 @@ def record_of(task: Task, outcome: Outcome, environment_id: str) -> dict[str, An
     """Everything but the commit, and the columns that depend on other runs."""
     case, instance, solver = task.case, task.case.instance, task.solver
     return {
-        "instance": instance.name,
-        "model": case.model,
-        "mode": case.mode,
-        "alpha": case.alpha,
-        "beta": case.beta,
-        "gamma": case.gamma,
-        "sweep": case.sweep,
-        "solver": solver.label,
-        "seed": task.seed,
-        **_answer(outcome),
-        **_late_answer(outcome),
+        **task.names,
+        **_answer(case, outcome),
+        **_late_answer(case, outcome),
         **_measurements(outcome, clock_paused=not solver.is_plug_in),
         "time_limit": task.time_limit,
         "conditions": str(task.conditions),
         "family": instance.family,
-        "n_customers": len(instance.customers),
-        "n_sites": len(instance.sites),
         "instance_hash": instance.digest,
         "solver_name": solver.name,
         "solver_hash": solver.digest,
         "environment": environment_id,
         "finished": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
-        "kind": LOCATION,
         "case_key": case.key,
         "format_version": FORMAT_VERSION,
     }
@@ -60,16 +48,12 @@ def trace_text(steps: list[tuple[float, float]]) -> str:
     return " ".join(f"{seconds:.3g}:{cost:.9g}" for seconds, cost in steps)
 
 
-def site_numbers(text: str) -> tuple[int, ...]:
-    return tuple(map(int, text.split()))
-
-
-def _answer(outcome: Outcome) -> dict[str, Any]:
+def _answer(case: Case, outcome: Outcome) -> dict[str, Any]:
     """What the run had at its time limit."""
     result = outcome.result
     scored = outcome.at_limit or result
     reasons, counts = [result.reason], {"iterations": result.iterations, "nodes": result.nodes}
-    if result.plan and not scored.plan:
+    if result.costs and not scored.costs:
         reasons.append(f"its first plan came after {_steps(result)[0][0]:.3g} s, past the limit")
     for name, count in counts.items():
         if count is not None and not 0 <= count <= LARGEST_COUNT:
@@ -82,20 +66,19 @@ def _answer(outcome: Outcome) -> dict[str, Any]:
         "objective": scored.objective,
         "lower_bound": scored.lower_bound,
         **counts,
-        "forward_sites": _sites(scored.plan.forward) if scored.plan else "",
-        "reverse_sites": _sites(scored.plan.reverse) if scored.plan else "",
+        **({} if scored.plan is None else case.plan_columns(scored.plan)),
         "trace": "" if is_at_the_end else trace_text(steps),
         "reason": one_line("; ".join(filter(None, reasons))[:_LONGEST_REASON]),
     }
 
 
-def _late_answer(outcome: Outcome) -> dict[str, Any]:
+def _late_answer(case: Case, outcome: Outcome) -> dict[str, Any]:
     result, at_limit, late = outcome.result, outcome.at_limit, dict[str, Any]()
     if at_limit and result.lower_bound != at_limit.lower_bound:
         late["late_lower_bound"] = result.lower_bound
         late["late_seconds"] = _significant(result.trace[-1].seconds)
-    if at_limit and result.plan and result.plan != at_limit.plan:
-        late["late_objective"], late["late_plan"] = result.objective, _plan_text(result.plan)
+    if at_limit and result.costs and result.plan != at_limit.plan:
+        late["late_objective"], late["late_plan"] = result.objective, case.plan_text(result.plan)
         late["late_seconds"] = _significant(_steps(result)[-1][0])
     return late
 
@@ -119,20 +102,12 @@ def _measurements(outcome: Outcome, clock_paused: bool) -> dict[str, Any]:
     }
 
 
-def _steps(result: Result) -> list[tuple[float, float]]:
+def _steps(result: Answer) -> list[tuple[float, float]]:
     steps: list[tuple[float, float]] = []
     for seconds, objective, _ in result.trace:
         if objective is not None and not (steps and steps[-1][1] == objective):
             steps.append((seconds, objective))
     return steps
-
-
-def _plan_text(plan: Plan) -> str:
-    return f"{_sites(plan.forward)} / {_sites(plan.reverse)}".rstrip()
-
-
-def _sites(numbers: tuple[int, ...]) -> str:
-    return " ".join(map(str, numbers))
 
 
 def _significant(value: float, digits: int = 5) -> float:

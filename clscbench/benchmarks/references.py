@@ -3,94 +3,101 @@
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
 from clscbench.benchmarks.runner import Study
-from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
-from clscbench.models.result import Result
-from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.models.answer import Answer
+from clscbench.models.case import Case, Known
 from clscbench.solvers.spec import solver_spec
 
 DEFAULT_REFERENCE_SECONDS = 10.0
-_TRUSTED = (REFERENCE_SOLVER, DEFAULT_SOLVER)  # the later one wins
+_spec = cache(solver_spec)
 
 
 class Reference(NamedTuple):
     value: float | None
+    """None with `proven` means that the case is infeasible."""
     proven: bool
     source: str = ""
     note: str = ""
-    """Why it is unproven or missing."""
+    """Why it is unproven, missing or infeasible."""
     effort: float = 0.0
-    """The seconds that branch and bound was allowed for it."""
+    """The seconds that the reference solver was allowed for it."""
 
 
-def references_from_runs(study: Study) -> dict[str, Reference]:
-    """What today's exact solvers have proven in the study's own runs. A mere plan never counts."""
-    records, found = study.store.optimal_records(), {}
-    for solver in map(solver_spec, _TRUSTED):
-        for record in records:
-            if record.get("solver_hash") == solver.digest:
-                found[record["case_key"]] = Reference(record["objective"], True, solver.name)
-    return found
+def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Reference]:
+    """What the cases' trusted solvers have proven in the study. A mere plan never counts."""
+    proofs = {(r["case_key"], r.get("solver_hash")): r for r in study.store.proving_records()}
+    return {
+        case.key: Reference(proof.get("objective"), True, name, _cause(proof))
+        for case in cases
+        for name in case.provers
+        if (proof := proofs.get((case.key, _spec(name).digest)))
+    }
 
 
 def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict[str, Reference]:
-    """Take published values, cached ones and the study's proofs; solve for whatever is left."""
+    """Take known values, cached ones and the study's proofs; solve for whatever is left."""
     by_key = {case.key: case for case in cases}
-    computed = _read_cache() | references_from_runs(study)
-    computed = {key: computed[key] for key in by_key if key in computed}
-    published = {
-        key: _published(case.instance.best_known, case.instance.known_optimal)
-        for key, case in by_key.items()
-        if case.model == "ufl" and case.instance.best_known is not None
-    }
+    computed = _read_cache(by_key) | references_from_runs(study, cases)
+    known = {key: _known(value) for key, case in by_key.items() if (value := case.known())}
     failed: dict[str, Reference] = {}
 
     def is_settled(key: str) -> bool:
-        known = computed.get(key)
-        return key in published or bool(known and (known.proven or known.effort >= seconds))
+        own = computed.get(key)
+        return key in known or bool(own and (own.proven or own.effort >= seconds))
 
     def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
-        ended_well = outcome.result.status in ("optimal", "feasible")
-        (computed if ended_well else failed)[task.case.key] = _computed(outcome.result, seconds)
+        ended_well = outcome.result.status in ("optimal", "feasible", "infeasible")
+        reference = _computed(task.solver.name, outcome.result, seconds)
+        (computed if ended_well else failed)[task.case.key] = reference
 
-    solver = solver_spec(DEFAULT_SOLVER)
     unsettled = [case for key, case in by_key.items() if not is_settled(key)]
-    tasks = [Task(case, solver, 0, seconds) for case in unsettled if seconds]
+    tasks = [Task(case, _spec(case.provers[-1]), 0, seconds) for case in unsettled if seconds]
     try:
         study.execute(tasks, keep, "References", is_contest=False)
     finally:
         _write_cache(computed)
     missing = dict.fromkeys(by_key, Reference(None, False, note="--reference-time was 0"))
-    proofs = {key: known for key, known in computed.items() if known.proven}
-    published_optima = {key: known for key, known in published.items() if known.proven}
-    return missing | failed | computed | published | proofs | published_optima
+    proofs, known_optima = ({k: r for k, r in own.items() if r.proven} for own in (computed, known))
+    return missing | failed | computed | known | proofs | known_optima
 
 
 def keep_references(study: Study, references: dict[str, Reference]) -> None:
     """A value that the folder has already is never given up for none."""
     stored = study.store.fact("references", {})
     for key, reference in references.items():
-        if reference.value is not None or stored.get(key, {}).get("value") is None:
+        held = stored.get(key, {})
+        is_news = reference.value is not None or reference.proven
+        if is_news or (held.get("value") is None and not held.get("proven")):
             stored[key] = {n: v for n, v in reference._asdict().items() if n != "effort"}
     study.store.set_fact("references", stored)
 
 
-def _published(value: float, proven: bool) -> Reference:
-    return Reference(value, proven, "published", "" if proven else "it is a published best plan")
+def _cause(record: dict[str, Any]) -> str:
+    return str(record.get("reason", "")) if record["status"] == "infeasible" else ""
 
 
-def _computed(result: Result, seconds: float) -> Reference:
-    if result.status == "optimal":
-        return Reference(result.objective, True, DEFAULT_SOLVER)
-    note = f"{DEFAULT_SOLVER} failed: {result.reason or result.status}"
-    if result.status == "feasible":
-        note = f"{DEFAULT_SOLVER} left a gap of {result.gap or 0:.3%} after {seconds:g} s"
-    value = None if result.status == "invalid" else result.objective
-    return Reference(value, False, DEFAULT_SOLVER * (value is not None), note, seconds)
+def _known(known: Known) -> Reference:
+    note = "it is a published best plan"
+    if known.lower_bound is not None:
+        note = f"it is the best plan known, and the best bound is {known.lower_bound:,.10g}"
+    return Reference(known.value, known.proven, known.source, "" if known.proven else note)
+
+
+def _computed(solver: str, answer: Answer, seconds: float) -> Reference:
+    if answer.status in ("optimal", "infeasible"):
+        return Reference(answer.objective, True, solver, answer.reason)
+    note = f"{solver} failed: {answer.reason or answer.status}"
+    if answer.status == "feasible":
+        gap = "had no bound" if answer.gap is None else f"left a gap of {answer.gap:.3%}"
+        note = f"{solver} {gap} after {seconds:g} s"
+    value = None if answer.status == "invalid" else answer.objective
+    return Reference(value, False, solver * (value is not None), note, seconds)
 
 
 @contextmanager
@@ -103,20 +110,19 @@ def _cache() -> Iterator[sqlite3.Connection]:
         yield connection
 
 
-def _read_cache() -> dict[str, Reference]:
+def _read_cache(cases: dict[str, Case]) -> dict[str, Reference]:
     """Only what today's solvers found. A cache that cannot be used costs time, and is no error."""
     found = {}
-    with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as cache:
-        for solver in map(solver_spec, _TRUSTED):
-            rows = cache.execute("SELECT * FROM known WHERE solver = ?", [solver.digest])
+    with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as stored:
+        for name in dict.fromkeys(name for case in cases.values() for name in case.provers):
+            rows = stored.execute("SELECT * FROM known WHERE solver = ?", [_spec(name).digest])
             for _, key, value, proven, *rest in rows:
-                if proven or key not in found:
+                if key in cases and (proven or key not in found):
                     found[key] = Reference(value, bool(proven), *rest)
     return found
 
 
 def _write_cache(references: dict[str, Reference]) -> None:
-    digests = {name: solver_spec(name).digest for name in _TRUSTED}
-    with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as cache:
-        rows = [(digests[known.source], key, *known) for key, known in references.items()]
-        cache.executemany("REPLACE INTO known VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+    with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as stored:
+        rows = [(_spec(known.source).digest, key, *known) for key, known in references.items()]
+        stored.executemany("REPLACE INTO known VALUES (?, ?, ?, ?, ?, ?, ?)", rows)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.arguments import checked_arguments
 from clscbench.benchmarks.exports import read_export
 from clscbench.benchmarks.flags import with_flags
 from clscbench.benchmarks.gaps import with_gaps
@@ -23,6 +24,7 @@ class Results:
     """The kind of study, the environments that ran it, and any exhibits."""
 
 
+@checked_arguments
 def load_runs(folder: str | os.PathLike[str], *, superseded: bool = False) -> pd.DataFrame:
     """The runs of a results folder, one a row. docs/results.md describes the columns.
 
@@ -32,6 +34,16 @@ def load_runs(folder: str | os.PathLike[str], *, superseded: bool = False) -> pd
         A folder written by `bench`, `reproduce`, `history` or `bisect`, with or without its store.
     superseded
         Return instead the runs that a changed solver, data set or limit has replaced.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With each run's reference and gaps.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no results, or they are damaged or from a newer clscbench.
     """
     if superseded and (Path(folder) / STORE_NAME).is_file():
         with reading_store(Path(folder)) as store:

@@ -13,6 +13,7 @@ from rich.console import Console
 from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.exports import EXPORTS, MANIFEST, read_export, restore, write_export
 from clscbench.benchmarks.git import commit_of
+from clscbench.benchmarks.mismatches import refuse_mismatches
 from clscbench.benchmarks.records import record_of
 from clscbench.benchmarks.results import Results, results_of
 from clscbench.benchmarks.store import Store, writing_store
@@ -57,6 +58,7 @@ class Study:
 
     def run(self, tasks: Sequence[Task], title: str = "Runs") -> None:
         """Run and store each task that has no stored run yet."""
+        refuse_mismatches(tasks)
         pending = self.store.pending(tasks)
         self.store.set_fact("unfinished", bool(pending))
         environments = self.store.fact("environments", {})

@@ -47,10 +47,13 @@ def ratio_with_interval(ratios: ArrayLike) -> Ratio:
 def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.DataFrame:
     """The runs of each solver's latest version, with the values that the scores are made of.
 
-    Whatever is measured against the reference is NaN where a case has none.
+    Whatever is measured against the reference is NaN where a case has none. An infeasible case
+    has nothing to score, and is left out.
     """
     runs = under_todays_rules(runs)
-    runs = runs[is_latest_version(runs)].reset_index(drop=True)
+    runs = runs[is_latest_version(runs) & (runs["reference_status"] != "infeasible")].reset_index(
+        drop=True
+    )
     case = runs.groupby([*CASE_NAME, "instance_hash", "time_limit"], dropna=False).ngroup()
     failed = runs["status"].isin(FAILURES)
     cost = usable_cost(runs)

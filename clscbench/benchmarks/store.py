@@ -62,9 +62,9 @@ class Store:
         )
         return [json.loads(record) for (record,) in rows]
 
-    def optimal_records(self) -> list[dict[str, Any]]:
+    def proving_records(self) -> list[dict[str, Any]]:
         rows = self._connection.execute(
-            "SELECT record FROM runs WHERE is_current AND status = 'optimal'"
+            "SELECT record FROM runs WHERE is_current AND status IN ('optimal', 'infeasible')"
         )
         return [json.loads(record) for (record,) in rows]
 

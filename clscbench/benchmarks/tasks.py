@@ -1,88 +1,22 @@
 """The units of a benchmark, and the keys under which their runs are stored."""
 
-import json
 import math
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from hashlib import sha256
 from typing import Any
 
 from clscbench.errors import InputError
-from clscbench.models.arrays import check_size, non_negative
-from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
-from clscbench.models.problem import Problem, model_name
+from clscbench.models.case import Case, digest_of
 from clscbench.solvers.execution import check_settings
 from clscbench.solvers.spec import SolverSpec
 
 _BLOCK = 27  # cases that one solver runs in a row
-
-
-@dataclass(frozen=True)
-class Case:
-    """One problem and one kind of design. A parameter is None if it is per row, or unused."""
-
-    instance: Instance
-    model: str
-    sequential: bool
-    alpha: float | None
-    beta: float | None
-    gamma: float | None
-    sweep: str = ""
-    saving: float | None = None
-
-    @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        model: str | None = None,
-        *,
-        sequential: bool = False,
-        alpha: float | None = None,
-        beta: float | None = None,
-        gamma: float | None = None,
-        saving: float | None = None,
-    ) -> "Case":
-        """Validate the parameters, and fill in those left out."""
-        model = model_name(model or instance.default_model)
-        check_size(len(instance.customers), len(instance.sites), instance.name)
-
-        def settled(name: str, value: float | None, default: float | None) -> float | None:
-            value = default if value is None else float(non_negative(name, value, ()))
-            return None if model == "ufl" else value
-
-        case = cls(
-            instance,
-            model,
-            sequential,
-            settled("alpha", alpha, DEFAULT_ALPHA if instance.return_rate is None else None),
-            settled("beta", beta, DEFAULT_BETA if instance.reverse_fixed_cost is None else None),
-            settled("gamma", gamma, DEFAULT_GAMMA),
-            saving=saving,
-        )
-        if saving is not None or instance.saving is not None:
-            case.problem()  # a saving above its limit is bad input, not a failed run
-        return case
-
-    @property
-    def mode(self) -> str:
-        return "sequential" if self.sequential else "integrated"
-
-    def settings(self) -> dict[str, Any]:
-        """Every field but the instance, which is large and is sent to workers apart."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "instance"}
-
-    def problem(self) -> Problem:
-        return self.instance.problem(
-            self.model, alpha=self.alpha, beta=self.beta, gamma=self.gamma, saving=self.saving
-        )
-
-    @cached_property
-    def key(self) -> str:
-        """Equal for equal content, whatever the names."""
-        parameters = (self.alpha, self.beta, self.gamma, self.saving)
-        return digest_of(self.instance.digest, self.model, self.mode, *parameters)
+FIRST_KIND = "location"
+"""That of every run from before there were kinds."""
+_UNLESS_GIVEN = {"mode": "integrated", "sweep": "", "variant": ""}
+_SLOT = ("instance", "model", "mode", "sweep", "solver", "alpha", "beta", "gamma", "seed")
 
 
 @dataclass(frozen=True)
@@ -130,14 +64,18 @@ class Task:
     conditions: Conditions = USUAL_CONDITIONS
 
     def __post_init__(self) -> None:
-        check_settings(self.case.model, self.case.sequential, self.time_limit, self.seed)
+        check_settings(self.time_limit, self.seed)
+
+    @cached_property
+    def names(self) -> dict[str, Any]:
+        """The columns of runs.csv that are known before it runs."""
+        own = {"instance": self.case.instance.name, "solver": self.solver.label, "seed": self.seed}
+        return _UNLESS_GIVEN | self.case.columns() | own
 
     @cached_property
     def slot(self) -> str:
         """Its row of runs.csv. A new run in the same slot supersedes the old one."""
-        case = self.case
-        names = (case.instance.name, case.model, case.mode, case.sweep, self.solver.label)
-        return digest_of(*names, case.alpha, case.beta, case.gamma, self.seed)
+        return slot_of(self.names)
 
     @cached_property
     def key(self) -> str:
@@ -169,12 +107,13 @@ def interleaved(
     ]
 
 
+def slot_of(run: Mapping[Any, Any]) -> str:
+    later = [run["kind"], run["variant"]] if run["kind"] != FIRST_KIND or run["variant"] else []
+    return digest_of(*map(run.get, _SLOT), *later)
+
+
 def run_key(
     slot: str, case_key: str, solver_hash: str, time_limit: float | None, conditions: str
 ) -> str:
     """Only what differs from the defaults joins in, so that older stores' keys stay right."""
     return digest_of(slot, case_key, solver_hash, time_limit, *filter(None, [conditions]))
-
-
-def digest_of(*parts: object) -> str:
-    return sha256(json.dumps(parts).encode()).hexdigest()[:24]

@@ -18,25 +18,27 @@ from clscbench.cli import (
     similarity,
     solve,
 )
+from clscbench.cli.help import Command, Group
 from clscbench.errors import CheckError, InputError
 
 app = typer.Typer(
+    cls=Group,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(solve.solve)
-app.command()(reproduce.reproduce)
-app.command()(bench.bench)
-app.command()(compare.compare)
-app.command()(commits.history)
-app.command()(commits.bisect)
-app.command()(report.report)
-app.command()(similarity.similarity)
-app.command()(export.export)
-app.command("lifetime-buy")(lifetime_buy.lifetime_buy)
-app.command("list")(listing.listing)
+app.command(cls=Command)(solve.solve)
+app.command(cls=Command)(reproduce.reproduce)
+app.command(cls=Command)(bench.bench)
+app.command(cls=Command)(compare.compare)
+app.command(cls=Command)(commits.history)
+app.command(cls=Command)(commits.bisect)
+app.command(cls=Command)(report.report)
+app.command(cls=Command)(similarity.similarity)
+app.command(cls=Command)(export.export)
+app.command("lifetime-buy", cls=Command)(lifetime_buy.lifetime_buy)
+app.command("list", cls=Command)(listing.listing)
 
 
 @app.callback(invoke_without_command=True)

@@ -4,19 +4,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
+import clscbench
 from clscbench.cli import bench_flags, flags
-from clscbench.cli.terminal import print_report, resumable
+from clscbench.reports.terminal import resumable
 
 
-@flags.with_flags("table", flags.table_flags)
-@flags.with_flags("runner", flags.runner_flags)
-@flags.with_flags("cases", bench_flags.case_flags)
+@bench_flags.with_benchmark_flags
 def bench(
     instances: bench_flags.Targets,
     out: flags.ResultsFolder,
-    table: dict[str, Any],
-    runner: dict[str, Any],
-    cases: dict[str, Any],
     solver: Annotated[
         list[str] | None,
         Option(
@@ -35,20 +31,22 @@ def bench(
             )
         ),
     ] = None,
-    reference_time: bench_flags.ReferenceTime = 10.0,
+    scheduler: flags.Scheduler = None,
     target_gap: bench_flags.TargetGap = None,
     baseline: bench_flags.Baseline = None,
+    **groups: dict[str, Any],
 ) -> None:
     """Score solvers against proven optima."""
     with resumable():
-        from clscbench.api.folders import write_results_report
-        from clscbench.benchmarks.bench import run_benchmark
-        from clscbench.benchmarks.runner import RunnerOptions
-        from clscbench.benchmarks.view import View, share_from
-        from clscbench.solvers.lineup import lineup
+        from clscbench.benchmarks.view import share_from
 
-        options = RunnerOptions(**runner, progress=True)
-        view = View(share_from("--target-gap", target_gap), baseline)
-        plan = bench_flags.planned(instances, lineup(solver or (), grid or ()), cases, table)
-        report = write_results_report(run_benchmark(plan, out, options, reference_time, view), out)
-    print_report(report, out)
+        clscbench.bench(
+            instances,
+            solver or (),
+            out=out,
+            grid=grid or (),
+            target_gap=share_from("--target-gap", target_gap),
+            baseline=baseline,
+            scheduler=scheduler,
+            **bench_flags.keywords(**groups),
+        )

@@ -1,20 +1,14 @@
 """Flags that the commands which run or judge benchmarks share."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from clscbench.cli.terminal import warn
-
-if TYPE_CHECKING:
-    from clscbench.benchmarks.bench import Benchmark
-    from clscbench.solvers.spec import SolverSpec
+from clscbench.cli import flags
+from clscbench.cli.constraint_flags import constraint_flags
 
 Targets = Annotated[list[str], Argument(help="Suites, instances, files, folders or TOML files.")]
 Values = Annotated[list[float] | None, Option(help="Repeatable, for a grid.")]
-ReferenceTime = Annotated[
-    float, Option(help="Seconds to prove each optimum that is not yet known.")
-]
 TargetGap = Annotated[
     str | None,
     Option(metavar="GAP", help="Solved means within this, as 0.5% or 0.005. [default: 0.01%]"),
@@ -48,6 +42,9 @@ def case_flags(
         int | None, Option(help="Runs of each case, each with the next seed. [default: 1]")
     ] = None,
     seed: Annotated[int | None, Option(help="The first seed. [default: 0]")] = None,
+    reference_time: Annotated[
+        float, Option(help="Seconds to prove each optimum that is not yet known.")
+    ] = 10.0,
     warm_up: Annotated[
         float | None,
         Option(
@@ -66,11 +63,22 @@ def case_flags(
     """Which cases and seeds to run, and under what limits."""
 
 
-def planned(
-    targets: list[str], solvers: "list[SolverSpec]", cases: dict[str, Any], table: dict[str, Any]
-) -> "Benchmark":
-    from clscbench.benchmarks.bench import plan_benchmark
+def with_benchmark_flags(command: flags.Command) -> flags.Command:
+    """The command gets four groups of flags, for `keywords`."""
+    groups: dict[str, flags.Command] = {
+        "cases": case_flags,
+        "limits": constraint_flags,
+        "runner": flags.runner_flags,
+        "table": flags.table_flags,
+    }
+    for name, group in groups.items():
+        command = flags.with_flags(name, group)(command)
+    return command
 
-    plan = plan_benchmark(targets, solvers, table_options=table, **cases)
-    warn(dict.fromkeys(text for case in plan.cases for text in case.instance.warnings))
-    return plan
+
+def keywords(**groups: dict[str, Any]) -> dict[str, Any]:
+    """For `bench`, `history` or `bisect`."""
+    from clscbench.models.constraints import constraint_grid
+
+    data = {"constraints": constraint_grid(groups["limits"]), "reading": groups["table"]}
+    return groups["cases"] | groups["runner"] | data | {"progress": True, "verbose": True}

@@ -1,15 +1,15 @@
 """clscbench compare"""
 
 import sys
-from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+import clscbench
 from clscbench.cli import bench_flags, flags
-from clscbench.cli.terminal import print_json, say
 from clscbench.errors import InputError
+from clscbench.reports.terminal import print_json, say
 
 
 def compare(
@@ -30,18 +30,20 @@ def compare(
     junit: Annotated[bool, Option("--junit", help="Print JUnit XML.")] = False,
 ) -> None:
     """Exit with 1, and say why, if NEW is worse than BASELINE in any way."""
-    from clscbench.benchmarks.regression.comparison import Rules, compare_results
-    from clscbench.benchmarks.results import load_results
     from clscbench.benchmarks.view import share_from
     from clscbench.reports import comparison as told
 
     if as_json + markdown + junit > 1:
         raise InputError("choose one of --json, --markdown and --junit")
-    old, current = load_results(baseline), load_results(new)
-    known = {*old.runs["solver"], *old.runs["solver_name"]}
-    pairs = dict(_split_pair(text, known) for text in pair or ())
-    rules = Rules(ignore_time, over_seeds, share_from("--tolerance", tolerance), common, pairs)
-    found = compare_results(old, current, rules)
+    found = clscbench.compare(
+        baseline,
+        new,
+        ignore_time=ignore_time,
+        over_seeds=over_seeds,
+        tolerance=share_from("--tolerance", tolerance),
+        common=common,
+        pair=dict(_split_pair(text, baseline) for text in pair or ()),
+    )
     if as_json:
         print_json(found.to_dict())
     elif markdown:
@@ -53,8 +55,10 @@ def compare(
     sys.exit(0 if found.passed else 1)
 
 
-def _split_pair(text: str, known: Collection[str]) -> tuple[str, str]:
+def _split_pair(text: str, baseline: Path) -> tuple[str, str]:
     """A solver's options hold equals signs too, so the longest known start decides."""
+    runs = clscbench.load_runs(baseline)
+    known = {*runs["solver"], *runs["solver_name"]}
     starts = [solver for solver in known if text.startswith(f"{solver}=")]
     old = max(starts, key=len, default=text.partition("=")[0])
     if not (new := text[len(old) + 1 :]):

@@ -29,6 +29,7 @@ Saving = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output files.")]
 ResultsFolder = Annotated[Path, Option(help="The results folder. The same command resumes in it.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Sheet = Annotated[str | None, Option(help="The workbook's sheet.")]
 Encoding = Annotated[str | None, Option(help="The text encoding, if it is guessed wrongly.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where a file is ambiguous.")]
@@ -93,9 +94,6 @@ def table_flags(
 
 def runner_flags(
     jobs: Annotated[int | None, Option(help="Runs at a time. [default: one for each core]")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
     memory_limit: Annotated[
         int | None, Option(metavar="MB", help="For each solver process.")
     ] = None,
@@ -104,7 +102,7 @@ def runner_flags(
     ] = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """The fields of `RunnerOptions`."""
+    """How runs are run and stored."""
 
 
 def with_flags(name: str, group: Command) -> Callable[[Command], Command]:
@@ -122,7 +120,8 @@ def with_flags(name: str, group: Command) -> Callable[[Command], Command]:
                 used["columns"] = column_choices(column)
             command(**given, **{name: used})
 
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+        listed = inspect.signature(command).parameters.values()
+        own = [p for p in listed if p.name != name and p.kind is not p.VAR_KEYWORD]
         parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]
         vars(expanded)["__signature__"] = inspect.Signature(parameters)
         expanded.__annotations__ = {p.name: p.annotation for p in parameters}

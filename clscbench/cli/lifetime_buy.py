@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from clscbench.cli import flags
-from clscbench.cli.terminal import print_json, print_table, say, warn
 from clscbench.errors import InputError
 from clscbench.files import refuse_to_overwrite, write_file
+from clscbench.reports.terminal import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from clscbench.lifetime import ScenarioStudy, Shop

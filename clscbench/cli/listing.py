@@ -1,7 +1,7 @@
 """clscbench list"""
 
 from clscbench.cli import flags
-from clscbench.cli.terminal import print_json
+from clscbench.reports.terminal import print_json
 
 
 def listing(as_json: flags.Json = False) -> None:

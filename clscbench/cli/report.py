@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import clscbench
 from clscbench.cli import bench_flags
-from clscbench.cli.terminal import print_report
 from clscbench.errors import InputError
 
 
@@ -20,9 +20,7 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild the page, tables and figures from stored runs."""
-    from clscbench.api.folders import write_results_report
-    from clscbench.benchmarks.results import load_results
-    from clscbench.benchmarks.view import View, share_from
+    from clscbench.benchmarks.view import share_from
 
     labels: dict[str, str] = {}
     for new, _, old in (text.partition("=") for text in label or ()):
@@ -30,5 +28,5 @@ def report(
             raise InputError(
                 f"--label takes LABEL=SOLVER, with a label for one solver, not {new!r}"
             )
-    view = View(share_from("--target-gap", target_gap), baseline, labels)
-    print_report(write_results_report(load_results(folder), folder, view), folder)
+    share = share_from("--target-gap", target_gap)
+    clscbench.report(folder, target_gap=share, baseline=baseline, labels=labels, verbose=True)

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+import clscbench
 from clscbench.cli import flags
-from clscbench.cli.terminal import print_report, resumable, working
+from clscbench.reports.terminal import resumable
 
 
 @flags.with_flags("runner", flags.runner_flags)
@@ -22,17 +23,15 @@ def reproduce(
     highs_on_all: Annotated[
         bool, Option("--highs-on-all", help="Run HiGHS on the 11,280 too; it takes a day.")
     ] = False,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Reproduce the dissertation's tables and figures."""
     with resumable():
-        from clscbench.api.folders import write_results_report
-        from clscbench.benchmarks.runner import RunnerOptions
-        from clscbench.dissertation.reproduction import run_reproduction
-
-        options = RunnerOptions(**runner, progress=True)
-        results = run_reproduction(
-            out, options, chapters=chapter or (), quick=quick, highs_on_all=highs_on_all
+        settings: dict[str, Any] = runner | {
+            "scheduler": scheduler,
+            "progress": True,
+            "verbose": True,
+        }
+        clscbench.reproduce(
+            out, quick=quick, chapter=chapter or (), highs_on_all=highs_on_all, **settings
         )
-        with working("Drawing the report"):
-            report = write_results_report(results, out)
-    print_report(report, out)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Argument
 
 from clscbench.cli import flags
-from clscbench.cli.terminal import print_json, say, warn
 from clscbench.errors import InputError
+from clscbench.reports.terminal import print_json, say, warn
 
 
 @flags.with_flags("table", flags.table_flags)

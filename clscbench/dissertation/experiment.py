@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from itertools import product
+from typing import Any
 
-from clscbench.benchmarks.tasks import Case
+from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
+from clscbench.models.validation import CLOSED_LOOP_MODELS
 
-STUDY_MODELS = ("cl", "fd", "rd")
 SWEEPS = ("alpha", "beta", "gamma")
 APPENDIX = "appendix"
-EXAMPLE_PARAMETERS = {"alpha": 0.75, "beta": 0.25, "gamma": 2.0}
+EXAMPLE_PARAMETERS: dict[str, Any] = {"alpha": 0.75, "beta": 0.25, "gamma": 2.0}
 
 # The dissertation does not give the low and high α. These come from the levels of its appendix.
 ALPHA_LEVELS = {"cl": (0.25, 0.75), "fd": (0.25, 0.75), "rd": (0.75, 2.0)}
@@ -20,10 +21,10 @@ _OTHER_SWEEPS = {"beta": range(5, 201, 5), "gamma": range(5, 501, 5)}
 
 def sweep_cases(
     sample: bool = False, alpha_levels: Mapping[str, tuple[float, float]] = ALPHA_LEVELS
-) -> list[Case]:
+) -> list[LocationCase]:
     """All 11,280 runs, or three points of each sweep with the others both low or both high."""
     cases = []
-    for name, model, sweep in product(CITY_SETS, STUDY_MODELS, SWEEPS):
+    for name, model, sweep in product(CITY_SETS, CLOSED_LOOP_MODELS, SWEEPS):
         points = [k / 100 for k in {"alpha": _ALPHA_SWEEP[model], **_OTHER_SWEEPS}[sweep]]
         levels = {"alpha": alpha_levels[model], "beta": (0.25, 0.75), "gamma": (0.5, 2.0)}
         settings = list(product(*{**levels, sweep: points}.values()))
@@ -34,21 +35,21 @@ def sweep_cases(
                 for level, point in product((0, 1), ends_and_middle)
             ]
         cases += [
-            Case(city_instance(name), model, sequential, alpha, beta, gamma, sweep)
+            LocationCase(city_instance(name), model, sequential, alpha, beta, gamma, sweep)
             for (alpha, beta, gamma), sequential in product(settings, (False, True))
         ]
     return cases
 
 
-def appendix_cases() -> list[Case]:
+def appendix_cases() -> list[LocationCase]:
     levels = (0.25, 0.75, 2.0)
-    grid = product(CITY_SETS, STUDY_MODELS, levels, levels, (0.5, 1.0, 2.0))
+    grid = product(CITY_SETS, CLOSED_LOOP_MODELS, levels, levels, (0.5, 1.0, 2.0))
     return [
-        Case(city_instance(name), model, False, alpha, beta, gamma, APPENDIX)
+        LocationCase(city_instance(name), model, False, alpha, beta, gamma, APPENDIX)
         for name, model, alpha, beta, gamma in grid
     ]
 
 
-def is_example(case: Case) -> bool:
+def is_example(case: LocationCase) -> bool:
     """Whether the case lies at the point of the appendix grid that the figures show."""
     return all(getattr(case, name) == value for name, value in EXAMPLE_PARAMETERS.items())

@@ -12,7 +12,7 @@ from clscbench.benchmarks.records import CASE_COLUMNS, FAILURES
 from clscbench.benchmarks.references import keep_references, references_from_runs
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions, open_study
-from clscbench.benchmarks.tasks import Case, Task, interleaved
+from clscbench.benchmarks.tasks import Task, interleaved
 from clscbench.dissertation.experiment import (
     EXAMPLE_PARAMETERS,
     appendix_cases,
@@ -23,6 +23,7 @@ from clscbench.dissertation.lifetime.chapter_3 import chapter_3
 from clscbench.dissertation.lifetime.chapter_4 import chapter_4
 from clscbench.dissertation.sensitivity.running import run_sensitivity
 from clscbench.errors import CheckError, InputError
+from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.geography import distances
 from clscbench.models.similarity import cover_distance_lp
@@ -58,8 +59,8 @@ def run_reproduction(
         chapters = sorted(chapters or exhibits)
         if 2 in chapters:
             study.store.set_fact("notes", {name: [STAND_IN_NOTE] for name in CITY_SETS})
-            study.run(_tasks(quick, highs_on_all))
-            keep_references(study, references_from_runs(study))
+            study.run(tasks := _tasks(quick, highs_on_all))
+            keep_references(study, references_from_runs(study, [task.case for task in tasks]))
         for chapter in chapters:
             study.store.update_fact(f"chapter_{chapter}", exhibits[chapter]())
         study.store.update_fact("environments", {environment()["id"]: environment()})
@@ -114,7 +115,7 @@ def _tasks(quick: bool, highs_on_all: bool) -> list[Task]:
     ]
 
 
-def _is_sampled(case: Case) -> bool:
+def _is_sampled(case: LocationCase) -> bool:
     sampled = (("europe150", "fd"), ("us263", "cl"))
     return is_example(case) and (case.instance.name, case.model) in sampled
 

@@ -1,11 +1,13 @@
 """From a name, a file or a DataFrame to an instance."""
 
+import json
 import os
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from clscbench.errors import InputError, unknown_name
+from clscbench.arguments import checked_arguments
+from clscbench.errors import InputError, require, unknown_name
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate, is_generated
 from clscbench.instances.grt_files import looks_like_grt, read_grt
@@ -26,17 +28,83 @@ _EXTENSIONS = (
 _BENCHMARK_OPTIONS = ("format", "encoding", "fixed_cost")
 
 
-def load(source: Source, **options: Any) -> Instance:
+@checked_arguments
+def load(
+    source: Source,
+    *,
+    sites: "Source | None" = None,
+    matrix: "Source | None" = None,
+    matrix_rows: str | None = None,
+    whole_demand: bool = False,
+    fixed_cost: float | None = None,
+    cost_per_distance: float = 1.0,
+    unit: str = "miles",
+    radians: bool = False,
+    west_positive: bool = False,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    sites_sheet: str | None = None,
+    matrix_sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    format: str | None = None,
+    demand: float | None = None,
+    demand_table: "Source | None" = None,
+    demand_sheet: str | None = None,
+    matrix_by_position: bool = False,
+    matrix_ignore: str | Sequence[str] | None = None,
+    missing_links: str | None = None,
+    demand_scale: float | None = None,
+    fixed_cost_scale: float | None = None,
+    reverse_fixed_cost_scale: float | None = None,
+    saving_scale: float | None = None,
+    return_rate_scale: float | None = None,
+) -> Instance:
     """Load a built-in or generated instance, a file (recognised by content), or a DataFrame.
+
+    docs/input-formats.md describes tables. A benchmark file takes only `format`, `encoding` and,
+    if it has no fixed costs, `fixed_cost`; see docs/benchmark-files.md.
 
     Parameters
     ----------
     source
         A name such as "europe150" or "euclidean-200", a path, or a DataFrame of places.
-    **options
-        How to read tables of places; see docs/input-formats.md. A benchmark file takes only
-        `format`, `encoding` and, if it has no fixed costs, `fixed_cost`; see
-        docs/benchmark-files.md.
+    sites
+        A separate table of candidate sites. By default every customer is one.
+    matrix
+        Distances or unit costs c_ij, wide or long, in place of those from coordinates.
+    matrix_rows
+        "customers" or "sites", where the matrix's names cannot tell.
+    whole_demand
+        The matrix's entries cover a customer's whole demand, and not one unit.
+    fixed_cost
+        One f_j for every site.
+    cost_per_distance
+        The cost of moving one unit over one unit of distance.
+    unit
+        "miles" or "km", for distances from coordinates.
+    radians, west_positive
+        The coordinates are in radians; longitude counts positive to the west.
+    columns
+        A header by role, as in {"demand": "Sales"}, where it is not recognised.
+    sheet, sites_sheet, matrix_sheet, demand_sheet
+        The workbook's sheet for each table.
+    encoding, decimal
+        The text encoding and the decimal mark, where a file is ambiguous.
+    format
+        A benchmark file's layout, where its content cannot tell.
+    demand
+        One h_i for every customer.
+    demand_table
+        A separate table of demand, joined by name and summed.
+    matrix_by_position
+        The matrix lists the places in their order, without names.
+    matrix_ignore
+        Its columns or rows that are no places.
+    missing_links
+        What its empty cells mean: "forbid", "zero-diagonal" or "mirror".
+    demand_scale, fixed_cost_scale, reverse_fixed_cost_scale, saving_scale, return_rate_scale
+        A factor for that column.
 
     Returns
     -------
@@ -48,9 +116,23 @@ def load(source: Source, **options: Any) -> Instance:
     InputError
         If the source is missing, malformed or ambiguous, or an option does not apply to it.
     """
-    known = [option.name for option in fields(TableOptions)]
-    for option in options.keys() - known:
-        raise unknown_name("option", option, known)
+    given, defaults = locals(), vars(TableOptions())
+    options = {
+        name: given[name]
+        for name, default in defaults.items()
+        if given[name] is not None
+        and not (type(given[name]) is type(default) and given[name] == default)
+    }
+    instance = _loaded(source, options)
+    if isinstance(source, str | os.PathLike):
+        vars(instance)["origin"] = _origin(source, options)  # a copy would lose what it has cached
+    return instance
+
+
+def _loaded(source: Source, options: dict[str, Any]) -> Instance:
+    for name, table in (("source", source), *options.items()):
+        if name in ("source", "sites", "matrix", "demand_table") and not hasattr(table, "columns"):
+            require(name, table, str | os.PathLike, "a name, a path or a DataFrame")
     table_options = TableOptions(**options)
     if not isinstance(source, str | os.PathLike):
         _refuse_format("a DataFrame", table_options)
@@ -87,6 +169,21 @@ def as_instance(source: "Instance | Source") -> Instance:
 
 def is_built_in(name: str) -> bool:
     return name.lower() in CITY_SETS or is_generated(name.lower())
+
+
+def _origin(source: str | os.PathLike[str], options: dict[str, Any]) -> dict[str, Any]:
+    def plain(name: str, value: Any) -> Any:
+        if name in ("sites", "matrix", "demand_table"):
+            return str(Path(value).absolute()) if isinstance(value, str | os.PathLike) else None
+        return json.loads(
+            json.dumps(value, default=lambda v: v.item() if hasattr(v, "item") else str(v))
+        )
+
+    is_named = isinstance(source, str) and is_built_in(source)
+    return {
+        "source": source if is_named else str(Path(source).absolute()),
+        "options": {name: plain(name, value) for name, value in options.items()},
+    }
 
 
 def _name_of(path: Path) -> str:

@@ -52,6 +52,8 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
         saving=saving,
         geography=geography if site_table else None,
         family="tables",
+        true_demand=demand.values if options.whole_demand else None,
+        cost_per_distance=options.cost_per_distance,
         notes=(
             *(place.summary() for place in places),
             *demand.notes,

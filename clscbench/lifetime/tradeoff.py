@@ -56,7 +56,7 @@ class Tradeoff:
                 if values[best := int(values.argmin())] < -TIE * cost[a]:
                     found.add(a + best)
                     gaps += [(a, a + best), (a + best, b)]
-        return efficient._only(np.array(sorted(found)))
+        return efficient._only(np.array(sorted(found)))  # noqa: SLF001 (of its own class)
 
     def _only(self, positions: np.ndarray) -> "Tradeoff":
         return Tradeoff(

@@ -33,7 +33,7 @@ def read_only(array: Floats) -> Floats:
 def as_floats(name: str, values: ArrayLike) -> Floats:
     try:
         return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be numeric: {error}") from error
 
 

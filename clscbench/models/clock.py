@@ -36,16 +36,16 @@ class Clock:
         return (self._building_since or perf_counter()) - self._started - self.build_seconds
 
     @contextmanager
-    def building(self) -> Iterator[None]:
+    def building(self) -> Iterator["Clock"]:
         if self.is_building:
-            yield
+            yield self
             return
         since = self._building_since = perf_counter()
         self._on_switch(self)
         collecting = gc.isenabled()
         gc.disable()  # rescanning a growing model for garbage takes as long as building it
         try:
-            yield
+            yield self
         finally:
             self._building_since = None
             self.build_seconds += perf_counter() - since

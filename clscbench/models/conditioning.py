@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from clscbench.models.arrays import Floats
+from clscbench.models.arrays import Floats, read_only
+from clscbench.models.constraints import MAX_DISTANCE
 from clscbench.models.problem import Problem
 
-_SAFE_RANGE = (1e2, 1e9)
+_SAFE_COSTS, _SAFE_VOLUMES = (1e2, 1e9), (1.0, 1e6)
 
 
 def conditioned(problem: Problem) -> tuple[Problem, float]:
@@ -17,14 +19,19 @@ def conditioned(problem: Problem) -> tuple[Problem, float]:
     A cost above that of a whole feasible plan is cut down, since no optimum pays it. If the
     optimum is tiny or vast, a power of two brings it near a million. Ordinary data is unchanged.
     """
-    size, scale = _served_alone(problem).max(), 1.0
-    if size and not _SAFE_RANGE[0] <= size <= _SAFE_RANGE[1]:
-        scale = math.ldexp(1.0, 20 - math.frexp(max(size, 1e-200))[1])
-    return capped(problem, cost_ceiling(problem), scale), scale
+    ceiling, scale = cost_ceiling(problem), _factor(_served_alone(problem).max(), _SAFE_COSTS)
+    if math.isinf(ceiling):
+        scale = min(scale, _factor(_dearest(problem) / 1e9, (0, 1e6)))
+    return _with_plain_volumes(capped(problem, ceiling, scale)), scale
 
 
 def cost_ceiling(problem: Problem) -> float:
-    """Well above the cost of one feasible plan, so that no optimum pays a cost this high."""
+    """Well above the cost of one feasible plan, so that no optimum pays a cost this high.
+
+    That plan opens a site for each customer, which most constraints may forbid.
+    """
+    if problem.needs - {MAX_DISTANCE}:
+        return math.inf
     return float(4 * _served_alone(problem).sum()) or 1.0
 
 
@@ -32,7 +39,7 @@ def capped(problem: Problem, ceiling: float, scale: float = 1.0) -> Problem:
     """Every finite cost cut down to `ceiling`, and then multiplied by `scale`."""
 
     def tamed(costs: Floats) -> Floats:
-        return np.where(np.isinf(costs), np.inf, np.minimum(costs, ceiling) * scale)
+        return read_only(np.where(np.isinf(costs), np.inf, np.minimum(costs, ceiling) * scale))
 
     return replace(
         problem,
@@ -42,6 +49,29 @@ def capped(problem: Problem, ceiling: float, scale: float = 1.0) -> Problem:
         reverse_fixed=tamed(problem.reverse_fixed),
         saving=tamed(problem.saving),
     )
+
+
+def _factor(size: float, safe: tuple[float, float]) -> float:
+    """1 for a size in the safe range, or else the power of two that brings it near a million."""
+    if not size or safe[0] <= size <= safe[1]:
+        return 1.0
+    return math.ldexp(1.0, 20 - math.frexp(max(size, 1e-200))[1])
+
+
+def _dearest(problem: Problem) -> float:
+    costs = (cost for direction in problem.directions for cost in (direction.cost, direction.fixed))
+    return max(float(cost.max(where=np.isfinite(cost), initial=0)) for cost in costs)
+
+
+def _with_plain_volumes(problem: Problem) -> Problem:
+    """Volumes and capacities in a unit in which the largest volume is neither tiny nor vast."""
+    changes: dict[str, Any] = {}
+    for direction, volume in zip(problem.directions, ("demand", "returns"), strict=False):
+        if direction.capacity is not None:
+            factor = _factor(direction.volume.max(), _SAFE_VOLUMES)
+            changes[volume] = direction.volume * factor
+            changes[f"{direction.name}_capacity"] = direction.capacity * factor
+    return replace(problem, **changes) if changes else problem
 
 
 def _served_alone(problem: Problem) -> Floats:

@@ -1,15 +1,21 @@
 """A network's data, before a model and its parameters are chosen."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clscbench.models.arrays import Floats, check_size
+from clscbench.errors import InputError, require
+from clscbench.models.arrays import Floats, Ints, check_size, read_only
+from clscbench.models.building import problem_fields
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
 from clscbench.models.geography import Geography
-from clscbench.models.problem import Problem, model_name
+from clscbench.models.problem import Problem
+from clscbench.models.validation import model_name
 
 DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
 
@@ -19,37 +25,53 @@ class Instance:
     """Customers, candidate sites and their costs. Get one from `clscbench.load`."""
 
     name: str
+    """That of its file, or of the built-in instance."""
     customers: tuple[str, ...]
+    """Their names."""
     sites: tuple[str, ...]
+    """Their names."""
     demand: Floats
+    """h_i. It is 1 where `unit_cost` already covers a customer's whole demand."""
     fixed_cost: Floats
+    """f_j"""
     unit_cost: Floats
     """c_ij, customers × sites; infinite where a link is forbidden."""
     return_rate: Floats | None = None
+    """α_i, if the data give it."""
     reverse_fixed_cost: Floats | None = None
+    """β_j·f_j, if the data give it."""
     saving: Floats | None = None
+    """s_j, if the data give it."""
     geography: Geography | None = None
+    """The coordinates of its customers and sites, if it has any."""
     family: str = ""
     """The group under which a benchmark report lists it."""
     default_model: str = "cl"
+    """The model that is solved if none is named."""
     best_known: float | None = None
-    """The published value of its UFL problem, where there is one."""
+    """The published value of its UFL problem without constraints, where there is one."""
     known_optimal: bool = False
+    """Whether that value is proven."""
     notes: tuple[str, ...] = ()
     """Where the data came from, or which column was read as what."""
     warnings: tuple[str, ...] = ()
+    """What was assumed or left out."""
     layout: str | None = None
     """The layout of the benchmark file that it was read from."""
-
-    # What a benchmark file says of its constraints. Neither `problem` nor `digest` uses these.
     capacity: Floats | None = None
-    """K_j, in the units of `true_demand`."""
+    """K_j, as the data give it. A problem uses it only if it is capacitated."""
+    reverse_capacity: Floats | None = None
+    """KR_j, likewise."""
+    capacity_fault: str = ""
+    """Why a column of capacities could not be read. It stops only a capacitated problem."""
     true_demand: Floats | None = None
-    """The file's own demands. `demand` is 1 where the costs already cover the whole of them."""
-    p: int | None = None
-    """The number of sites to open."""
-    single_source: bool = False
-    """Whether the layout itself has one site serve all of a customer's demand."""
+    """The demands that count against a capacity, where `demand` is 1."""
+    cost_per_distance: float = 1.0
+    """`unit_cost` over the distance."""
+    constraints: Constraints = NO_CONSTRAINTS
+    """Those that the data bring along, such as a pmed file's number of sites."""
+    origin: Mapping[str, Any] = field(default_factory=dict)
+    """The `source` and `options` with which `load` would read it again."""
 
     def problem(
         self,
@@ -59,15 +81,43 @@ class Instance:
         beta: ArrayLike | None = None,
         gamma: ArrayLike | None = None,
         saving: ArrayLike | None = None,
+        constraints: Constraints | None = None,
     ) -> Problem:
-        """A parameter left out comes from the instance's own data, or else from the defaults."""
-        model = model_name(model or self.default_model)
+        """Choose a model and its parameters. One left out comes from the data, if they have it.
+
+        Parameters
+        ----------
+        model
+            "cl", "fd", "rd" or "ufl"; by default `default_model`.
+        alpha
+            α, the returns for each unit delivered; 0.75 by default. It may vary by customer.
+        beta
+            β, the reverse fixed cost over the forward one; 0.75 by default. It may vary by site.
+        gamma
+            γ, the reverse transport cost over the forward one; 1 by default. It may vary by link.
+        saving
+            s_j, for CL only; by default a quarter of min(f_j, β·f_j).
+        constraints
+            Limits on the network, on top of the instance's own.
+
+        Returns
+        -------
+        Problem
+            Ready for `solve`, `export` or a solver of your own.
+
+        Raises
+        ------
+        InputError
+            If a parameter is negative or of the wrong shape, or a site is unknown.
+        """
+        model = model_name(self.default_model if model in (None, "") else model)
         check_size(len(self.customers), len(self.sites), self.name)
         if alpha is None:
             alpha = DEFAULT_ALPHA if self.return_rate is None else self.return_rate
         if saving is None and model == "cl":
             saving = self.saving
-        return Problem.from_cost_matrix(
+        limits = in_force(self, model, constraints)
+        fields = problem_fields(
             self.unit_cost,
             self.fixed_cost,
             model,
@@ -79,11 +129,20 @@ class Instance:
             saving=saving,
             customers=self.customers,
             sites=self.sites,
+            constraints=limits,
+            too_far=too_far(self, limits.max_distance),
         )
+        if (
+            self.true_demand is not None
+            and (limits.capacity, limits.reverse_capacity) != (None,) * 2
+        ):
+            fields["demand"] = read_only(self.true_demand)
+            fields["returns"] = self.true_demand * np.asarray(alpha, float)
+        return Problem(**fields)
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the numbers alone, so a renamed or reformatted file is the same instance."""
+        """A hash of the costs alone, so a renamed or reformatted file is the same instance."""
         content = sha256(repr(self.unit_cost.shape).encode())
         optional = (self.return_rate, self.reverse_fixed_cost, self.saving)
         for array in (self.demand, self.fixed_cost, self.unit_cost, *optional):
@@ -92,3 +151,57 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {len(self.customers)} customers, {len(self.sites)} sites)"
+
+
+def in_force(instance: Instance, model: str, asked: Constraints | None) -> Constraints:
+    """What the user asks on top of the instance's own, with the data's capacities filled in."""
+    require("constraints", asked, Constraints | None, "a Constraints object")
+    own = instance.constraints
+    limits = laid_over(
+        asked or NO_CONSTRAINTS, without_returns(own) if own and model == "ufl" else own
+    )
+    if not limits.capacitated:
+        return limits
+    if instance.capacity_fault:
+        raise InputError(instance.capacity_fault)
+    reverse = None if model == "ufl" else instance.reverse_capacity
+    limits = replace(
+        limits,
+        capacity=instance.capacity if limits.capacity is None else limits.capacity,
+        reverse_capacity=reverse if limits.reverse_capacity is None else limits.reverse_capacity,
+    )
+    if (limits.capacity, limits.reverse_capacity) == (None, None):
+        raise InputError(
+            f"--capacitated: {instance.name} has no capacities. Give all sites one with --capacity"
+            + ("." if instance.layout else ", or name their column with --column capacity=HEADER.")
+        )
+    return limits
+
+
+def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | None:
+    if max_distance is None:
+        return None
+    if _costs_are_distances(instance):
+        return instance.unit_cost > max_distance * instance.cost_per_distance
+    if instance.geography is None:
+        raise InputError(
+            f"--max-distance: {instance.name} has no distances, only the cost of each link"
+        )
+    return instance.geography.distances() > max_distance
+
+
+def link_lengths(instance: Instance, customers: Ints, sites: Ints) -> Floats | None:
+    """Of the links from `customers` to `sites`, pair by pair, if the instance has distances."""
+    if _costs_are_distances(instance):
+        return instance.unit_cost[customers, sites] / instance.cost_per_distance
+    if instance.geography is None:
+        return None
+    used, position = np.unique(sites, return_inverse=True)
+    nearby = replace(instance.geography, sites=instance.geography.sites[used])
+    return nearby.distances()[customers, position]
+
+
+def _costs_are_distances(instance: Instance) -> bool:
+    whole = instance.true_demand
+    is_per_unit = whole is None or instance.layout == "pmedcap" or (whole == instance.demand).all()
+    return bool(is_per_unit and instance.cost_per_distance)

@@ -1,4 +1,4 @@
-"""The output of every solver."""
+"""The output of every location solver."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,25 +14,58 @@ class InvalidPlanError(CheckError):
     """A plan breaks a constraint of its problem."""
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Plan:
-    """The sites open in each direction, numbered from 0. Customers use their cheapest one.
+    """The sites open in each direction, numbered from 0.
 
-    UFL has no returns, so `reverse` is ignored there.
+    The checker finds the cheapest flows. Only under single sourcing does a plan give them itself.
+
+    Parameters
+    ----------
+    forward
+        The sites j with XF_j = 1, in any order.
+    reverse
+        The sites with XR_j = 1. UFL has no returns, so they are ignored there.
+    forward_assignment, reverse_assignment
+        Each customer's site. Single sourcing needs it in each direction that has capacities;
+        anywhere else it is ignored.
+
+    Raises
+    ------
+    CheckError
+        If a site is not a whole number.
     """
 
     forward: tuple[int, ...]
     reverse: tuple[int, ...]
+    forward_assignment: tuple[int, ...] | None = None
+    reverse_assignment: tuple[int, ...] | None = None
 
     def __init__(
-        self, forward: Iterable[SupportsIndex], reverse: Iterable[SupportsIndex] = ()
+        self,
+        forward: Iterable[SupportsIndex],
+        reverse: Iterable[SupportsIndex] = (),
+        *,
+        forward_assignment: Iterable[SupportsIndex] | None = None,
+        reverse_assignment: Iterable[SupportsIndex] | None = None,
     ) -> None:
-        for direction, sites in (("forward", forward), ("reverse", reverse)):
+        own = vars(self)
+        for direction, sites, assignment in (
+            ("forward", forward, forward_assignment),
+            ("reverse", reverse, reverse_assignment),
+        ):
             listed = _site_numbers(sites)
-            distinct = tuple(sorted(set(listed)))
-            object.__setattr__(self, direction, distinct)
-            if len(listed) > len(distinct) and distinct in ((1,), (0, 1)):
-                vars(self).setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
+            own[direction] = tuple(sorted(set(listed)))
+            own[f"{direction}_assignment"] = (
+                None if assignment is None else _site_numbers(assignment)
+            )
+            if len(listed) > len(own[direction]) and own[direction] in ((1,), (0, 1)):
+                own.setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
+
+    def __repr__(self) -> str:
+        is_assigned = self.forward_assignment or self.reverse_assignment
+        more = ", with each customer's site" if is_assigned else ""
+        return f"Plan(forward={self.forward}, reverse={self.reverse}{more})"
 
 
 def refuse_mask(plan: Plan, direction: str, n_sites: int) -> None:
@@ -44,13 +77,13 @@ def refuse_mask(plan: Plan, direction: str, n_sites: int) -> None:
         )
 
 
-def _site_numbers(sites: Iterable[SupportsIndex]) -> list[int]:
+def _site_numbers(sites: Iterable[SupportsIndex]) -> tuple[int, ...]:
     try:
         listed = list(sites)
         # A mask would otherwise be read, silently, as sites 0 and 1.
         if any(isinstance(site, bool) for site in listed):
             raise TypeError("got True or False")
-        return [*map(index, listed)]
+        return tuple(map(index, listed))
     except TypeError as error:
         raise InvalidPlanError(
             f"a plan lists whole site numbers ({error}); for a mask, use numpy.flatnonzero"

@@ -1,63 +1,106 @@
-"""The input of every solver."""
+"""The input of every location solver."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from clscbench.errors import InputError, unknown_name
-from clscbench.models.arrays import (
-    MAX_VALUE,
-    Floats,
-    as_floats,
-    check_size,
-    non_negative,
-    read_only,
+from clscbench.models.arrays import Floats
+from clscbench.models.building import problem_fields
+from clscbench.models.checker import Costs, checked
+from clscbench.models.constraints import (
+    CAPACITIES,
+    COUNTS,
+    FORCED_SITES,
+    MAX_DISTANCE,
+    SINGLE_SOURCE,
+    Constraints,
 )
+from clscbench.models.infeasibility import plain_infeasibility
+from clscbench.models.kinds import AnyProblem, Formulation
+from clscbench.models.validation import validated
 
-MODELS = {
-    "cl": "co-location: a site open in both directions earns a saving",
-    "fd": "forward dominant: every reverse site is also a forward site",
-    "rd": "reverse dominant: every forward site is also a reverse site",
-    "ufl": "uncapacitated facility location: deliveries only",
-}
-DEFAULT_SAVING_SHARE = 0.25
+if TYPE_CHECKING:
+    from clscbench.models.plan import Plan
 
 
-def model_name(name: str) -> str:
-    if name.lower() not in MODELS:
-        raise unknown_name("model", name, MODELS)
-    return name.lower()
+class Direction(NamedTuple):
+    """The deliveries, or the returns, of a problem."""
+
+    name: str
+    """forward or reverse."""
+    cost: Floats
+    """Of each customer's whole volume at each site."""
+    fixed: Floats
+    """Of opening each site."""
+    volume: Floats
+    """Of each customer."""
+    n_open: tuple[int, int] | None
+    """The fewest and the most sites."""
+    must_open: tuple[int, ...]
+    """The sites that are forced open."""
+    capacity: Floats | None
+    """Of each site."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
-    """One model with all its costs, in read-only arrays. Build it with `from_cost_matrix`.
+class Problem(AnyProblem):
+    """One model with all its costs and constraints, in read-only arrays.
 
-    Matrices have a row for each customer i and a column for each site j. An infinite entry is a
-    forbidden link. In UFL every reverse cost is zero; outside CL every saving is.
+    Get one from `Instance.problem` or `from_cost_matrix`. It validates itself however it is built,
+    also by `dataclasses.replace`. Matrices have a row for each customer i and a column for each
+    site j, and an infinite entry is a forbidden link. In UFL every reverse cost is zero.
+
+    Raises
+    ------
+    InputError
+        If a shape is wrong, a number is negative or missing, or a saving is not allowed.
     """
 
     model: str
+    """cl, fd, rd or ufl."""
     forward_cost: Floats
     """h_i·c_ij: the cost of all deliveries to i from j."""
     reverse_cost: Floats
     """α_i·h_i·γ_ij·c_ij: the cost of collecting all returns of i at j."""
     forward_fixed: Floats
-    """f_j"""
+    """f_j: the cost of opening j for deliveries."""
     reverse_fixed: Floats
-    """β_j·f_j"""
+    """β_j·f_j: the cost of opening j for returns."""
     saving: Floats
-    """s_j"""
+    """s_j: what CL saves where j does both, at most min(f_j, β_j·f_j). Zero in other models."""
     demand: Floats
     """h_i, which `forward_cost` already includes."""
     returns: Floats
     """α_i·h_i, which `reverse_cost` already includes."""
     customers: tuple[str, ...]
+    """Their names."""
     sites: tuple[str, ...]
+    """Their names."""
+    n_forward: tuple[int, int] | None = None
+    """The fewest and the most forward sites, if their number is limited."""
+    n_reverse: tuple[int, int] | None = None
+    """The same for reverse sites."""
+    open_forward: tuple[int, ...] = ()
+    """The sites that must be open for deliveries."""
+    open_reverse: tuple[int, ...] = ()
+    """The sites that must be open for returns."""
+    closed: tuple[int, ...] = ()
+    """The sites that may not open."""
+    max_distance: float | None = None
+    """The limit that the costs already reflect: every longer link is infinite."""
+    forward_capacity: Floats | None = None
+    """K_j, in the units of `demand`; infinite at a site that has no limit."""
+    reverse_capacity: Floats | None = None
+    """KR_j, in the units of `returns`."""
+    single_source: bool = False
+    """Whether a customer must use one site in each direction. False without capacities."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(validated(vars(self)))
 
     @classmethod
     def from_cost_matrix(
@@ -74,101 +117,121 @@ class Problem:
         saving: ArrayLike | None = None,
         customers: Sequence[str] | None = None,
         sites: Sequence[str] | None = None,
+        constraints: Constraints | None = None,
     ) -> Problem:
-        """Build a problem from the unit costs c_ij.
+        """Build a problem from unit costs.
 
-        `demand` and `alpha` may vary by customer, `gamma` by pair, and the rest by site.
-        `reverse_fixed_cost` replaces β·f. `saving` defaults to a quarter of min(f, β·f).
+        Parameters
+        ----------
+        cost
+            c_ij, customers × sites: the cost of moving one unit. Infinity forbids a link.
+        fixed_cost
+            f_j: one number, or one for each site.
+        model
+            "cl", "fd", "rd" or "ufl".
+        demand
+            h_i: one number, or one for each customer.
+        alpha
+            α_i, the returns for each unit delivered: one number, or one for each customer.
+        beta
+            β_j, the reverse fixed cost over the forward one: one number, or one for each site.
+        gamma
+            γ_ij, the reverse transport cost over the forward one: one number, or a matrix.
+        reverse_fixed_cost
+            Replaces β_j·f_j.
+        saving
+            s_j, for CL only. By default a quarter of min(f_j, β_j·f_j).
+        customers, sites
+            Their names; by default their numbers from 0.
+        constraints
+            Any limits on the network. A maximum distance applies to `cost`.
+
+        Returns
+        -------
+        Problem
+            With costs multiplied out, and sites by number.
+
+        Raises
+        ------
+        InputError
+            If a shape is wrong, a number is negative or missing, or a customer has no link.
         """
-        model = model_name(model)
-        unit = as_floats("cost", cost)
-        if unit.ndim != 2:
-            raise InputError(f"cost must be a customers × sites matrix, not shape {unit.shape}")
-        n, m = unit.shape
-        check_size(n, m)
-        customers, sites = _names("customers", customers, n), _names("sites", sites, m)
-        is_ordinary = unit.min() >= 0 and unit.max() <= MAX_VALUE
-        if not is_ordinary:
-            non_negative("cost", unit, (n, m), allow_infinite=True)
-        delivered = non_negative("demand", demand, (n,)) * np.ones(n)
-        returned = non_negative("alpha", alpha, (n,)) * delivered
-        ratio = non_negative("gamma", gamma, (n, m))
-        fixed = non_negative("fixed cost", fixed_cost, (m,)) * np.ones(m)
-        reverse_fixed = non_negative("beta", beta, (m,)) * fixed
-        if reverse_fixed_cost is not None:
-            reverse_fixed[:] = non_negative("reverse fixed cost", reverse_fixed_cost, (m,))
-        if saving is not None and model != "cl" and np.any(as_floats("saving", saving)):
-            raise InputError(f"only the cl model has a saving; {model} has none")
-
-        forbidden = None if is_ordinary else _forbidden_links(unit, customers)
-        forward = _flow_cost(unit, delivered[:, None], forbidden)
-        if model == "ufl":
-            reverse, reverse_fixed, returned = np.zeros((n, m)), np.zeros(m), np.zeros(n)
-        else:
-            reverse = _flow_cost(unit, returned[:, None] * ratio, forbidden)
-        limit = np.minimum(fixed, reverse_fixed) if model == "cl" else np.zeros(m)
         return cls(
-            model,
-            forward_cost=read_only(forward),
-            reverse_cost=read_only(reverse),
-            forward_fixed=read_only(fixed),
-            reverse_fixed=read_only(reverse_fixed),
-            saving=read_only(_saving(saving, limit, sites)),
-            demand=read_only(delivered),
-            returns=read_only(returned),
-            customers=customers,
-            sites=sites,
+            **problem_fields(
+                cost,
+                fixed_cost,
+                model,
+                demand=demand,
+                alpha=alpha,
+                beta=beta,
+                gamma=gamma,
+                reverse_fixed_cost=reverse_fixed_cost,
+                saving=saving,
+                customers=customers,
+                sites=sites,
+                constraints=constraints,
+            )
         )
 
     @property
     def n_customers(self) -> int:
+        """|I|."""
         return len(self.customers)
 
     @property
     def n_sites(self) -> int:
+        """|J|."""
         return len(self.sites)
 
     @property
     def has_returns(self) -> bool:
+        """False for UFL."""
         return self.model != "ufl"
 
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        """The forward fields together and then, if it has returns, the reverse ones."""
+        forward = (self.forward_cost, self.forward_fixed, self.demand)
+        reverse = (self.reverse_cost, self.reverse_fixed, self.returns)
+        return (
+            Direction(
+                "forward", *forward, self.n_forward, self.open_forward, self.forward_capacity
+            ),
+            Direction(
+                "reverse", *reverse, self.n_reverse, self.open_reverse, self.reverse_capacity
+            ),
+        )[: 1 + self.has_returns]
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """Its kinds of constraint, which a solver must declare with `handles`."""
+        return needs_of(vars(self))
+
+    def checked(self, plan: Any) -> tuple[Plan, Costs]:
+        return checked(self, plan)
+
+    def plain_infeasibility(self) -> str:
+        return plain_infeasibility(self) if self.needs else ""
+
+    def formulation(self) -> Formulation:
+        from clscbench.models.pyomo_model import formulation
+
+        return formulation(self)
+
     def __repr__(self) -> str:
-        return f"Problem({self.model}, {self.n_customers} customers, {self.n_sites} sites)"
+        size = [f"{self.n_customers} customers", f"{self.n_sites} sites"]
+        return f"Problem({', '.join([self.model, *size, *sorted(self.needs)])})"
 
 
-def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    if names is None:
-        return tuple(map(str, range(count)))
-    if len(names) != count:
-        raise InputError(f"{len(names)} names were given for {count} {kind}")
-    return tuple(names)
+def needs_of(fields: dict[str, Any]) -> frozenset[str]:
+    def has(*names: str) -> bool:
+        return any(fields[name] is not None for name in names)
 
-
-def _forbidden_links(unit: Floats, customers: Sequence[str]) -> np.ndarray:
-    forbidden = np.isinf(unit)
-    if (stranded := np.flatnonzero(forbidden.all(axis=1))).size:
-        raise InputError(f"no site can serve customer {customers[stranded[0]]!r}")
-    return forbidden
-
-
-def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:
-    if forbidden is None:
-        return unit * volume
-    with np.errstate(invalid="ignore"):
-        cost = unit * volume
-    cost[forbidden] = np.inf  # also where no volume moves, and 0·∞ gave NaN
-    return cost
-
-
-def _saving(saving: ArrayLike | None, limit: Floats, sites: Sequence[str]) -> Floats:
-    if saving is None:
-        return DEFAULT_SAVING_SHARE * limit
-    given = non_negative("saving", saving, limit.shape) * np.ones_like(limit)
-    # The slack lets a saving typed as exactly β·f through, however that product rounds.
-    if (excessive := np.flatnonzero(given > limit * (1 + 1e-12))).size:
-        j = excessive[0]
-        raise InputError(
-            f"the saving at site {sites[j]!r} is {given[j]:.12g}, above its limit of "
-            f"{limit[j]:.12g}, the smaller of its forward and reverse fixed costs"
-        )
-    return np.minimum(given, limit)
+    present = {
+        COUNTS: has("n_forward", "n_reverse"),
+        FORCED_SITES: fields["open_forward"] or fields["open_reverse"] or fields["closed"],
+        MAX_DISTANCE: has("max_distance"),
+        CAPACITIES: has("forward_capacity", "reverse_capacity"),
+        SINGLE_SOURCE: fields["single_source"],
+    }
+    return frozenset(feature for feature, is_present in present.items() if is_present)

@@ -1,30 +1,41 @@
 """The four models in PuLP, written apart from the Pyomo ones so that each checks the other."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import pulp
 
-from clscbench.models.problem import Problem
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Direction, Problem
+
+Variables = dict[int, pulp.LpVariable]
 
 
-def pulp_model(problem: Problem) -> tuple[pulp.LpProblem, list[list[pulp.LpVariable]]]:
-    """The MIP, and each direction's site variables."""
+def pulp_model(problem: Problem) -> tuple[pulp.LpProblem, Callable[[], Plan]]:
+    """The MIP, and a function that reads the plan once it is solved."""
     model = pulp.LpProblem(problem.model, pulp.LpMinimize)
     J = range(problem.n_sites)
-    flows = {"F": (problem.forward_fixed, problem.forward_cost)}
-    if problem.has_returns:
-        flows["R"] = (problem.reverse_fixed, problem.reverse_cost)
+    flows = dict(zip("FR", problem.directions, strict=False))
 
-    X = {d: [model.add_variable(f"X{d}_{j}", cat=pulp.LpBinary) for j in J] for d in flows}
-    terms = []
-    for d, (f, c) in flows.items():
-        terms += [(X[d][j], f[j]) for j in J]
-        for i, row in enumerate(c.tolist()):
-            Y = {j: model.add_variable(f"Y{d}_{i}_{j}", 0) for j in J if math.isfinite(row[j])}
+    X = {d: {j: model.add_variable(f"X{d}_{j}", cat=pulp.LpBinary) for j in J} for d in flows}
+    terms, whole = [], dict[str, list[Variables]]()
+    for d, flow in flows.items():
+        is_whole = problem.single_source and flow.capacity is not None
+        kind = pulp.LpBinary if is_whole else pulp.LpContinuous
+        terms += [(X[d][j], flow.fixed[j]) for j in J]
+        links: list[Variables] = []
+        for i, row in enumerate(flow.cost.tolist()):
+            allowed = (j for j in J if math.isfinite(row[j]))
+            links.append(
+                Y := {j: model.add_variable(f"Y{d}_{i}_{j}", 0, cat=kind) for j in allowed}
+            )
             model += pulp.lpSum(Y.values()) == 1
             for j in Y:
                 model += Y[j] <= X[d][j]
                 terms.append((Y[j], row[j]))
+        _constrain(model, flow, problem.closed, X[d], links)
+        whole |= {flow.name: links} if is_whole else {}
 
     for j in J:
         if problem.model == "cl":
@@ -37,5 +48,40 @@ def pulp_model(problem: Problem) -> tuple[pulp.LpProblem, list[list[pulp.LpVaria
         elif problem.model == "rd":
             model += X["F"][j] <= X["R"][j]
 
+    def plan() -> Plan:
+        parts: dict[str, Any] = {flow.name: _chosen(X[d]) for d, flow in flows.items()}
+        for name, links in whole.items():
+            parts[f"{name}_assignment"] = [j for Y in links for j in _chosen(Y)]
+        return Plan(**parts)
+
     model.setObjective(pulp.LpAffineExpression([(x, float(cost)) for x, cost in terms]))
-    return model, list(X.values())
+    return model, plan
+
+
+def _constrain(
+    model: pulp.LpProblem,
+    flow: Direction,
+    closed: tuple[int, ...],
+    X: Variables,
+    links: list[Variables],
+) -> None:
+    if flow.n_open:
+        model += pulp.lpSum(X.values()) >= flow.n_open[0]
+        model += pulp.lpSum(X.values()) <= flow.n_open[1]
+    for j in flow.must_open:
+        model += X[j] == 1
+    for j in closed:
+        model += X[j] == 0
+    if flow.capacity is not None and flow.volume.any():
+        volume, total = flow.volume.tolist(), float(flow.volume.sum())
+        room = [min(capacity, total) * X[j] for j, capacity in enumerate(flow.capacity.tolist())]
+        for j in X:
+            model += (
+                pulp.lpSum(h * Y[j] for h, Y in zip(volume, links, strict=True) if j in Y)
+                <= room[j]
+            )
+        model += pulp.lpSum(room) >= total
+
+
+def _chosen(variables: Variables) -> list[int]:
+    return [j for j, x in variables.items() if (x.value() or 0) > 0.5]

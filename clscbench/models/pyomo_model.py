@@ -1,20 +1,45 @@
-"""The four models in Pyomo, as the dissertation states them."""
+"""The four models in Pyomo, as the dissertation states them, and the constraints on them."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from clscbench.models.arrays import Floats
+from clscbench.models.conditioning import conditioned
+from clscbench.models.kinds import Formulation
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Problem
+from clscbench.models.problem import Direction, Problem
+
+
+def formulation(problem: Problem) -> Formulation:
+    tamed, scale = conditioned(problem)
+    model = pyomo_model(tamed)
+    blocks = {block.local_name: block for block in model.component_objects(pyo.Block)}
+    # The variables alone, so that the rest of the model can be freed once it is compiled.
+    opens = {name: list(block.X.values()) for name, block in blocks.items()}
+    assigns = {
+        direction.name: dict(blocks[direction.name].Y.items())
+        for direction in problem.directions
+        if problem.single_source and direction.capacity is not None
+    }
+
+    def plan(value: Callable[[Any], float]) -> Plan:
+        parts = {name: [j for j, x in enumerate(X) if value(x) > 0.5] for name, X in opens.items()}
+        for name, Y in assigns.items():
+            parts[f"{name}_assignment"] = [j for (_, j), y in Y.items() if value(y) > 0.5]
+        return Plan(**parts)
+
+    return Formulation(model, plan, scale)
 
 
 def pyomo_model(problem: Problem) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name=problem.model)
     model.J = pyo.RangeSet(0, problem.n_sites - 1)
-    F = model.forward = _direction(problem.forward_fixed, problem.forward_cost)
+    F = model.forward = _direction(problem, problem.directions[0])
     total = F.cost
     if problem.has_returns:
-        R = model.reverse = _direction(problem.reverse_fixed, problem.reverse_cost)
+        R = model.reverse = _direction(problem, problem.directions[1])
         total += R.cost
     if problem.model == "cl":
         s = problem.saving.tolist()
@@ -30,14 +55,15 @@ def pyomo_model(problem: Problem) -> pyo.ConcreteModel:
     return model
 
 
-def _direction(fixed: Floats, cost: Floats) -> pyo.Block:
-    """X[j] opens site j, and Y[i, j] assigns customer i to it."""
-    f, c = fixed.tolist(), cost.tolist()
-    allowed = [np.flatnonzero(np.isfinite(row)).tolist() for row in cost]
+def _direction(problem: Problem, direction: Direction) -> pyo.Block:
+    """X[j] opens site j, and Y[i, j] is the share of customer i that it serves."""
+    f, c = direction.fixed.tolist(), direction.cost.tolist()
+    allowed = [np.flatnonzero(np.isfinite(row)).tolist() for row in direction.cost]
+    is_whole = problem.single_source and direction.capacity is not None
     block = pyo.Block(concrete=True)
     links = block.links = pyo.Set(initialize=[(i, j) for i, row in enumerate(allowed) for j in row])
     X = block.X = pyo.Var(range(len(f)), domain=pyo.Binary)
-    Y = block.Y = pyo.Var(links, domain=pyo.NonNegativeReals)
+    Y = block.Y = pyo.Var(links, domain=pyo.Binary if is_whole else pyo.NonNegativeReals)
     block.served = pyo.Constraint(
         range(len(c)), rule=lambda _, i: sum(Y[i, j] for j in allowed[i]) == 1
     )
@@ -45,18 +71,19 @@ def _direction(fixed: Floats, cost: Floats) -> pyo.Block:
     block.cost = pyo.Expression(
         expr=sum(f[j] * X[j] for j in X) + sum(c[i][j] * Y[i, j] for i, j in links)
     )
+    if direction.n_open:
+        block.at_least = pyo.Constraint(expr=sum(X.values()) >= direction.n_open[0])
+        block.at_most = pyo.Constraint(expr=sum(X.values()) <= direction.n_open[1])
+    block.must_open = pyo.Constraint(direction.must_open, rule=lambda _, j: X[j] == 1)
+    block.must_close = pyo.Constraint(problem.closed, rule=lambda _, j: X[j] == 0)
+    if direction.capacity is not None and direction.volume.any():
+        h = direction.volume.tolist()
+        K = np.minimum(direction.capacity, sum(h)).tolist()
+        users = [np.flatnonzero(np.isfinite(column)).tolist() for column in direction.cost.T]
+        block.within_capacity = pyo.Constraint(
+            [j for j in X if users[j]],
+            rule=lambda _, j: sum(h[i] * Y[i, j] for i in users[j]) <= K[j] * X[j],
+        )
+        # The rows above imply this one, but a MIP solver gets its strongest cuts from it.
+        block.enough_capacity = pyo.Constraint(expr=sum(K[j] * X[j] for j in X) >= sum(h))
     return block
-
-
-def loaded_plan(model: pyo.ConcreteModel) -> Plan:
-    """The plan in a solved model. A site that is in no constraint has no value, and is closed."""
-    blocks = model.component_objects(pyo.Block)
-    return Plan(*([j for j, x in block.X.items() if (x.value or 0) > 0.5] for block in blocks))
-
-
-def is_integral(model: pyo.ConcreteModel) -> bool:
-    """False if a site is partly open: a solver that is stopped early may return its relaxation."""
-    values = (
-        x.value or 0 for block in model.component_objects(pyo.Block) for x in block.X.values()
-    )
-    return all(abs(value - round(value)) < 1e-3 for value in values)

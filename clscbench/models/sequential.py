@@ -1,68 +1,130 @@
-"""Sequential design: one direction at a time, each as a plain UFL."""
+"""Sequential design: one direction at a time, each as a UFL with that direction's constraints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from clscbench.models.arrays import read_only
+from clscbench.errors import InputError
+from clscbench.models.answer import Answer, Progress
+from clscbench.models.arrays import Floats, read_only
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Problem
-from clscbench.models.result import Result
-from clscbench.models.run import Run, Solver
+from clscbench.models.problem import Direction, Problem
+from clscbench.models.recorder import Recorder
+from clscbench.models.run import Design, Run, Solver, at_once
 
 
-def solve_sequentially(solver: Solver, problem: Problem, run: Run) -> None:
+def design_of(model: str, sequential: bool) -> Design:
+    if sequential and model == "ufl":
+        raise InputError("ufl has one direction, so it has no sequential design")
+    return sequentially if sequential else at_once
+
+
+def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
     """FD and RD solve their dominant direction, then the other on its sites. CL solves both apart.
 
     The bound is one on the cost of this design, given the plan of the first stage.
     """
+    problem = recorder.problem
+    assert isinstance(problem, Problem)
     everywhere = range(problem.n_sites)
-    reverse_first = problem.model == "rd"
-    first = _solve_stage(solver, run._stage(_one_way(problem, reverse_first, everywhere), 0.5), run)
+    leader, follower = problem.directions[:: -1 if problem.model == "rd" else 1]
+    if problem.model != "cl":
+        leader = _making_room(leader, follower)
+    first = _stage(solver, _one_way(problem, leader, everywhere), run, recorder, 0.5)
+    if first.status == "infeasible":
+        recorder.report_infeasible(_in_terms_of(leader, first.reason))
     if first.plan is None:
         return
-    opened = first.plan.forward
-    candidates = everywhere if problem.model == "cl" else opened
+    candidates = everywhere if problem.model == "cl" else first.plan.forward
 
     def adopt(second: Plan) -> None:
         """Each better second stage is the design so far, even where it loses some saving."""
-        later = [candidates[j] for j in second.forward]
-        run._adopt(Plan(later, opened) if reverse_first else Plan(opened, later))
+        parts = _part(leader, first.plan, everywhere) | _part(follower, second, candidates)
+        recorder.adopt(Plan(**parts))  # type: ignore[arg-type]
 
-    stage = run._stage(_one_way(problem, not reverse_first, candidates), 1, adopt)
-    second = _solve_stage(solver, stage, run)
+    second = _stage(solver, _one_way(problem, follower, candidates), run, recorder, 1, adopt)
+    if second.status == "infeasible" and (problem.model == "cl" or first.status == "optimal"):
+        given = "" if problem.model == "cl" else f"once the best {leader.name} sites are chosen, "
+        recorder.report_infeasible(given + _in_terms_of(follower, second.reason))
     if second.plan and first.lower_bound is not None and second.lower_bound is not None:
-        joint = {*opened} & {candidates[j] for j in second.plan.forward}
+        joint = {*first.plan.forward} & {candidates[j] for j in second.plan.forward}
         saving = problem.saving[sorted(joint)].sum()
         run.report(lower_bound=first.lower_bound + second.lower_bound - saving)
 
 
-def _one_way(problem: Problem, reverse: bool, sites: Sequence[int]) -> Problem:
-    cost = problem.reverse_cost if reverse else problem.forward_cost
-    fixed = problem.reverse_fixed if reverse else problem.forward_fixed
-    if len(sites) < problem.n_sites:
-        cost, fixed = read_only(cost[:, list(sites)]), read_only(fixed[list(sites)])
-    nothing = read_only(np.zeros(len(sites)))
+def _making_room(leader: Direction, follower: Direction) -> Direction:
+    """The dominant direction must open the other's forced sites, and at least as many sites."""
+    count = leader.n_open
+    if follower.n_open:
+        least, most = count or (0, len(leader.fixed))
+        count = max(least, follower.n_open[0]), most
+    return leader._replace(n_open=count, must_open=(*leader.must_open, *follower.must_open))
+
+
+def _one_way(problem: Problem, direction: Direction, sites: Sequence[int]) -> Problem:
+    position = {j: k for k, j in enumerate(sites)}
+
+    def narrowed(array: Floats) -> Floats:
+        return array if len(sites) == problem.n_sites else read_only(array[..., list(sites)])
+
     return replace(
         problem,
         model="ufl",
-        forward_cost=cost,
-        forward_fixed=fixed,
-        demand=problem.returns if reverse else problem.demand,
-        reverse_cost=read_only(np.zeros(cost.shape)),
-        reverse_fixed=nothing,
-        saving=nothing,
-        returns=read_only(np.zeros(problem.n_customers)),
+        forward_cost=narrowed(direction.cost),
+        forward_fixed=narrowed(direction.fixed),
+        demand=direction.volume,
         sites=tuple(problem.sites[j] for j in sites),
+        n_forward=direction.n_open,
+        open_forward=tuple(position[j] for j in direction.must_open),
+        closed=tuple(position[j] for j in problem.closed if j in position),
+        forward_capacity=None if direction.capacity is None else narrowed(direction.capacity),
     )
 
 
-def _solve_stage(solver: Solver, stage: Run, run: Run) -> Result:
-    stage.report(solver(stage.problem, stage))
-    result = stage._result(stage.elapsed)
-    if result.iterations is not None:
-        run.iterations = (run.iterations or 0) + result.iterations
-    if result.nodes is not None:
-        run.nodes = (run.nodes or 0) + result.nodes
-    return result
+def _part(direction: Direction, stage: Plan, sites: Sequence[int]) -> dict[str, object]:
+    """A stage's plan as one direction of the whole."""
+    assignment = stage.forward_assignment and np.take(sites, stage.forward_assignment)
+    return {
+        direction.name: [sites[j] for j in stage.forward],
+        f"{direction.name}_assignment": assignment,
+    }
+
+
+def _in_terms_of(direction: Direction, cause: str) -> str:
+    """A stage takes its direction for the forward one."""
+    if direction.name == "forward":
+        return cause
+    for noun in ("site", "capacity"):
+        cause = cause.replace(f"forward {noun}", f"reverse {noun}")
+    return cause.replace("of demand", "of returns")
+
+
+def _stage(
+    solver: Solver,
+    problem: Problem,
+    run: Run,
+    recorder: Recorder,
+    share: float,
+    on_plan: Callable[[Plan], None] = lambda plan: None,
+) -> Answer:
+    """Solve a part of the problem on the same clock, in a share of the time left."""
+    if cause := problem.plain_infeasibility():
+        return Answer("infeasible", reason=cause)
+    passed_on: Plan | None = None
+
+    def on_progress(_: Progress, plan: Plan | None) -> None:
+        nonlocal passed_on
+        if plan is not None and plan is not passed_on:
+            on_plan(passed_on := plan)
+
+    limit = None if run.time_limit is None else share * run.time_left
+    own = Recorder(problem, recorder.clock, on_progress)
+    stage = Run(problem, time_limit=limit, seed=run.seed, recorder=own)
+    stage.report(solver(problem, stage))
+    answer = own.answer(own.elapsed, stage.iterations, stage.nodes)
+    if answer.iterations is not None:
+        run.iterations = (run.iterations or 0) + answer.iterations
+    if answer.nodes is not None:
+        run.nodes = (run.nodes or 0) + answer.nodes
+    return answer

@@ -1,63 +1,119 @@
 """The four models as sparse arrays, for solvers and files that take a matrix."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from clscbench.models.arrays import Floats, Ints
-from clscbench.models.problem import Problem
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Direction, Problem
+
+
+class _Links(NamedTuple):
+    customer: Ints
+    site: Ints
+    column: Ints
 
 
 @dataclass(frozen=True)
 class SparseModel:
-    """Minimise cost·x over x ≥ 0, with the first `n_binary` columns binary.
+    """Minimise cost·x over x ≥ 0, with lower ≤ matrix·x ≤ upper.
 
-    The first `n_assignments` rows equal 1 and the others are at most 0. The columns are XF, XR
-    and XC, as far as the model has them, and then each direction's allowed links.
+    The columns are XF, XR and XC, as far as the model has them, and then each direction's links.
     """
 
     cost: Floats
     matrix: sparse.csc_array
-    n_binary: int
-    n_assignments: int
-    links: list[tuple[Ints, Ints]]
+    lower: Floats
+    upper: Floats
+    binary: np.ndarray
+    n_sites: int
+    links: list[_Links]
+    row_groups: list[tuple[str, int]]
+    """Each run of rows: its name and its length."""
 
-    def column_names(self, n_sites: int) -> list[str]:
-        names = [
-            f"X{kind}_{j}" for kind in "FRC"[: self.n_binary // n_sites] for j in range(n_sites)
-        ]
-        for kind, links in zip("FR", self.links, strict=False):
-            names += [f"Y{kind}_{i}_{j}" for i, j in zip(*links, strict=True)]
+    def column_names(self) -> list[str]:
+        kinds = "FRC"[: (len(self.cost) - sum(len(own.site) for own in self.links)) // self.n_sites]
+        names = [f"X{kind}_{j}" for kind in kinds for j in range(self.n_sites)]
+        for kind, own in zip("FR", self.links, strict=False):
+            names += [f"Y{kind}_{i}_{j}" for i, j in zip(own.customer, own.site, strict=True)]
         return names
+
+    def row_names(self) -> list[str]:
+        names = (name for name, length in self.row_groups for _ in range(length))
+        return [f"{name}_{row}" for row, name in enumerate(names)]
+
+    def plan(self, values: Sequence[float]) -> Plan:
+        chosen, m, parts = np.asarray(values) > 0.5, self.n_sites, dict[str, Any]()
+        for d, (name, own) in enumerate(zip(("forward", "reverse"), self.links, strict=False)):
+            parts[name] = np.flatnonzero(chosen[d * m : (d + 1) * m])
+            if self.binary[own.column].any():
+                parts[f"{name}_assignment"] = own.site[chosen[own.column]]
+        return Plan(**parts)
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.entries: list[Sequence[Any]] = []
+        self.lower: list[Floats] = []
+        self.upper: list[Floats] = []
+        self.groups: list[tuple[str, int]] = []
+
+    def add(
+        self, name: str, count: int, lower: float, upper: float, *terms: tuple[ArrayLike, ...]
+    ) -> None:
+        """Each term is its rows, counted from the first of these, its columns and its values."""
+        first = sum(length for _, length in self.groups)
+        for row, column, value in terms:
+            self.entries.append(np.broadcast_arrays(np.add(first, row), column, value))
+        self.lower.append(np.full(count, float(lower)))
+        self.upper.append(np.full(count, float(upper)))
+        self.groups.append((name, count))
+
+    def add_at_most(self, smaller: Ints, larger: Ints) -> None:
+        row = np.arange(len(smaller))
+        self.add("link", len(row), -np.inf, 0, (row, smaller, 1.0), (row, larger, -1.0))
 
 
 def sparse_model(problem: Problem) -> SparseModel:
-    n, m = problem.n_customers, problem.n_sites
-    flows = [problem.forward_cost, problem.reverse_cost][: 1 + problem.has_returns]
-    costs = [problem.forward_fixed, problem.reverse_fixed][: len(flows)]
-    XF, XR, XC = np.arange(3 * m).reshape(3, m)
-    at_most: list[tuple[Ints, Ints]] = []  # pairs of columns: the first ≤ the second
-    if problem.model == "cl":
-        costs.append(-problem.saving)
-        at_most += [(XC, XF), (XC, XR)]
-    elif problem.has_returns:
-        at_most.append((XR, XF) if problem.model == "fd" else (XF, XR))
-    n_binary = m * len(costs)
+    directions, m, rows = problem.directions, problem.n_sites, _Rows()
+    X = XF, XR, XC = np.arange(3 * m).reshape(3, m)
+    costs = [own.fixed for own in directions] + [-problem.saving] * (problem.model == "cl")
+    binary, links = [np.ones(m * len(costs), bool)], []
+    for own in directions:
+        i, j = np.nonzero(np.isfinite(own.cost))
+        links.append(_Links(i, j, sum(map(len, costs)) + np.arange(len(i))))
+        costs.append(own.cost[i, j])
+        binary.append(np.full(len(i), problem.single_source and own.capacity is not None))
+        rows.add("served", problem.n_customers, 1, 1, (i, links[-1].column, 1.0))
+    within = {"cl": [(XC, XF), (XC, XR)], "fd": [(XR, XF)], "rd": [(XF, XR)], "ufl": []}
+    for smaller, larger in within[problem.model]:
+        rows.add_at_most(smaller, larger)
+    for d, Y in enumerate(links):
+        rows.add_at_most(Y.column, X[d, Y.site])
+    for d, own in enumerate(directions):
+        _add_constraints(rows, own, problem.closed, X[d], links[d])
+    row, column, value = map(np.concatenate, zip(*rows.entries, strict=True))
+    cost, lower, upper = map(np.concatenate, (costs, rows.lower, rows.upper))
+    matrix = sparse.csc_array((value, (row, column)), shape=(len(lower), len(cost)))
+    matrix.eliminate_zeros()
+    return SparseModel(cost, matrix, lower, upper, np.concatenate(binary), m, links, rows.groups)
 
-    links, entries = [], []
-    for d, flow in enumerate(flows):
-        i, j = np.nonzero(np.isfinite(flow))
-        Y = sum(map(len, costs)) + np.arange(len(i))
-        costs.append(flow[i, j])
-        links.append((i, j))
-        entries.append((d * n + i, Y, np.ones(len(i))))
-        at_most.append((Y, d * m + j))
 
-    smaller, larger = map(np.concatenate, zip(*at_most, strict=True))
-    rows, ones = n * len(flows) + np.arange(len(smaller)), np.ones(len(smaller))
-    entries += [(rows, smaller, ones), (rows, larger, -ones)]
-    row, column, value = map(np.concatenate, zip(*entries, strict=True))
-    cost = np.concatenate(costs)
-    matrix = sparse.csc_array((value, (row, column)), shape=(rows[-1] + 1, len(cost)))
-    return SparseModel(cost, matrix, n_binary, n * len(flows), links)
+def _add_constraints(
+    rows: _Rows, direction: Direction, closed: tuple[int, ...], X: Ints, Y: _Links
+) -> None:
+    if direction.n_open:  # as two rows, since not every LP reader takes a range
+        rows.add("at_least", 1, direction.n_open[0], np.inf, (0, X, 1.0))
+        rows.add("at_most", 1, -np.inf, direction.n_open[1], (0, X, 1.0))
+    for name, sites, value in (("open", direction.must_open, 1), ("closed", closed, 0)):
+        rows.add(name, len(sites), value, value, (np.arange(len(sites)), X[list(sites)], 1.0))
+    if direction.capacity is not None and (total := direction.volume.sum()):
+        capacity = np.minimum(direction.capacity, total)
+        load = (Y.site, Y.column, direction.volume[Y.customer])
+        rows.add("capacity", len(X), -np.inf, 0, load, (np.arange(len(X)), X, -capacity))
+        rows.add("enough", 1, total, np.inf, (0, X, capacity))

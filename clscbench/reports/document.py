@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    import matplotlib.axes
     import matplotlib.figure
 
 Cell = str | float | int | None
@@ -96,6 +97,14 @@ class Table:
         return spans if any(name for name, _ in spans) else []
 
 
+class Tip(NamedTuple):
+    """What the page shows when the pointer is near a point of a figure."""
+
+    panel: "matplotlib.axes.Axes"
+    point: tuple[float, float]
+    lines: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Figure:
     name: str
@@ -103,6 +112,7 @@ class Figure:
     title: str
     drawing: "matplotlib.figure.Figure"
     note: str = ""
+    tips: Sequence[Tip] = ()
 
 
 Block = str | Table | Figure

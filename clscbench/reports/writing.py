@@ -1,5 +1,6 @@
 """Writes a report: one self-contained page, and each table and figure in files of its own."""
 
+import json
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
@@ -10,6 +11,7 @@ from clscbench.files import write_file
 from clscbench.reports.document import Figure, Report, Table
 from clscbench.reports.rendering import figure_files
 from clscbench.reports.table_formats import as_csv, as_latex, as_markdown
+from clscbench.wording import one_line
 
 PAGE = "report.html"
 _MOST_ROWS = 2000  # of one table on the page
@@ -30,9 +32,22 @@ def write_report(report: Report, folder: Path) -> Path:
     images = {f.name: quote(drawn[f"{f.name}.svg"], _UNESCAPED) for f in figures}
     template = (files("clscbench.reports") / "data" / "page.html").read_text("utf-8")
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    page = jinja.from_string(template).render(report=report, images=images, most_rows=_MOST_ROWS)
+    tips = {figure.name: _placed_tips(figure) for figure in figures if figure.tips}
+    page = jinja.from_string(template).render(
+        report=report, images=images, tips=tips, most_rows=_MOST_ROWS
+    )
     write_file(folder / PAGE, page)
     return folder / PAGE
+
+
+def _placed_tips(figure: Figure) -> str:
+    """As JSON, each by its share of the drawn picture's width and height from the top left."""
+    to_picture = figure.drawing.transFigure.inverted()
+    placed = []
+    for panel, point, lines in figure.tips:
+        x, y = to_picture.transform(panel.transData.transform(point)).tolist()
+        placed.append([round(x, 4), round(1 - y, 4), "\n".join(map(one_line, lines))])
+    return json.dumps(placed, ensure_ascii=False)
 
 
 def _remove_left_overs(report: Report, folder: Path) -> None:

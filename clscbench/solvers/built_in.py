@@ -1,51 +1,98 @@
 """The solvers that ship with the package. Each is imported only when it is run."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+from clscbench.models.constraints import (
+    CAPACITIES,
+    COUNTS,
+    FEATURES,
+    FORCED_SITES,
+    MAX_DISTANCE,
+    SINGLE_SOURCE,
+)
+from clscbench.solvers.abilities import ANYTHING
 
 DEFAULT_SOLVER = "branch-and-bound"
 REFERENCE_SOLVER = "highs"
+_EVERY_CONSTRAINT = frozenset(FEATURES)
 
 
 class BuiltIn(NamedTuple):
     target: str
     packages: tuple[str, ...]
     description: str
+    handles: frozenset[str]
+    specialists: Mapping[str, str] = {}
+    """The first of these that a problem needs names the function that takes the target's place."""
 
     @property
     def is_compiled(self) -> bool:
         """Our own kernels watch the clock, so they need no process of their own."""
         return "numba" in self.packages
 
+    def target_for(self, needs: frozenset[str]) -> str:
+        return next((own for need, own in self.specialists.items() if need in needs), self.target)
+
+
+def _heuristic(name: str, description: str) -> BuiltIn:
+    families = {
+        SINGLE_SOURCE: "single_source",
+        CAPACITIES: "capacitated",
+        COUNTS: "counted",
+        FORCED_SITES: "counted",
+    }
+    specialists = {need: f"heuristics.{family}.{name}:{name}" for need, family in families.items()}
+    target = f"heuristics.{name}:{name}"
+    return BuiltIn(target, ("numba",), description, _EVERY_CONSTRAINT, specialists)
+
 
 BUILT_IN = {
     DEFAULT_SOLVER: BuiltIn(
-        "exact.branch_and_bound.search:branch_and_bound", ("numba",), "exact, on Lagrangian bounds"
+        "exact.branch_and_bound.search:branch_and_bound",
+        ("numba",),
+        "exact, on Lagrangian bounds",
+        _EVERY_CONSTRAINT - {SINGLE_SOURCE},
+        {
+            CAPACITIES: "exact.capacitated.search:branch_and_bound",
+            COUNTS: "exact.counted.search:branch_and_bound",
+            FORCED_SITES: "exact.counted.search:branch_and_bound",
+        },
     ),
     REFERENCE_SOLVER: BuiltIn(
-        "exact.mip.highs:highs", ("pyomo", "highspy"), "exact: Pyomo and HiGHS, the reference"
+        "exact.mip.highs:highs",
+        ("pyomo", "highspy"),
+        "exact: Pyomo and HiGHS, the reference",
+        ANYTHING,
     ),
     "highs-direct": BuiltIn(
-        "exact.mip.highs_direct:highs_direct", ("highspy",), "exact: HiGHS fed with sparse arrays"
+        "exact.mip.highs_direct:highs_direct",
+        ("highspy",),
+        "exact: HiGHS fed with sparse arrays",
+        _EVERY_CONSTRAINT,
     ),
-    "cbc": BuiltIn("exact.mip.cbc:cbc", ("pulp",), "exact: PuLP and CBC"),
+    "cbc": BuiltIn("exact.mip.cbc:cbc", ("pulp",), "exact: PuLP and CBC", _EVERY_CONSTRAINT),
     "lagrangian": BuiltIn(
-        "heuristics.lagrangian:lagrangian", ("numba",), "the dissertation's heuristic"
+        "heuristics.lagrangian:lagrangian",
+        ("numba",),
+        "the dissertation's heuristic",
+        frozenset({MAX_DISTANCE}),
     ),
     "lagrangian-ls": BuiltIn(
-        "heuristics.lagrangian:lagrangian_ls", ("numba",), "the same with local search"
+        "heuristics.lagrangian:lagrangian_ls",
+        ("numba",),
+        "the same with local search",
+        frozenset({MAX_DISTANCE}),
     ),
-    "multistart": BuiltIn(
-        "heuristics.multistart:multistart", ("numba",), "seeded, anytime tabu search"
-    ),
-    "greedy": BuiltIn(
-        "heuristics.greedy:greedy", ("numba",), "opens the best site until none helps"
-    ),
+    "multistart": _heuristic("multistart", "seeded, anytime local search"),
+    "greedy": _heuristic("greedy", "opens the best site until none helps"),
 }
 ANY_PYOMO = BuiltIn(
-    "exact.mip.any_pyomo:any_pyomo", ("pyomo",), "exact: any solver that Pyomo drives"
+    "exact.mip.any_pyomo:any_pyomo", ("pyomo",), "exact: any solver that Pyomo drives", ANYTHING
 )
 
 
 def is_plug_in(name: str) -> bool:
     """Whether a solver's name, with its options, is that of a user's own Python code."""
-    return name.partition(",")[0] not in BUILT_IN and not name.startswith(("pyomo:", "exec:"))
+    is_other = name.startswith(("pyomo:", "exec:", "exec2:"))
+    return name.partition(",")[0] not in BUILT_IN and not is_other

@@ -12,13 +12,12 @@ from types import ModuleType
 from typing import Any
 
 from clscbench.errors import InputError, unknown_name
-from clscbench.instances.generators import generate
+from clscbench.models.case import Case
 from clscbench.models.run import Run, Solver
-from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.compiled import WARM_UP_SECONDS, Compiled, imported
 from clscbench.solvers.program import Program
 from clscbench.solvers.spec import SolverSpec
 
-_WARM_UP_SECONDS = 0.05
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -28,7 +27,7 @@ class LoadError(InputError):
 
 def load_solver(spec: SolverSpec) -> Solver:
     if spec.kind == "program":
-        return Program(spec.target, spec.root)
+        return Program(spec.target, spec.root, spec.protocol)
     try:
         function = _function(spec)
     except InputError:
@@ -39,14 +38,10 @@ def load_solver(spec: SolverSpec) -> Solver:
     return partial(function, **spec.options)
 
 
-def warm_up(spec: SolverSpec, solver: Solver, model: str) -> None:
+def warm_up(solver: Solver, miniature: Case) -> None:
     """An untimed run on a tiny problem, to get imports and compilation out of the way."""
-    problem = generate("euclidean-12").problem(model)
-    solver(problem, Run(problem, time_limit=_WARM_UP_SECONDS))
-    if spec.target == DEFAULT_SOLVER:
-        from clscbench.exact.branch_and_bound.search import compile_every_kernel
-
-        compile_every_kernel(problem)
+    problem = miniature.problem()
+    solver(problem, Run(problem, time_limit=WARM_UP_SECONDS))
 
 
 def describe(error: BaseException) -> str:
@@ -63,9 +58,10 @@ def describe(error: BaseException) -> str:
 
 
 def _function(spec: SolverSpec) -> Any:
+    if spec.built_in and spec.built_in.is_compiled:
+        return Compiled(spec.built_in)
     if spec.built_in:
-        module_name, name = spec.built_in.target.split(":")
-        function = getattr(import_module(f"clscbench.{module_name}"), name)
+        function = imported(spec.built_in.target)
         backend = spec.target.partition(":")[2]
         return partial(function, backend) if spec.target.startswith("pyomo:") else function
     if spec.import_path or str(spec.root) not in sys.path:

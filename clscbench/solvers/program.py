@@ -8,14 +8,11 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from clscbench.models.plan import InvalidPlanError, Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
+from clscbench.solvers.protocol import report_line, write_problem
 from clscbench.solvers.scheduling import opened, queued_seconds
 
-PROTOCOL_VERSION = 1
 _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
 
 
@@ -27,7 +24,8 @@ class ProgramUsage(NamedTuple):
 
 
 class Program:
-    def __init__(self, command: str, folder: Path) -> None:
+    def __init__(self, command: str, folder: Path, protocol: int) -> None:
+        self._protocol = protocol
         self._command, self._folder = shlex.split(command), folder
         if (folder / self._command[0]).is_file():
             self._command[0] = str(folder / self._command[0])
@@ -37,7 +35,7 @@ class Program:
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
             question, answer = Path(scratch, "problem.txt"), Path(scratch, "answer.txt")
             with run.building():
-                _write_problem(question, problem, run)
+                write_problem(question, problem, run, self._protocol)
                 answer.touch()
             self.usage = ProgramUsage()
             process = subprocess.Popen(
@@ -75,30 +73,4 @@ class Program:
             complete = new if process.returncode == 0 else new[: new.rfind(b"\n") + 1]
             read += len(complete)
             for line in complete.decode("utf-8-sig", "replace").splitlines():
-                _report(line, run)
-
-
-def _write_problem(path: Path, problem: Problem, run: Run) -> None:
-    with path.open("w") as file:
-        print("clscbench", PROTOCOL_VERSION, file=file)
-        print(problem.model, problem.n_customers, problem.n_sites, file=file)
-        print(run.seed, run.time_left, file=file)
-        by_site = (problem.forward_fixed, problem.reverse_fixed, problem.saving)
-        for block in (by_site, problem.forward_cost, problem.reverse_cost):
-            np.savetxt(file, block, "%.17g")
-
-
-def _report(line: str, run: Run) -> None:
-    keyword, *words = line.lower().replace("/", " / ").split() or [""]
-    try:
-        if keyword == "plan":
-            forward, _, reverse = " ".join(words).partition("/")
-            plan = Plan([*map(int, forward.split())], [*map(int, reverse.split())])
-            run.report(plan)
-        elif keyword == "bound" and len(words) == 1:
-            run.report(lower_bound=float(words[0]))
-        elif keyword:
-            raise ValueError(keyword)
-    except ValueError as error:
-        expected = "'plan 0 3 / 3' or 'bound 12.5'"
-        raise InvalidPlanError(f"answer line {line[:80]!r} is not like {expected}") from error
+                report_line(line, run, self._protocol)

@@ -19,7 +19,7 @@ Files = dict[str, bytes]
 _LIBRARY = re.compile(r"\.(so(\.\d+)*|dylib|dll|pyd|jar)$")
 _MACHINE_CODE = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 _LOADERS = {"ctypes", "cffi", "ctypeslib"}
-_INTERFACE = {"Plan", "Problem", "Run"}
+_INTERFACE = {"Plan", "Problem", "Run", "handles"}
 
 
 class Sources(NamedTuple):

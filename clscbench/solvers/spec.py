@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from clscbench.errors import InputError, unknown_name
+from clscbench.models.constraints import FEATURES
 from clscbench.solvers.built_in import ANY_PYOMO, BUILT_IN, BuiltIn
 from clscbench.solvers.options import option_text, option_value, split_options
 from clscbench.solvers.sources import (
@@ -67,6 +68,18 @@ class SolverSpec:
         return BUILT_IN.get(self.target, ANY_PYOMO) if self.kind == "built-in" else None
 
     @property
+    def protocol(self) -> int:
+        """The version that a program reads."""
+        return 2 if self.name.startswith("exec2:") else 1
+
+    @property
+    def handles(self) -> frozenset[str] | None:
+        """None for a plug-in, which has to be loaded to tell."""
+        if self.kind == "program":
+            return frozenset(FEATURES if self.protocol > 1 else ())
+        return self.built_in.handles if self.built_in else None
+
+    @property
     def is_plug_in(self) -> bool:
         """A user's own code, in the worker's process."""
         return self.kind not in ("built-in", "program")
@@ -87,6 +100,8 @@ class SolverSpec:
             return self.fixed_digest
         content = sha256(json.dumps([self.target, self.options], sort_keys=True).encode())
         content.update(self.pickled + self.source_bytes())
+        if self.protocol > 1:
+            content.update(b"protocol 2")
         if self.versions:
             content.update(json.dumps(self.versions, sort_keys=True).encode())
         return content.hexdigest()[:16]
@@ -104,7 +119,7 @@ def solver_spec(
         return _callable(solver)
     if not isinstance(solver, str):
         raise InputError(f"a solver is a name or a function, not {type(solver).__name__}")
-    if solver.startswith("exec:"):
+    if solver.startswith(("exec:", "exec2:")):
         return _program(solver, folder)
     name, written = split_options(solver)
     values = {key: option_value(text) for key, text in written.items()}
@@ -157,15 +172,16 @@ def _named(name: str, folder: Path, import_path: tuple[Path, ...]) -> SolverSpec
 
 
 def _program(label: str, folder: Path) -> SolverSpec:
+    prefix, _, line = label.partition(":")
     try:
-        program, *arguments = words = shlex.split(label.removeprefix("exec:"))
+        program, *arguments = words = shlex.split(line)
     except ValueError as error:
         raise InputError(f"{label}: not a command line") from error
     is_here = shutil.which(folder.absolute() / program)
     if not (is_here or shutil.which(program)):
         raise InputError(f"{label}: {program!r} is not an executable file, here or on PATH")
     command = shlex.join([program, *arguments])
-    spec = SolverSpec(label, f"exec:{command}", "program", command)
+    spec = SolverSpec(label, f"{prefix}:{command}", "program", command)
     spec = _with_sources(spec, program_sources(words, folder.absolute()))
     return spec if is_here else replace(spec, imported=spec.imported | program_hash(program))
 

@@ -5,56 +5,58 @@ from dataclasses import replace
 
 import numpy as np
 
-from clscbench.benchmarks.tasks import Case
-from clscbench.dissertation.experiment import STUDY_MODELS, appendix_cases, sweep_cases
+from clscbench.dissertation.experiment import appendix_cases, sweep_cases
+from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate
-from clscbench.models.problem import MODELS
+from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
 
 
-def _smoke() -> list[Case]:
+def _smoke() -> list[LocationCase]:
     """16 small generated problems, in all four models; takes seconds"""
     names = ("euclidean-50", "uniform-30", "koerkel-ghosh-30", "gap-30")
-    return [Case.of(instance, model) for instance in map(generate, names) for model in MODELS]
+    return [
+        LocationCase.of(instance, model) for instance in map(generate, names) for model in MODELS
+    ]
 
 
-def _appendix() -> list[Case]:
+def _appendix() -> list[LocationCase]:
     """the 162 cases of the dissertation's Appendix A"""
     return appendix_cases()
 
 
-def _dissertation() -> list[Case]:
+def _dissertation() -> list[LocationCase]:
     """the 11,280 runs of the dissertation's experiment"""
     return sweep_cases()
 
 
-def _held_out() -> list[Case]:
+def _held_out() -> list[LocationCase]:
     """24 cases on the two city sets, with uneven fixed costs and parameters off the grid"""
     rng, cases = np.random.default_rng(2007), []
     for cities in map(city_instance, CITY_SETS):
         fixed_cost = np.round(cities.fixed_cost * rng.uniform(0.5, 1.5, len(cities.sites)))
         name = f"{cities.name}-uneven"
         instance = replace(cities, name=name, family=name, fixed_cost=fixed_cost)
-        for model in STUDY_MODELS * 4:
+        for model in CLOSED_LOOP_MODELS * 4:
             alpha, beta, gamma = (rng.integers(10, 251, 3) / 100).tolist()
-            cases.append(Case.of(instance, model, alpha=alpha, beta=beta, gamma=gamma))
+            cases.append(LocationCase.of(instance, model, alpha=alpha, beta=beta, gamma=gamma))
     return cases
 
 
-def _scaling() -> list[Case]:
+def _scaling() -> list[LocationCase]:
     """CL on 263 to 10,000 towns; the largest needs 6 GB"""
     towns = (generate(f"cities-{size}") for size in (263, 526, 1052, 2630, 5260, 10_000))
-    return [Case.of(instance, "cl", alpha=0.75, beta=0.25, gamma=2) for instance in towns]
+    return [LocationCase.of(instance, "cl", alpha=0.75, beta=0.25, gamma=2) for instance in towns]
 
 
-def _hard() -> list[Case]:
+def _hard() -> list[LocationCase]:
     """18 generated problems with wide duality gaps, as UFL and as CL"""
     kinds = ("uniform-100", "koerkel-ghosh-150", "gap-100")
     instances = [generate(f"{kind}-seed{seed}") for kind in kinds for seed in (1, 2, 3)]
-    return [Case.of(instance, model) for instance in instances for model in ("ufl", "cl")]
+    return [LocationCase.of(instance, model) for instance in instances for model in ("ufl", "cl")]
 
 
-SUITES: dict[str, Callable[[], list[Case]]] = {
+SUITES: dict[str, Callable[[], list[LocationCase]]] = {
     "smoke": _smoke,
     "appendix": _appendix,
     "dissertation": _dissertation,

@@ -1,13 +1,15 @@
 """A benchmark described in TOML. See docs/benchmarks.md."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from clscbench.benchmarks.tasks import Case, Conditions
+from clscbench.benchmarks.bench import Suite
+from clscbench.benchmarks.tasks import Conditions
 from clscbench.errors import InputError
 from clscbench.instances.options import TableOptions
+from clscbench.models.case import Case
+from clscbench.models.constraints import AXES, SITE_LISTS, Constraints, constraint_grid, laid_over
 from clscbench.readers.toml_files import Settings
 from clscbench.solvers.lineup import labelled, named_solver, over_grid
 from clscbench.solvers.spec import SolverSpec, with_options
@@ -15,33 +17,32 @@ from clscbench.suites.selection import Grid, select
 
 _GRID_KEYS = ("models", "modes", "alpha", "beta", "gamma")
 _RUN_KEYS = ("seeds", "time_limit", "memory_limit", "warm_up", "fresh_process", "one_core")
+_CONSTRAINT_KEYS = tuple(option.name for option in fields(Constraints))
 _TABLE_TYPES = {option.name: str(option.type) for option in fields(TableOptions)}
-
-
-@dataclass(frozen=True)
-class Suite:
-    cases: list[Case]
-    solvers: list[SolverSpec] = field(default_factory=list)
-    seeds: Sequence[int] = ()
-    time_limit: float | None = None
-    memory_limit: int | None = None
-    conditions: Conditions = field(default_factory=Conditions)
 
 
 def read_suite(path: Path, overrides: Grid) -> Suite:
     """Whatever `overrides` sets replaces the file's own grid."""
     settings = Settings.read(path)
-    settings.allow(("instances", "solvers", *_RUN_KEYS, *_GRID_KEYS))
+    settings.allow(("instances", "solvers", *_RUN_KEYS, *_GRID_KEYS, *_CONSTRAINT_KEYS))
     with settings.blamed():
         given = {key: getattr(overrides, key) for key in _GRID_KEYS if getattr(overrides, key)}
         grid = replace(_grid(settings), **given)
-        cases = []
+        cases, common = [], _constraints(settings)
         for number, entry in enumerate(settings.several("instances", str, dict), 1):
             table = entry if isinstance(entry, dict) else {"file": entry}
             instance = Settings.of(f"{path}, instance {number}", table)
-            instance.allow(("file", *_TABLE_TYPES))
+            instance.allow(("file", *_TABLE_TYPES, *_CONSTRAINT_KEYS))
             with instance.blamed():
-                own_grid = replace(grid, table_options=_table_options(instance, path.parent))
+                limits = [
+                    laid_over(flags, own)
+                    for own in constraint_grid(common | _constraints(instance))
+                    for flags in overrides.constraints or [Constraints()]
+                ]
+                reading = _table_options(instance, path.parent)
+                own_grid = replace(
+                    grid, constraints=[*dict.fromkeys(limits)], table_options=reading
+                )
                 cases += _cases(instance.need("file", str), own_grid, path.parent)
         if not cases:
             raise InputError("'instances' is missing or empty")
@@ -97,10 +98,23 @@ def _grid(settings: Settings) -> Grid:
     )
 
 
+def _constraints(settings: Settings) -> dict[str, Any]:
+    """As the flags give them: a list of numbers spans a grid, and a site goes by its name."""
+    found: dict[str, Any] = {}
+    for key in settings.values.keys() & {*_CONSTRAINT_KEYS}:
+        if key in SITE_LISTS:
+            found[key] = [*map(str, settings.several(key, str, int))]
+        elif key.startswith("n_"):
+            found[key] = settings.several(key, int, str)
+        else:
+            found[key] = settings.several(key, float) if key in AXES else settings.get(key, bool)
+    return found
+
+
 def _table_options(instance: Settings, folder: Path) -> dict[str, Any]:
     kinds = {"float": float, "bool": bool, "Mapping": dict}
     options = {}
-    for key in instance.values.keys() - {"file"}:
+    for key in instance.values.keys() & _TABLE_TYPES:
         annotation = _TABLE_TYPES[key]
         value = instance.get(key, next((kinds[k] for k in kinds if k in annotation), str))
         options[key] = folder / value if "Source" in annotation else value

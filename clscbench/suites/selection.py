@@ -1,5 +1,6 @@
 """From what a user lists (suites, names, files and folders) to cases."""
 
+import math
 import os
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,18 +9,25 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from clscbench.benchmarks.tasks import Case
-from clscbench.errors import InputError, unknown_name
+from clscbench.benchmarks.bench import check_run_count
+from clscbench.errors import InputError, require, unknown_name
+from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.known_optima import SOLUTION_SUFFIXES
 from clscbench.instances.loading import is_built_in, load
+from clscbench.models.case import Case
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
 from clscbench.models.instance import Instance
-from clscbench.models.problem import model_name
+from clscbench.models.validation import model_name
 from clscbench.readers.reading import Source
 from clscbench.suites.built_in import SUITES
 
-Target: TypeAlias = "Source | Instance"
-MAX_RUNS = 2_000_000
+Target: TypeAlias = "Source | Instance | Case"
+_AXES = (
+    ("models", str, "text"),
+    ("modes", str, "text"),
+    ("constraints", Constraints, "Constraints"),
+)
 
 
 @dataclass(frozen=True)
@@ -31,15 +39,17 @@ class Grid:
     alpha: Sequence[float] = ()
     beta: Sequence[float] = ()
     gamma: Sequence[float] = ()
+    constraints: Sequence[Constraints] = ()
     table_options: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        for name, kind, wanted in _AXES:
+            for value in getattr(self, name):
+                require(name.removesuffix("s") if kind is str else name, value, kind, wanted)
         for mode in {*self.modes} - {"integrated", "sequential"}:
             raise unknown_name("mode", mode, ("integrated", "sequential"))
-        size = 1
-        for values in (self.models, self.modes, self.alpha, self.beta, self.gamma):
-            size *= max(1, len(values))
-        check_run_count(size)
+        axes = (self.models, self.modes, self.alpha, self.beta, self.gamma, self.constraints)
+        check_run_count(math.prod(max(1, len(values)) for values in axes))
 
     def cases_of(self, instance: Instance) -> list[Case]:
         models = [model_name(model) for model in self.models or [instance.default_model]]
@@ -48,15 +58,25 @@ class Grid:
         parameters: list[list[Any]] = [
             [*values] if values else [None] for values in (self.alpha, self.beta, self.gamma)
         ]
+        is_mixed = len({*models}) > 1
         return [
-            Case.of(instance, model, sequential=mode == "sequential", alpha=a, beta=b, gamma=g)
+            LocationCase.of(
+                instance,
+                model,
+                sequential=mode == "sequential",
+                alpha=a,
+                beta=b,
+                gamma=g,
+                constraints=without_returns(limits) if is_mixed and model == "ufl" else limits,
+            )
             for model, mode in product(models, self.modes or ["integrated"])
             for a, b, g in product(*parameters)
+            for limits in self.constraints or [NO_CONSTRAINTS]
             if (model, mode) != ("ufl", "sequential")
         ]
 
     def narrowed(self, suite: str) -> list[Case]:
-        """A built-in suite has its own parameters, so here the grid only filters."""
+        """A built-in suite has its own parameters: the grid filters it, and adds constraints."""
         wanted = {
             "model": [model_name(model) for model in self.models],
             "mode": self.modes,
@@ -71,16 +91,22 @@ class Grid:
         ]
         if not cases:
             raise InputError(f"the suite {suite} has no case with that model, mode and parameters")
-        return cases
+        return [_constrained(case, own) for case in cases for own in self.constraints] or [*cases]
 
 
-def check_run_count(count: int) -> None:
-    if count > MAX_RUNS:
-        raise InputError(f"that is {count:,} runs, above the limit of {MAX_RUNS:,} for one command")
+def _constrained(case: LocationCase, limits: Constraints) -> LocationCase:
+    limits = without_returns(limits) if case.model == "ufl" else limits
+    return (
+        replace(case, constraints=laid_over(limits, case.constraints)).validated()
+        if limits
+        else case
+    )
 
 
 def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     """The cases of one target. Relative paths start at `folder`."""
+    if isinstance(target, Case):
+        return [target]
     if isinstance(target, Instance):
         return grid.cases_of(target)
     if not isinstance(target, str | os.PathLike):
@@ -103,7 +129,7 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
     for case in cases:
         digests[case.instance.name].add(case.instance.digest)
     renamed = {
-        instance: replace(instance, name=f"{instance.name}#{instance.digest[:6]}")
+        instance: replace(instance, name=f"{instance.name}#{instance.digest[:6]}")  # type: ignore[type-var]
         for instance in {case.instance for case in cases}
         if len(digests[instance.name]) > 1
     }

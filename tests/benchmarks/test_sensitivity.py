@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from clscbench.models.result import Result
 from support import PROJECT, random_problem, subset_costs
 
 import clscbench
@@ -18,7 +19,6 @@ from clscbench.dissertation.sensitivity.designs import changed_cases, forward_fi
 from clscbench.dissertation.sensitivity.heuristic import heuristic_cases
 from clscbench.errors import CheckError
 from clscbench.models.checker import check
-from clscbench.models.result import Result
 
 BY_NAME = {a.name: a for a in (*DESIGN_ALTERNATIVES, *HEURISTIC_ALTERNATIVES)}
 

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from clscbench.models.result import Finding, Progress
 from support import conclusion, run_bench
 
 import clscbench
 from clscbench import Plan, check, load, load_runs, scores
 from clscbench.benchmarks.flags import with_flags
 from clscbench.benchmarks.migration import with_every_column
-from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers import process
 from clscbench.benchmarks.workers.findings import result_at_limit
-from clscbench.models.result import Finding, Progress
+from clscbench.instances.cases import LocationCase
 from clscbench.solvers.spec import solver_spec
 
 MISTAKES = Path(__file__).with_name("mistakes.py")
@@ -107,7 +108,7 @@ def test_building_stretches_the_deadline_in_a_workers_second_run():
             time.sleep(1.5 * run.seed)
         return Plan([0], [0])
 
-    spec, case = solver_spec(builds_slowly), Case.of(load("uniform-4"))
+    spec, case = solver_spec(builds_slowly), LocationCase.of(load("uniform-4"))
     worker = process.WorkerProcess(spec, 2000, is_scored=False)
     try:
         results = [worker.run(Task(case, spec, seed, 0.05)).result for seed in (0, 1)]

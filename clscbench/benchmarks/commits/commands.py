@@ -33,12 +33,10 @@ class Replay:
 
     def __post_init__(self) -> None:
         check_reference_time(self.reference_seconds)
-        if self.options.scheduler:
-            raise InputError("commits are built and run on this machine; leave out --scheduler")
         if not self.solvers or not all(isinstance(solver, str) for solver in self.solvers):
             raise InputError("name your solver with --solver, as FILE.py:FUNCTION or exec:COMMAND")
         for _, name in map(split_label, self.solvers):
-            if not (is_plug_in(name.lower()) or name.startswith("exec:")):
+            if not (is_plug_in(name.lower()) or name.startswith(("exec:", "exec2:"))):
                 raise InputError(f"{name} is built in, so it is the same at each of your commits")
 
     def over(self, revisions: str) -> Results:

@@ -29,8 +29,8 @@ def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
         yield change(True, "new failure", f"{old} became {new}. {pair['reason_new']}")
     if old in ("invalid", "error", "no_solution") or new in ("invalid", "error"):
         return
-    if old == "optimal" != new and not pair["clocked_old"]:
-        yield change(True, "lost proof", f"optimal became {new}")
+    if old in ("optimal", "infeasible") and new != old and not pair["clocked_old"]:
+        yield change(True, "lost proof", f"{old} became {new}")
     if old == "feasible" and new == "optimal":
         yield change(False, "new proof", "feasible became optimal")
     tolerance = CLOCKED_TOLERANCE if pair["clocked_old"] else PROOF_TOLERANCE

@@ -16,8 +16,8 @@ from clscbench.benchmarks.workers.local import OnOutcome
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.benchmarks.workers.remote import end_session, run_remotely, same
 from clscbench.errors import InputError
-from clscbench.models.instance import Instance
-from clscbench.models.result import Result
+from clscbench.models.answer import Answer
+from clscbench.models.case import Data
 from clscbench.solvers.spec import SolverSpec
 from clscbench.solvers.versions import differences, source_hash
 
@@ -41,14 +41,14 @@ def run_on_cluster(
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
     session, shared, running = uuid.uuid4().hex, {}, {}
 
-    def share(value: Instance | SolverSpec) -> Any:
+    def share(value: Data | SolverSpec) -> Any:
         """As a task, unlike scattered data, it is made again if the worker holding it dies."""
         if id(value) not in shared:
             shared[id(value)] = client.submit(same, value, pure=False)
         return shared[id(value)]
 
     def submit(task: Task) -> Any:
-        inputs = (share(task.case.instance), share(task.solver), task.case.settings(), task.seed)
+        inputs = (share(task.case.instance), share(task.solver), task.case.detached(), task.seed)
         limits = (task.time_limit, task.conditions, memory_limit_mb)
         future = client.submit(run_remotely, session, *inputs, *limits, pure=False)
         running[future.key] = task
@@ -60,7 +60,7 @@ def run_on_cluster(
                 outcome, where = future.result()
             except KilledWorker:
                 reason = "every Dask worker that took this run died"
-                outcome, where = Outcome(Result("error", reason=reason)), environment()
+                outcome, where = Outcome(Answer("error", reason=reason)), environment()
             except InputError:
                 raise
             except (Exception, CancelledError) as error:

@@ -10,9 +10,8 @@ import time
 from contextlib import suppress
 from typing import NamedTuple
 
+from clscbench.models.answer import Finding, Progress
 from clscbench.models.clock import Clock
-from clscbench.models.plan import Plan
-from clscbench.models.result import Finding, Progress
 
 
 class ClockReading(NamedTuple):
@@ -41,7 +40,7 @@ class Journal:
             os.ftruncate(self._descriptor, 0)
             os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
 
-    def note_progress(self, progress: Progress, plan: Plan | None) -> None:
+    def note_progress(self, progress: Progress, plan: object) -> None:
         self._write(Finding(progress, plan))
 
     def note_clock(self, clock: Clock) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 from clscbench.benchmarks.workers.journal import Journal
 from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, send
 from clscbench.errors import InputError
+from clscbench.models.answer import Status
 
 _SUPERVISOR = "clscbench.benchmarks.workers.supervisor"
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
@@ -21,7 +22,7 @@ _KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_":
 
 
 class WorkerLostError(Exception):
-    def __init__(self, status: str) -> None:
+    def __init__(self, status: Status) -> None:
         self.status = status
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import psutil
 
 from clscbench.benchmarks.environment import environment
-from clscbench.benchmarks.tasks import Conditions, Task
+from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.benchmarks.workers.process import WorkerProcess
 
@@ -22,11 +22,11 @@ class Lane:
 
     def __init__(self, number: int, memory_limit_mb: int) -> None:
         self.number, self._memory_limit_mb = number, memory_limit_mb
-        self._workers: dict[tuple[str, str, Conditions], WorkerProcess] = {}
+        self._workers: dict[tuple[object, ...], WorkerProcess] = {}
         self.abandoned = False
 
     def worker(self, task: Task) -> WorkerProcess:
-        key = (task.solver.label, task.solver.digest, task.conditions)
+        key = (task.solver.label, *_warm_up_of(task), task.conditions)
         if key not in self._workers:
             self._workers[key] = WorkerProcess(task.solver, self._memory_limit_mb, lane=self.number)
         if self.abandoned:
@@ -51,10 +51,10 @@ class _Queue:
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self._tasks, self._changed = deque(tasks), threading.Condition()
-        self._unstarted: dict[str, Task] = {}
+        self._unstarted: dict[object, Task] = {}
         for task in tasks:
-            self._unstarted.setdefault(task.solver.digest, task)
-        self._started: set[str] = set()
+            self._unstarted.setdefault(_warm_up_of(task), task)
+        self._started: set[object] = set()
 
     def take_unstarted(self) -> Task | None:
         with self._changed:
@@ -62,18 +62,23 @@ class _Queue:
 
     def mark_started(self, task: Task) -> None:
         with self._changed:
-            self._started.add(task.solver.digest)
+            self._started.add(_warm_up_of(task))
             self._changed.notify_all()
 
     def take(self) -> Task | None:
         with self._changed:
             while self._tasks:
                 for position, task in enumerate(self._tasks):
-                    if task.solver.digest in self._started:
+                    if _warm_up_of(task) in self._started:
                         del self._tasks[position]
                         return task
                 self._changed.wait()
             return None
+
+
+def _warm_up_of(task: Task) -> tuple[str, frozenset[str]]:
+    """A solver takes other paths under other constraints, so it warms up anew for them."""
+    return task.solver.digest, task.case.needs
 
 
 def default_memory_limit_mb(lanes: int) -> int:

@@ -1,11 +1,12 @@
 """What passes between the harness and a worker."""
 
 import pickle
+from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from clscbench.models.instance import Instance
-from clscbench.models.result import Result
+from clscbench.models.answer import Answer
+from clscbench.models.case import Case, Data
 from clscbench.solvers.spec import SolverSpec
 
 USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
@@ -14,7 +15,7 @@ USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
 
 class Setup(NamedTuple):
     spec: SolverSpec
-    warm_up_model: str | None
+    miniature: Case | None
     """None for no warm-up."""
     clock_pauses: bool
     core: int | None
@@ -28,9 +29,9 @@ class Ready(NamedTuple):
 
 
 class Job(NamedTuple):
-    instance: Instance | None
+    instance: Data | None
     """None for the instance of the job before."""
-    case: dict[str, Any]
+    case_of: Callable[[Data], Case]
     seed: int
     time_limit: float | None
 
@@ -48,9 +49,9 @@ class Readings(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    result: Result
+    result: Answer
     """With the best plan, whenever it was found."""
-    at_limit: Result | None = None
+    at_limit: Answer | None = None
     """What the run had at its time limit, if it found anything later."""
     readings: Readings = Readings()
     start: Ready = Ready()

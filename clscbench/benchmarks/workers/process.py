@@ -7,13 +7,13 @@ from typing import Any
 
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.family import cpu_of_descendants
-from clscbench.benchmarks.workers.findings import result_after, result_at_limit
+from clscbench.benchmarks.workers.findings import answer_after, answer_at_limit
 from clscbench.benchmarks.workers.journal import ClockReading
 from clscbench.benchmarks.workers.link import Link, WorkerLostError
 from clscbench.benchmarks.workers.messages import Job, Outcome, Readings, Ready, Setup
 from clscbench.errors import InputError
-from clscbench.models.instance import Instance
-from clscbench.models.result import Result
+from clscbench.models.answer import Answer, Status
+from clscbench.models.case import Data
 from clscbench.solvers.loading import LoadError
 from clscbench.solvers.spec import SolverSpec
 
@@ -31,10 +31,10 @@ class WorkerProcess:
         self._spec, self._memory_limit_mb, self._lane = spec, memory_limit_mb, lane
         self._clock_pauses = not (is_scored and spec.is_plug_in)
         self._link: Link | None = None
-        self._instance: Instance | None = None
+        self._instance: Data | None = None
         self._runs_by_data: Counter[str] = Counter()
         self._ready, self._cpu_total = Ready(), 0.0
-        self._lost_warm_up = ""
+        self._lost_warm_up, self._handled = "", frozenset[str]()
         self._has_loaded = self._abandoned = False
 
     def run(self, task: Task) -> Outcome:
@@ -43,7 +43,7 @@ class WorkerProcess:
         except InputError as error:
             if not self._has_loaded:
                 raise
-            return Outcome(Result("error", reason=str(error)))
+            return Outcome(Answer("error", reason=str(error)))
         instance = task.case.instance
         news, self._instance = None if instance is self._instance else instance, instance
         earlier_runs = self._runs_by_data[instance.digest]
@@ -51,7 +51,7 @@ class WorkerProcess:
         link.journal.clear()
         clock = ClockReading(time.monotonic(), self._clock_pauses)
         try:
-            link.send(Job(news, task.case.settings(), task.seed, task.time_limit))
+            link.send(Job(news, task.case.detached(), task.seed, task.time_limit))
             clock = clock._replace(taken_at=time.monotonic())
             _await_answer(link, task, clock)
             outcome: Outcome = link.receive(None)
@@ -84,6 +84,14 @@ class WorkerProcess:
         self._cpu_total, self._has_loaded = ready.cpu_total, True
         return link
 
+    def handled(self, task: Task) -> frozenset[str]:
+        """What the solver declares, which only loading it can tell."""
+        try:
+            self._loaded(task, warms_up=False)
+        finally:
+            self.stop()
+        return self._handled
+
     def abandon(self) -> None:
         """Make a run in another thread end now, and allow no more."""
         self._abandoned = True
@@ -111,11 +119,11 @@ class WorkerProcess:
         link = self._link = Link(self._memory_limit_mb)
         if self._abandoned:
             link.supervisor.terminate()
-        model = task.case.model if warms_up else None
+        miniature = task.case.miniature() if warms_up else None
         core = self._lane if task.conditions.one_core else None
         try:
-            link.send(Setup(self._spec, model, self._clock_pauses, core))
-            self._answer(link, LOAD_SECONDS)
+            link.send(Setup(self._spec, miniature, self._clock_pauses, core))
+            self._handled = self._answer(link, LOAD_SECONDS)
         except WorkerLostError as lost:
             why = self.stop() or f"it was still loading after {LOAD_SECONDS:g} s"
             raise LoadError(f"{self._spec.label}: cannot be loaded: {why}") from lost
@@ -127,7 +135,7 @@ class WorkerProcess:
             raise LoadError(str(answer))
         return answer
 
-    def _salvaged(self, link: Link, task: Task, status: str, start: ClockReading) -> Outcome:
+    def _salvaged(self, link: Link, task: Task, status: Status, start: ClockReading) -> Outcome:
         """The best that the lost run had reported, priced again here."""
         findings, clock = link.journal.read(start)
         cpu_seconds = None
@@ -138,11 +146,11 @@ class WorkerProcess:
             reason = (
                 f"killed after {clock.elapsed:.1f} s, with a time limit of {task.time_limit:g} s"
             )
-        result, at_limit = Result(status), None
+        result, at_limit = Answer(status), None
         if findings:
             problem = task.case.problem()
-            result = result_after(problem, findings)
-            at_limit = result_at_limit(problem, findings, task.time_limit)
+            result = answer_after(problem, findings)
+            at_limit = answer_at_limit(problem, findings, task.time_limit)
         result = replace(result, seconds=clock.elapsed, build_seconds=clock.build_seconds)
         result = replace(result, status=status, reason=reason)
         return Outcome(result, at_limit, Readings(cpu_seconds))
@@ -151,9 +159,8 @@ class WorkerProcess:
 def _await_answer(link: Link, task: Task, start: ClockReading) -> None:
     if task.time_limit is None:
         return
-    # The last term is for building a large problem and checking its plan.
     allowed = task.time_limit + max(1, task.time_limit / 10)
-    allowed += 1e-7 * task.case.instance.unit_cost.size
+    allowed += task.case.overhead_seconds
     left = allowed
     while not link.has_answer(left):
         _, clock = link.journal.read(start)

@@ -2,17 +2,18 @@
 
 import tempfile
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from clscbench.benchmarks.environment import environment, usable_cores
-from clscbench.benchmarks.tasks import Case, Conditions, Task
+from clscbench.benchmarks.tasks import Conditions, Task
 from clscbench.benchmarks.workers.local import Lane, default_memory_limit_mb
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.errors import InputError
-from clscbench.models.instance import Instance
+from clscbench.models.case import Case, Data
 from clscbench.solvers.spec import SolverSpec
 from clscbench.solvers.versions import differences
 
@@ -57,9 +58,9 @@ _ended: set[str] = set()
 
 def run_remotely(
     session: str,
-    instance: Instance,
+    instance: Data,
     spec: SolverSpec,
-    case: dict[str, Any],
+    case_of: Callable[[Data], Case],
     seed: int,
     time_limit: float | None,
     conditions: Conditions,
@@ -78,7 +79,7 @@ def run_remotely(
             lane = _RemoteLane(session, number, limit)
         _busy.append(lane)
     try:
-        task = Task(Case(instance, **case), lane.local_copy(spec), seed, time_limit, conditions)
+        task = Task(case_of(instance), lane.local_copy(spec), seed, time_limit, conditions)
         return lane.worker(task).run(task), environment()
     except KeyboardInterrupt:  # how an abandoned lane ends; Dask would take it for a shutdown
         raise InputError("the benchmark has ended") from None

@@ -1,7 +1,7 @@
 """A process that loads one solver and then runs job after job.
 
-Usage: worker SOCKET_FD JOURNAL_FD. It answers a Setup with None once the solver is loaded and
-Ready once it is warm, or else with an InputError. It answers each Job with an Outcome.
+Usage: worker SOCKET_FD JOURNAL_FD. It answers a Setup with what the solver handles once it is
+loaded, and Ready once it is warm, or else with an InputError. It answers each Job with an Outcome.
 """
 
 import faulthandler
@@ -9,21 +9,22 @@ import os
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import replace
 from hashlib import sha256
 from multiprocessing.connection import Connection
 from time import perf_counter
 
 from clscbench.benchmarks.caches import numba_folder
-from clscbench.benchmarks.tasks import Case
-from clscbench.benchmarks.workers.findings import result_at_limit
+from clscbench.benchmarks.workers.findings import answer_at_limit
 from clscbench.benchmarks.workers.gauges import Meter
 from clscbench.benchmarks.workers.journal import Journal
 from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome, Ready, Setup, send
 from clscbench.errors import CheckError, InputError
+from clscbench.models.case import Case
 from clscbench.models.clock import Clock
-from clscbench.models.run import Run, Solver
-from clscbench.solvers.execution import execute
+from clscbench.models.recorder import Recorder
+from clscbench.models.run import Solver
+from clscbench.solvers.abilities import handled_by
+from clscbench.solvers.execution import Attempt
 from clscbench.solvers.loading import describe, load_solver, warm_up
 from clscbench.solvers.program import Program
 from clscbench.solvers.seeding import seed_everything
@@ -45,7 +46,7 @@ def main(socket: int, journal_descriptor: int) -> None:
     meter = Meter()
     try:
         solver = load_solver(setup.spec)
-        send(connection, None)
+        send(connection, handled_by(solver))
         send(connection, _warmed_up(setup, solver)._replace(cpu_total=meter.cpu_total()))
     except InputError as error:
         send(connection, error)
@@ -55,7 +56,7 @@ def main(socket: int, journal_descriptor: int) -> None:
         job: Job = connection.recv()
         instance = job.instance or instance
         assert instance is not None
-        send(connection, _run(setup, solver, Case(instance, **job.case), job, journal, meter))
+        send(connection, _run(setup, solver, job.case_of(instance), job, journal, meter))
 
 
 def _distrust_cached_code(spec: SolverSpec) -> None:
@@ -69,14 +70,14 @@ def _distrust_cached_code(spec: SolverSpec) -> None:
 
 def _warmed_up(setup: Setup, solver: Solver) -> Ready:
     started, fault = perf_counter(), ""
-    if setup.spec.built_in:
+    if setup.miniature and setup.spec.built_in:
         try:
-            warm_up(setup.spec, solver, setup.warm_up_model or "cl")
+            warm_up(solver, setup.miniature)
         except InputError as error:
             raise InputError(f"{setup.spec.label}: {error}") from error
-    elif setup.warm_up_model:
+    elif setup.miniature:
         try:
-            warm_up(setup.spec, solver, setup.warm_up_model)
+            warm_up(solver, setup.miniature)
         except CheckError:
             pass  # it got as far as a plan, so it is warm
         except BaseException as error:
@@ -92,25 +93,21 @@ def _run(
     process = os.getpid()
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
     meter.start()
-    run = Run(
-        problem,
-        time_limit=job.time_limit,
-        seed=job.seed,
-        clock=Clock(journal.note_clock, pauses=setup.clock_pauses),
-        on_progress=journal.note_progress,
-    )
+    clock = Clock(journal.note_clock, pauses=setup.clock_pauses)
+    recorder = Recorder(problem, clock, journal.note_progress)
+    attempt = Attempt(recorder, job.time_limit, job.seed)
     try:
-        result = execute(solver, run, case.sequential, meter.stop)
+        result = attempt.execute(solver, case.design, meter.stop)
     except CheckError as error:
-        result = replace(run._result(run.elapsed), status="invalid", reason=str(error))
+        result = attempt.cut_short(str(error), "invalid")
     except BaseException as error:
-        result = replace(run._result(run.elapsed), status="error", reason=describe(error))
+        result = attempt.cut_short(describe(error), "error")
     meter.stop()
     if os.getpid() != process:
         os._exit(0)  # the solver forked, and only the original may answer
-    findings = [] if result.status == "invalid" else run._findings
+    findings = [] if result.status == "invalid" else recorder.findings
     readings = meter.readings(solver.usage if isinstance(solver, Program) else None)
-    return Outcome(result, result_at_limit(problem, findings, job.time_limit), readings)
+    return Outcome(result, answer_at_limit(problem, findings, job.time_limit), readings)
 
 
 if __name__ == "__main__":

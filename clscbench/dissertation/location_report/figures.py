@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from clscbench.benchmarks.records import site_numbers
-from clscbench.dissertation.experiment import EXAMPLE_PARAMETERS, STUDY_MODELS, SWEEPS
+from clscbench.dissertation.experiment import EXAMPLE_PARAMETERS, SWEEPS
 from clscbench.dissertation.location_report.study import DIRECTIONS, GREEK, LocationStudy
 from clscbench.dissertation.reproduction import EXAMPLE_INSTANCE, FAST_SOLVERS
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.plan import Plan
+from clscbench.models.plan_text import numbers_from
+from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import Figure
 from clscbench.reports.network.maps import Map
+from clscbench.reports.network.network import Network
 from clscbench.reports.style import (
     COLOURS,
     MARKERS,
@@ -43,8 +45,8 @@ def networks(study: LocationStudy) -> Figure:
             f"{run['model'].upper()}: {run['forward']} forward and {run['reverse']} reverse sites"
         )
         problem = city_instance(EXAMPLE_INSTANCE).problem(run["model"], **EXAMPLE_PARAMETERS)
-        plan = Plan(*(site_numbers(run[f"{d}_sites"]) for d in DIRECTIONS))
-        _city_map(panel, EXAMPLE_INSTANCE, title).show_plan(problem, plan)
+        plan = Plan(*(numbers_from(run[f"{d}_sites"]) for d in DIRECTIONS))
+        _city_map(panel, EXAMPLE_INSTANCE, title).show_plan(Network.of(problem, plan))
     drawn = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in panels.flat)
     entries = {label: handle for pairs in drawn for handle, label in pairs}
     panels[1, 1].axis("off")
@@ -111,7 +113,7 @@ def along_sweeps(
     study: LocationStudy, measures: tuple[str, ...], name: str, title: str, unit: str
 ) -> Figure:
     figure, panels = new_figure(3, 3, height=5.8, sharey="row")
-    for row, model in zip(panels, STUDY_MODELS, strict=True):
+    for row, model in zip(panels, CLOSED_LOOP_MODELS, strict=True):
         for panel, sweep in zip(row, SWEEPS, strict=True):
             swept = study.designs[
                 (study.designs["model"] == model) & (study.designs["sweep"] == sweep)

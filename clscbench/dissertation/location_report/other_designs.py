@@ -6,17 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from clscbench.dissertation.experiment import ALPHA_LEVELS, STUDY_MODELS
+from clscbench.dissertation.experiment import ALPHA_LEVELS
 from clscbench.dissertation.location_report.design_claims import DESIGN_CLAIMS, DesignClaim
 from clscbench.dissertation.location_report.study import LocationStudy, published
 from clscbench.dissertation.location_report.tables import MEASURES, STATISTICS
 from clscbench.dissertation.sensitivity.designs import unpacked
 from clscbench.dissertation.verdicts import Verdict
 from clscbench.instances.cities import CITY_SETS
+from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import Cell, Column, Table
 
 MAIN = "main result"
-ROWS = list(product(STUDY_MODELS, CITY_SETS))
+ROWS = list(product(CLOSED_LOOP_MODELS, CITY_SETS))
 _CELLS = list(product(MEASURES, STATISTICS))
 _HALF_A_DIGIT = 0.005  # Table 2.4 prints two decimals
 

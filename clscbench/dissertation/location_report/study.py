@@ -6,17 +6,19 @@ from itertools import combinations
 
 import pandas as pd
 
-from clscbench.benchmarks.records import CASE_COLUMNS, site_numbers
-from clscbench.dissertation.experiment import APPENDIX, STUDY_MODELS, appendix_cases, sweep_cases
+from clscbench.benchmarks.records import CASE_COLUMNS
+from clscbench.dissertation.experiment import APPENDIX, appendix_cases, sweep_cases
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
+from clscbench.models.plan_text import numbers_from
 from clscbench.models.similarity import SiteDistances
+from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import SAMPLE_NOTE
 from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 
 DIRECTIONS = ("forward", "reverse")
 PARAMETERS = ["alpha", "beta", "gamma"]
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ"}
-MODEL_PAIRS = list(combinations(STUDY_MODELS, 2))
+MODEL_PAIRS = list(combinations(CLOSED_LOOP_MODELS, 2))
 PUBLISHED_RATIOS = {"europe150": (1064, 4955), "us263": (2181, 5459)}  # mean and largest
 MISS_PERCENT = 0.1  # the largest gap in Table 2.5
 
@@ -71,7 +73,7 @@ class LocationStudy:
             model: wide.filter(regex=f"^{model}_").rename(
                 columns=lambda name: f"published_{name[3:]}"
             )
-            for model in STUDY_MODELS
+            for model in CLOSED_LOOP_MODELS
         }
         long = pd.concat(by_model, names=["model"]).reset_index()
         return exact.assign(**counts).merge(long, on=["instance", "model", *PARAMETERS])
@@ -103,7 +105,7 @@ class LocationStudy:
     def _similarities(self, pairs: pd.DataFrame) -> dict[str, list[float]]:
         return {
             d: [
-                self._distances[name].ratio(site_numbers(one), site_numbers(other))
+                self._distances[name].ratio(numbers_from(one), numbers_from(other))
                 for name, one, other in pairs[
                     ["instance", f"{d}_sites", f"{d}_sites_other"]
                 ].to_numpy()

@@ -4,7 +4,7 @@ from itertools import product
 from typing import Any
 
 from clscbench.benchmarks.scores import ratio_with_interval
-from clscbench.dissertation.experiment import STUDY_MODELS, SWEEPS
+from clscbench.dissertation.experiment import SWEEPS
 from clscbench.dissertation.location_report.study import (
     GREEK,
     MISS_PERCENT,
@@ -14,6 +14,7 @@ from clscbench.dissertation.location_report.study import (
 )
 from clscbench.dissertation.reproduction import FAST_SOLVERS, HEURISTICS
 from clscbench.instances.cities import CITY_SETS
+from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table, beside
 from clscbench.solvers.built_in import DEFAULT_SOLVER
 
@@ -42,7 +43,7 @@ def table_2_2(plans: list[dict[str, Any]]) -> Table:
 
 def table_2_3(study: LocationStudy) -> Table:
     rows: list[list[Cell]] = []
-    for model in STUDY_MODELS:
+    for model in CLOSED_LOOP_MODELS:
         runs = study.sweeps[
             (study.sweeps["model"] == model) & (study.sweeps["solver"] == DEFAULT_SOLVER)
         ]
@@ -92,7 +93,7 @@ def table_2_5(study: LocationStudy) -> Table:
     theirs = published("table_2_5").set_index(["model", "instance"]).to_dict("index")
     groups = dict(iter(study.sweeps.groupby(["model", "instance", "solver"])))
     rows: list[list[Cell]] = []
-    for model, instance, solver in product(STUDY_MODELS, CITY_SETS, FAST_SOLVERS):
+    for model, instance, solver in product(CLOSED_LOOP_MODELS, CITY_SETS, FAST_SOLVERS):
         runs = groups[model, instance, solver]
         true_gap = 100 * runs.loc[runs["mode"] == "integrated", "true_gap"]
         ours = [m.agg(s) for m in (runs["seconds"], 100 * runs["gap"]) for s in STATISTICS]

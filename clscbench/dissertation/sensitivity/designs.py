@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clscbench.benchmarks.tasks import Case
 from clscbench.dissertation.experiment import ALPHA_LEVELS, SWEEPS, sweep_cases
 from clscbench.dissertation.sensitivity.alternatives import Alternative
 from clscbench.dissertation.sensitivity.optima import optimal_plan
+from clscbench.instances.cases import LocationCase
 from clscbench.models.checker import check
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
@@ -19,7 +19,7 @@ from clscbench.models.similarity import SiteDistances
 _DIGITS = {"value": 4, "forward": 3, "reverse": 3}
 
 
-def changed_cases(alternative: Alternative, sample: bool) -> list[Case]:
+def changed_cases(alternative: Alternative, sample: bool) -> list[LocationCase]:
     """The runs that the alternative needs. At all other points the main result stands."""
     cases = sweep_cases(sample, alternative.alpha_levels)
     if alternative.alpha_levels != ALPHA_LEVELS:
@@ -29,7 +29,7 @@ def changed_cases(alternative: Alternative, sample: bool) -> list[Case]:
     return [replace(case, instance=alternative.instance(case.instance.name)) for case in cases]
 
 
-def design_points(alternative: Alternative, plans: dict[Case, Plan]) -> pd.DataFrame:
+def design_points(alternative: Alternative, plans: dict[LocationCase, Plan]) -> pd.DataFrame:
     """A row a point: the value of integration in %, and both similarity ratios."""
     instances = {case.instance for case in plans}
     distances = {instance: SiteDistances(instance) for instance in instances}

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from clscbench.benchmarks.tasks import Case
 from clscbench.dissertation.experiment import SWEEPS, appendix_cases, is_example
 from clscbench.dissertation.sensitivity.alternatives import Alternative
 from clscbench.dissertation.sensitivity.optima import optimal_plan
+from clscbench.instances.cases import LocationCase
 from clscbench.models.checker import check
 
 
-def heuristic_cases(alternative: Alternative, sample: bool) -> list[Case]:
+def heuristic_cases(alternative: Alternative, sample: bool) -> list[LocationCase]:
     return [
         replace(case, instance=alternative.instance(case.instance.name))
         for case in appendix_cases()
@@ -19,7 +19,7 @@ def heuristic_cases(alternative: Alternative, sample: bool) -> list[Case]:
     ]
 
 
-def heuristic_gaps(alternative: Alternative, cases: list[Case]) -> dict[str, list[Any]]:
+def heuristic_gaps(alternative: Alternative, cases: list[LocationCase]) -> dict[str, list[Any]]:
     """As columns: each case, the true gap of the heuristic's plan in %, and its iterations.
 
     Nothing here is timed, so it runs in this process: each set of options would need a worker.
@@ -41,6 +41,6 @@ def heuristic_gaps(alternative: Alternative, cases: list[Case]) -> dict[str, lis
 
 
 @cache
-def _optimum(case: Case) -> float:
+def _optimum(case: LocationCase) -> float:
     problem = case.problem()
     return check(problem, optimal_plan(problem)).total

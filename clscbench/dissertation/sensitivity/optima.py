@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from clscbench.benchmarks.runner import Study
-from clscbench.benchmarks.tasks import Case, Task
+from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.errors import CheckError
+from clscbench.instances.cases import LocationCase
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
-from clscbench.models.run import Run
+from clscbench.models.recorder import Recorder
+from clscbench.models.sequential import design_of
 from clscbench.solvers.built_in import DEFAULT_SOLVER
-from clscbench.solvers.execution import execute
+from clscbench.solvers.execution import Attempt
 from clscbench.solvers.spec import solver_spec
 
 _TIME_LIMIT = 600.0  # far above any run's need
@@ -20,16 +22,17 @@ _TIME_LIMIT = 600.0  # far above any run's need
 def optimal_plan(problem: Problem, sequential: bool = False) -> Plan:
     from clscbench.exact.branch_and_bound.search import branch_and_bound
 
-    result = execute(branch_and_bound, Run(problem), sequential)
-    assert result.plan is not None  # without a time limit it stops only at a proof
-    return result.plan
+    attempt = Attempt(Recorder(problem), time_limit=None, seed=0)  # so it stops only at a proof
+    plan: Plan = attempt.execute(branch_and_bound, design_of(problem.model, sequential)).plan
+    return plan
 
 
 def solve_on_workers(
-    study: Study, cases: Iterable[Case], keep: Callable[[Case, Plan], None]
+    study: Study, cases: Iterable[LocationCase], keep: Callable[[LocationCase, Plan], None]
 ) -> None:
     def keep_if_proven(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
         case, result = task.case, outcome.result
+        assert isinstance(case, LocationCase)
         if result.status != "optimal" or result.plan is None:
             raise CheckError(
                 f"a run of the sensitivity section ended as {result.status}, so no table was "

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.benchmarks.runner import Study
-from clscbench.benchmarks.tasks import Case
 from clscbench.dissertation.sensitivity.alternatives import (
     DESIGN_ALTERNATIVES,
     HEURISTIC_ALTERNATIVES,
@@ -15,6 +14,7 @@ from clscbench.dissertation.sensitivity.alternatives import (
 from clscbench.dissertation.sensitivity.designs import changed_cases, design_points, packed
 from clscbench.dissertation.sensitivity.heuristic import heuristic_cases, heuristic_gaps
 from clscbench.dissertation.sensitivity.optima import optimal_plan, solve_on_workers
+from clscbench.instances.cases import LocationCase
 from clscbench.models.plan import Plan
 from clscbench.solvers.built_in import DEFAULT_SOLVER
 from clscbench.solvers.spec import solver_spec
@@ -48,10 +48,12 @@ class _Section:
         stored = study.store.fact("chapter_2", {})
         self._parts = stored.get(self._name, {"designs": {}, "heuristic": {}})
 
-    def holds(self, part: str, alternative: Alternative, cases: list[Case]) -> bool:
+    def holds(self, part: str, alternative: Alternative, cases: list[LocationCase]) -> bool:
         return bool(self._parts[part].get(alternative.name, {}).get("key") == _key(cases))
 
-    def add(self, part: str, alternative: Alternative, cases: list[Case], results: Any) -> None:
+    def add(
+        self, part: str, alternative: Alternative, cases: list[LocationCase], results: Any
+    ) -> None:
         self._parts[part][alternative.name] = {
             "key": _key(cases),
             "alpha_levels": alternative.alpha_levels,
@@ -73,9 +75,9 @@ def _run_designs(
     needs = [(alternative, changed_cases(alternative, sample)) for alternative in alternatives]
     needs = [need for need in needs if not section.holds("designs", *need)]
     waiting = {alternative.name: set(cases) for alternative, cases in needs}
-    plans: dict[Case, Plan] = {}
+    plans: dict[LocationCase, Plan] = {}
 
-    def keep(case: Case, plan: Plan) -> None:
+    def keep(case: LocationCase, plan: Plan) -> None:
         plans[case] = plan
         for alternative, cases in needs:
             if case in (missing := waiting[alternative.name]):
@@ -92,7 +94,7 @@ def _run_designs(
         solve_on_workers(study, distinct, keep)
 
 
-def _key(cases: list[Case]) -> str:
+def _key(cases: list[LocationCase]) -> str:
     """A hash of the cases, the solvers' source and this package's."""
     content = sha256(solver_spec(DEFAULT_SOLVER).digest.encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):

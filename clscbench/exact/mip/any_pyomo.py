@@ -10,9 +10,7 @@ from clscbench.errors import InputError
 from clscbench.exact.mip.pyomo_backends import Backend, backend_of
 from clscbench.exact.mip.pyomo_interfaces import Answer, solve_model
 from clscbench.exact.mip.solver_clock import SolverClock
-from clscbench.models.conditioning import conditioned
-from clscbench.models.problem import Problem
-from clscbench.models.pyomo_model import is_integral, loaded_plan, pyomo_model
+from clscbench.models.kinds import AnyProblem
 from clscbench.models.run import Run
 
 _ERRORS = ("error", "internalSolverError", "solverFailure", "licensingProblems", "invalidProblem")
@@ -21,15 +19,14 @@ _CTRL_C = ("interrupted", "userInterrupt")
 _INFINITE = 1e20  # to a MIP solver
 
 
-def any_pyomo(name: str, problem: Problem, run: Run, **options: Any) -> None:
+def any_pyomo(name: str, problem: AnyProblem, run: Run, **options: Any) -> None:
     """`options` go to the solver. One that is not known here keeps its default gap."""
     backend = backend_of(name)
     options = {backend.aliases.get(option, option): value for option, value in options.items()}
     with SolverClock(run) as clock, LoggingIntercept(module="pyomo", level=logging.WARNING):
         solver = _available_solver(name, backend)
         _check_options(name, backend, options)
-        tamed, scale = conditioned(problem)
-        model = pyomo_model(tamed)
+        model, read_plan, scale = problem.formulation()
         settings = _default_options(backend, run) | options
         with backend.surroundings():
             answer = solve_model(solver, backend, model, settings, clock)
@@ -37,15 +34,24 @@ def any_pyomo(name: str, problem: Problem, run: Run, **options: Any) -> None:
             raise RuntimeError(f"this version of Pyomo does not tell when {name} starts to solve")
     clock.correct(answer.seconds)
     with run.building():
-        if answer.has_values and is_integral(model):
-            run.report(loaded_plan(model))
+        if answer.has_values and _is_integral(model):
+            run.report(read_plan(lambda variable: variable.value or 0))
         if answer.ending in _CTRL_C:  # the solver caught it before Python could
             raise KeyboardInterrupt
-        if _has_failed(answer, backend, may_be_cut_off=bool(options) or run.time_left < 0.02):
+        may_be_cut_off = bool(options) or run.time_left < 0.02
+        if problem.needs and answer.ending in _NO_OPTIMUM and not may_be_cut_off:
+            run.report_infeasible()
+        elif _has_failed(answer, backend, may_be_cut_off):
             raise RuntimeError(f"{name} failed: its termination condition is {answer.ending!r}")
         bound = None if answer.ending in _NO_OPTIMUM else answer.bound
         if isinstance(bound, int | float) and abs(bound) < _INFINITE:
             run.report(lower_bound=bound / scale)
+
+
+def _is_integral(model: pyo.ConcreteModel) -> bool:
+    """A solver that is stopped early may return its relaxation."""
+    binaries = (x for x in model.component_data_objects(pyo.Var) if x.is_binary())
+    return all(min(x.value or 0, 1 - (x.value or 0)) < 1e-3 for x in binaries)
 
 
 def _available_solver(name: str, backend: Backend) -> Any:
@@ -72,7 +78,7 @@ def _default_options(backend: Backend, run: Run) -> dict[str, Any]:
 
 
 def _has_failed(answer: Answer, backend: Backend, may_be_cut_off: bool) -> bool:
-    """Every model has an optimum. A cutoff can hide it, and so can a limit in CBC's presolve."""
+    """A cutoff can hide an optimum, and so can a limit in CBC's presolve."""
     if answer.ending in _NO_OPTIMUM:
         return not may_be_cut_off
     if answer.ending == "unknown":

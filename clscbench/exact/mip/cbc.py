@@ -11,7 +11,6 @@ from clscbench.errors import InputError
 from clscbench.exact.mip.solver_clock import SolverClock
 from clscbench.exact.mip.solver_logs import read_cbc_log
 from clscbench.models.conditioning import conditioned
-from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.pulp_model import pulp_model
 from clscbench.models.run import Run
@@ -23,7 +22,7 @@ def cbc(problem: Problem, run: Run) -> None:
         log = Path(folder, "cbc.log")
         solver = _solver(run, log)
         tamed, scale = conditioned(problem)
-        model, site_variables = pulp_model(tamed)
+        model, read_plan = pulp_model(tamed)
         _time_only_the_program(model, solver, clock)
         model.solve(solver)
         logged = read_cbc_log(log.read_text())
@@ -32,11 +31,10 @@ def cbc(problem: Problem, run: Run) -> None:
         run.nodes = logged.nodes
         # After a timeout `status` can still say "Optimal"; `sol_status` tells the truth.
         if model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-            opened = (
-                [j for j, x in enumerate(X) if (x.value() or 0) > 0.5] for X in site_variables
-            )
-            run.report(Plan(*opened))
-        if logged.bound is not None:
+            run.report(read_plan())
+        if model.status == pulp.LpStatusInfeasible and problem.needs and run.time_left > 0.02:
+            run.report_infeasible()  # a limit in its presolve looks the same, hence the clock
+        elif logged.bound is not None:
             run.report(lower_bound=logged.bound / scale)
 
 

@@ -36,7 +36,7 @@ def write_model(problem: Problem, path: Path) -> None:
     if suffix not in _COMMENT_MARKS:
         raise InputError(f"{path}: the name must end in .lp or .mps")
     model, ceiling, remark = sparse_model(problem), cost_ceiling(problem), ""
-    if np.abs(model.cost).max() >= min(_FORBIDDING * ceiling, _INFINITE):
+    if np.abs(model.cost).max() >= min(_FORBIDDING * ceiling, _INFINITE) and ceiling < np.inf:
         model = sparse_model(capped(problem, ceiling))
         remark = (
             f"{_COMMENT_MARKS[suffix]} No optimum pays {ceiling:.6g}; higher costs are cut to it\n"
@@ -48,18 +48,15 @@ def write_model(problem: Problem, path: Path) -> None:
         )
     with atomic_path(path) as scratch, scratch.open("w") as file:
         file.write(remark)
-        lines = _lines_by_highs(model, problem.n_sites, suffix)
+        lines = _lines_by_highs(model, suffix)
         file.writelines(_LP_LINES.get(line, line) for line in lines)
 
 
-def _lines_by_highs(model: SparseModel, n_sites: int, suffix: str) -> Iterator[str]:
-    lp = highs_lp(as_mip(model, n_sites))
+def _lines_by_highs(model: SparseModel, suffix: str) -> Iterator[str]:
+    lp = highs_lp(as_mip(model))
     lp.model_name_ = "clscbench"
-    lp.col_names_ = model.column_names(n_sites)
-    lp.row_names_ = [
-        f"served_{row}" if row < model.n_assignments else f"link_{row}"
-        for row in range(lp.num_row_)
-    ]
+    lp.col_names_ = model.column_names()
+    lp.row_names_ = model.row_names()
     writer = silent_highs()
     writer.passModel(lp)
     with tempfile.TemporaryDirectory() as folder:

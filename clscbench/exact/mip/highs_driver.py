@@ -1,7 +1,7 @@
 """Runs HiGHS on a model in matrix form."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -12,8 +12,9 @@ from scipy import sparse
 from clscbench.errors import InputError
 from clscbench.exact.mip.solver_clock import SolverClock
 from clscbench.models.arrays import Floats
-from clscbench.models.plan import Plan
 from clscbench.models.run import Run
+
+_INFEASIBLE = highspy.HighsModelStatus.kInfeasible
 
 
 class Mip(NamedTuple):
@@ -24,15 +25,15 @@ class Mip(NamedTuple):
     row_lower: Floats
     row_upper: Floats
     binary: np.ndarray
-    site_columns: list[dict[int, int]]
-    """For each direction, the column that opens each site."""
+    plan: Callable[[Sequence[float]], Any]
+    """From the columns' values."""
 
 
 def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) -> None:
     """Report each plan as it is found, so that a run which has to be killed keeps its best."""
 
     def report(x: Any) -> None:
-        run.report(Plan(*([j for j, k in own.items() if x[k] > 0.5] for own in mip.site_columns)))
+        run.report(mip.plan(x))
 
     with SolverClock(run) as clock, own_thread_pool():
         solver = silent_highs()
@@ -47,7 +48,9 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
         run.nodes = max(0, info.mip_node_count)
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             report(solver.getSolution().col_value)
-        if math.isfinite(info.mip_dual_bound):
+        if solver.getModelStatus() == _INFEASIBLE and "objective_bound" not in options:
+            run.report_infeasible()
+        elif math.isfinite(info.mip_dual_bound):
             run.report(lower_bound=info.mip_dual_bound / scale)
         solver.clear()  # its callback refers back to it, so it would not be freed on return
 

@@ -101,7 +101,7 @@ def _solve_classic(
     if isinstance(solver, PersistentSolver):
         solver.set_instance(model)
     if hasattr(solver, "_apply_solver"):  # the step between handing over and reading back
-        solver._apply_solver = clock.timed(solver._apply_solver)
+        solver._apply_solver = clock.timed(solver._apply_solver)  # noqa: SLF001 (no hook)
     else:
         clock.start()
     with tempfile.TemporaryDirectory() as folder:

@@ -31,7 +31,7 @@ class SolverClock:
         self._pause.close()
 
     def stop(self) -> None:
-        self._pause.enter_context(self._run.building())
+        self._clock = self._pause.enter_context(self._run.building())
 
     def timed(self, function: Callable[[], Any]) -> Callable[[], Any]:
         def running() -> Any:
@@ -47,4 +47,4 @@ class SolverClock:
         """Count no more than the solver's own figure, which leaves out its reading of a file."""
         if own_seconds:
             counted = self._run.elapsed - self._elapsed_before
-            self._run._clock.count_as_building(counted - own_seconds)
+            self._clock.count_as_building(counted - own_seconds)

@@ -1,4 +1,4 @@
-"""From a benchmark file's contents to an instance that says what was read and what is ignored."""
+"""From a benchmark file's contents to an instance that says what was read."""
 
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +8,7 @@ import numpy as np
 from clscbench.errors import InputError
 from clscbench.instances.layouts.contents import TITLES, Contents
 from clscbench.models.arrays import MAX_PAIRS, Floats
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
 from clscbench.models.geography import Geography
 from clscbench.models.instance import Instance
 
@@ -35,7 +36,7 @@ def build_instance(path: Path, name: str, contents: Contents, fixed_cost: float 
         cost = _rounded_down(geography) if n * m <= MAX_PAIRS else np.empty((0, 0))
     first, demand, fixed = contents.first_number, _copy(contents.demand), _copy(contents.fixed_cost)
     too_large = f"{path} is past the size limit: it was read, but it cannot be solved."
-    caveats = _ignored(path, contents, fixed_cost) if cost.size else [too_large]
+    caveats = [] if cost.size else [too_large]
     instance = (Instance if cost.size else _Oversized)(
         name,
         customers=tuple(map(str, range(first, first + n))),
@@ -49,14 +50,13 @@ def build_instance(path: Path, name: str, contents: Contents, fixed_cost: float 
         notes=(
             f"Read in the {title} format; sites are numbered from {first}.",
             *contents.notes,
-            *_capacity_notes(contents),
+            *_constraint_notes(contents),
         ),
         warnings=(*contents.warnings, *caveats),
         layout=contents.layout,
         capacity=_copy(contents.capacity),
         true_demand=demand,
-        p=contents.p,
-        single_source=contents.single_source,
+        constraints=_own_constraints(contents),
     )
     if not cost.size:
         del vars(instance)["unit_cost"]  # which uncovers the cached property
@@ -73,33 +73,17 @@ def _rounded_down(geography: Geography) -> Floats:
     return np.floor(distances, out=distances)
 
 
-def _can_bind(contents: Contents) -> bool:
-    if contents.capacity is None or contents.demand is None:
-        return False
-    return bool(contents.capacity.min() < contents.demand.sum())
+def _own_constraints(contents: Contents) -> Constraints:
+    """OR-Library's files are as well known without their capacities, so those must be asked for."""
+    is_capacitated = contents.capacity is not None and contents.layout not in ("orlib", "ufllib")
+    own = Constraints(
+        n_forward=contents.p,
+        capacitated=is_capacitated or None,
+        single_source=contents.single_source or None,
+    )
+    return own or NO_CONSTRAINTS
 
 
-def _capacity_notes(contents: Contents) -> list[str]:
-    if contents.capacity is None or _can_bind(contents):
-        return []
-    return ["Its capacities are ignored, and cannot matter: each covers the total demand."]
-
-
-def _ignored(path: Path, contents: Contents, fixed_cost: float | None) -> list[str]:
-    warnings = []
-    if _can_bind(contents):
-        warnings.append(
-            f"{path}: its capacities are ignored. The answer is that of the uncapacitated problem, "
-            "so it may overload a site and cost less than the capacitated optimum."
-        )
-    if contents.p is not None:
-        warnings.append(
-            f"{path}: its p = {contents.p} is ignored. Any number of sites may open, so the answer "
-            "is not the p-median optimum."
-        )
-    if contents.fixed_cost is None and fixed_cost is None:
-        warnings.append(
-            f"{path} has no fixed costs, so opening every site is free and best. "
-            "Give all sites one with --fixed-cost."
-        )
-    return warnings
+def _constraint_notes(contents: Contents) -> list[str]:
+    flags = [f"--{flag.replace('=', ' ')}" for flag in str(_own_constraints(contents)).split()]
+    return [f"Unless a flag says otherwise, the file implies {' '.join(flags)}."] if flags else []

@@ -11,7 +11,7 @@ from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
 from clscbench.wording import counted, listed, percent
 
-_CASE = ["instance", "model", "mode", "alpha", "beta", "gamma"]
+_CASE = ["instance", "model", "mode", "alpha", "beta", "gamma", "variant"]
 
 
 def limits_sentence(runs: pd.DataFrame) -> str:

@@ -13,6 +13,7 @@ from clscbench.reports.bench import cautions
 from clscbench.reports.bench.cases import case_table
 from clscbench.reports.bench.convergence import convergence_blocks
 from clscbench.reports.bench.figures import performance_profiles, size_figure
+from clscbench.reports.bench.infeasible import infeasible_sentences, infeasible_table
 from clscbench.reports.bench.ranking import further_scores_table, grouped_table, ranking_table
 from clscbench.reports.bench.significance import significance_blocks
 from clscbench.reports.document import THREE_DIGITS, Block, Column, Report, Section
@@ -26,7 +27,15 @@ _ONLY_THE_BEST = (
     "so confirm a winner on other seeds."
 )
 _OPTIONAL_FILES = (
-    *("by_instance", "failures", "late", "references", "size", "performance_profiles"),
+    *(
+        "by_instance",
+        "failures",
+        "late",
+        "references",
+        "infeasible",
+        "size",
+        "performance_profiles",
+    ),
     *("convergence", "convergence_[2-9]", "time_to_target", "gap_against_time"),
     *(f"{t}_{m}" for t in ("pairwise", "friedman", "critical_difference") for m in ("gap", "time")),
 )
@@ -53,6 +62,7 @@ class Scoring:
                 self.ranked if self.scores["rank"].notna().all() else self.scored
             ),
             *cautions.reference_sentences(self.scored),
+            *infeasible_sentences(self.runs),
             *left_out(self.runs, self.scored),
             *cautions.failure_sentences(self.scored),
             *cautions.flag_sentences(self.scored),
@@ -83,6 +93,7 @@ def benchmark_report(results: Results, view: View) -> Report:
         sections = [_with_caveat(section) for section in sections]
     troubles = (cautions.failure_table, cautions.late_table, cautions.reference_table)
     found: list[Block] = [table for make in troubles if (table := make(scored)).rows]
+    found += [table for table in [infeasible_table(scoring.runs)] if table.rows]
     provenance = [cautions.solver_table(scored, results.facts), environment_table(results.facts)]
     sections += [
         Section("Failures", found or ["No run failed or was late."]),

@@ -11,13 +11,11 @@ from matplotlib.collections import PolyCollection
 
 from clscbench.models.arrays import Floats
 from clscbench.models.geography import Geography
-from clscbench.models.plan import Plan
-from clscbench.models.problem import Problem
-from clscbench.reports.network.tables import serving_sites
+from clscbench.reports.network.network import Network
 from clscbench.reports.style import COLOURS, PAGE_WIDTH, plain
 
 _SEA, _LAND, _BORDER = "#e4eef5", "#fbfaf6", "#9aa3ad"
-_MOST_LABELS = 24
+_MOST_LABELS = 80
 _PANEL_POINTS = 72 * (PAGE_WIDTH - 0.2)
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
 
@@ -25,8 +23,9 @@ _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, 
 class Map:
     """A panel that shows `geography`, on coastlines and borders unless it is a plane."""
 
-    def __init__(self, panel: Axes, geography: Geography, title: str = "") -> None:
-        self.panel = panel
+    def __init__(self, panel: Axes, geography: Geography, title: str = "", across: int = 1) -> None:
+        """`across` is the number of panels side by side."""
+        self.panel, self._points = panel, _PANEL_POINTS / across
         points = np.vstack([geography.customers, geography.sites])
         on_globe = geography.unit != "plane"
         self._across_date_line = on_globe and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1
@@ -55,14 +54,10 @@ class Map:
             style: dict[str, Any] = {"alpha": 0.55, "markeredgewidth": 0, "zorder": 3}
             self.panel.plot(x, y, "o", markersize=size, color=colour, **style)
 
-    def show_plan(self, problem: Problem, plan: Plan, *, names: bool = False) -> None:
-        links = [
-            set(enumerate(serving_sites(cost, sites).tolist())) if sites else set()
-            for sites, cost in (
-                (plan.forward, problem.forward_cost),
-                (plan.reverse, problem.reverse_cost),
-            )
-        ]
+    def show_plan(self, network: Network, *, names: bool = False) -> None:
+        flows = [leg.flows for leg in network.legs.values()]
+        links = [{*zip(own.customer.tolist(), own.site.tolist(), strict=True)} for own in flows]
+        links.append(set())  # UFL has no returns
         for label, own, colour, dashes in (
             ("delivery", links[0] - links[1], COLOURS[0], "solid"),
             ("return", links[1] - links[0], COLOURS[1], "dashed"),
@@ -72,8 +67,8 @@ class Map:
                 lines = [np.array([self.customers[i], self.sites[j]]) for i, j in sorted(own)]
                 style: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.75, "linestyle": dashes}
                 _draw_lines(self.panel, lines, color=colour, label=label, **style)
-        self.show_demand(problem.demand, largest=25)
-        forward, reverse = set(plan.forward), set(plan.reverse)
+        self.show_demand(network.demand, largest=25)
+        forward, reverse = set(network.plan.forward), set(network.plan.reverse)
         kinds = (
             ("forward site", forward - reverse, "^", COLOURS[0]),
             ("reverse site", reverse - forward, "v", COLOURS[1]),
@@ -83,7 +78,7 @@ class Map:
             if chosen:
                 self.show_sites(self.sites[sorted(chosen)], label, marker, colour)
         if names and len(opened := sorted(forward | reverse)) <= _MOST_LABELS:
-            self.name(self.sites[opened], [problem.sites[j] for j in opened])
+            self.name(self.sites[opened], [network.sites[j] for j in opened])
 
     def show_sites(self, points: Floats, label: str, marker: str, colour: str) -> None:
         size = 34 if marker == "D" else 52
@@ -96,7 +91,7 @@ class Map:
         """Put each name next to its point, where it covers no other point or name, if anywhere."""
         (left, right), (bottom, top) = self.panel.get_xlim(), self.panel.get_ylim()
         shape = (top - bottom) / (right - left) * float(self.panel.get_aspect())
-        size = np.array([1, shape]) * min(_PANEL_POINTS, 0.85 * _PANEL_POINTS / shape)
+        size = np.array([1, shape]) * min(self._points, 0.85 * _PANEL_POINTS / shape)
         spots = self.panel.transLimits.transform(points) * size
         taken = [(spot, np.array([4.0, 4.0])) for spot in spots]  # centres and half sizes
         box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.75, "linewidth": 0}

@@ -1,131 +1,142 @@
-"""The answer to one network: its tables, its map and its files."""
+"""The files and the page that answer for one network."""
 
 import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import matplotlib.figure
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
 from clscbench.files import write_file
 from clscbench.instances.cities import STAND_IN_NOTE
-from clscbench.models.instance import Instance
-from clscbench.models.problem import Problem
-from clscbench.models.result import Result
-from clscbench.reports.document import Figure, Report, Section, Table
-from clscbench.reports.network.antimeridian import geojson_line
-from clscbench.reports.network.designs import DesignComparison
-from clscbench.reports.network.maps import Map, height_per_width
-from clscbench.reports.network.tables import (
-    assignment_table,
-    cost_table,
+from clscbench.reports.document import Block, Figure, Report, Section
+from clscbench.reports.network.designs import (
+    Designs,
+    common_question,
     design_conclusion,
     design_table,
-    flows,
-    site_table,
-    verdict,
 )
+from clscbench.reports.network.geojson import geojson
+from clscbench.reports.network.maps import Map, height_per_width
+from clscbench.reports.network.network import Network
+from clscbench.reports.network.question import Question
+from clscbench.reports.network.result import (
+    Result,
+    network_of,
+    question_of,
+    saved_form,
+    summary_tables,
+)
+from clscbench.reports.network.saved_plans import TABLES, make_room
+from clscbench.reports.network.site_curve import (
+    SiteCurve,
+    costs_of,
+    curve_conclusion,
+    curve_question,
+    curve_table,
+)
+from clscbench.reports.network.tables import assignment_table, verdict
+from clscbench.reports.network.tips import tips_of
 from clscbench.reports.rendering import rendered
-from clscbench.reports.style import PAGE_WIDTH, legend_below, new_figure
+from clscbench.reports.style import COLOURS, PAGE_WIDTH, legend_below, new_figure, plain_numbers
 from clscbench.reports.table_formats import as_csv
 from clscbench.reports.writing import write_report
 
 
-def write_solution(
-    instance: Instance, problem: Problem, result: Result, title: str, folder: Path
-) -> None:
-    sections = [_data_section(instance)]
-    if result.plan is not None:
-        tables = [
-            cost_table(result),
-            site_table(problem, result),
-            assignment_table(problem, result),
-        ]
-        for table in tables:
+def write_solution(result: Result, folder: Path, overwrite: bool) -> Path:
+    question, network = question_of(result), network_of(result)
+    _start(folder, overwrite, saved_form(result))
+    blocks: list[Block] = []
+    if network:
+        for table in (*summary_tables(result, in_full=True), assignment_table(network)):
             # Excel needs the byte-order mark to read UTF-8.
             write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
-        blocks: list[Table | Figure] = [*tables]
-        if instance.geography is not None:
-            figure = _network_maps("map", "The network", instance, [("", problem, result)])
-            write_file(folder / "map.png", rendered(figure, "png"))
-            blocks.insert(0, figure)
-            if instance.geography.unit != "plane":
-                write_file(
-                    folder / "network.geojson", json.dumps(_geojson(instance, problem, result))
-                )
-        sections.insert(0, Section("The plan", blocks))
-    write_report(Report(title, [verdict(result), *instance.warnings], sections), folder)
+            blocks.append(table)
+    if network and network.geography is not None:
+        figure = _maps("map", "The network", question, [("", network)])
+        write_file(folder / "map.png", rendered(figure, "png"))
+        blocks.insert(0, figure)
+        if network.geography.unit != "plane":
+            write_file(folder / "network.geojson", json.dumps(geojson(network)))
+    return _finish(folder, question, [verdict(result)], Section("The plan", blocks))
 
 
-def write_designs(
-    instance: Instance,
-    problems: Sequence[Problem],
-    designs: Sequence[DesignComparison],
-    title: str,
-    folder: Path,
-) -> None:
-    blocks: list[Table | Figure] = [design_table(designs)]
-    for problem, design in zip(problems, designs, strict=True):
-        panels = [
-            ("integrated", problem, design.integrated),
-            ("sequential", problem, design.sequential),
-        ]
-        if instance.geography is not None:
-            blocks.append(
-                _network_maps(f"map_{design.model}", design.model.upper(), instance, panels)
-            )
-    sections = [Section("Integrated against sequential design", blocks), _data_section(instance)]
-    write_report(Report(title, [*design_conclusion(designs), *instance.warnings], sections), folder)
+def write_designs(designs: Designs, folder: Path, overwrite: bool) -> Path:
+    question = common_question(designs)
+    _start(folder, overwrite, designs.to_dict())
+    blocks: list[Block] = [design_table(designs)]
+    for design in designs:
+        networks = {
+            mode: network_of(getattr(design, mode)) for mode in ("integrated", "sequential")
+        }
+        if panels := [(mode, own) for mode, own in networks.items() if own and own.geography]:
+            blocks.append(_maps(f"map_{design.model}", design.model.upper(), question, panels))
+    section = Section("Integrated against sequential design", blocks)
+    return _finish(folder, question, design_conclusion(designs), section)
 
 
-def _data_section(instance: Instance) -> Section:
-    size = f"{len(instance.customers):,} customers and {len(instance.sites):,} candidate sites."
-    return Section("Data", [size, *instance.notes])
+def write_site_curve(curve: SiteCurve, folder: Path, overwrite: bool) -> Path:
+    question, table = curve_question(curve), curve_table(curve)
+    _start(folder, overwrite, curve.to_dict())
+    write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
+    blocks: list[Block] = [table]
+    if costs := costs_of(curve):
+        figure, panel = new_figure(height=3.6)
+        for k, part in ((5, "total"), (3, "fixed"), (4, "transport")):
+            values = [row[k] for row in table.rows if row[k] is not None]
+            style: dict[str, Any] = {"color": COLOURS[(5 - k) % 3], "marker": "o^s"[5 - k]}
+            panel.plot([*costs], values, label=part, markersize=4, **style)
+        panel.set(xlabel="forward sites", ylabel="cost", ylim=(0, None))
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        plain_numbers(panel.yaxis)
+        legend_below(figure, 3)
+        blocks.insert(0, Figure(table.name, table.title, figure, " ".join(_caveats(question))))
+        best = min(costs, key=costs.__getitem__)
+        if (network := network_of(curve[best])) and network.geography:
+            blocks.append(_maps("map", "The cheapest of them", question, [("", network)]))
+    return _finish(folder, question, curve_conclusion(curve), Section("The curve", blocks))
 
 
-def _network_maps(
-    name: str, title: str, instance: Instance, panels: Sequence[tuple[str, Problem, Result]]
+def drawn_map(network: Network, axes: Axes | None) -> matplotlib.figure.Figure:
+    if axes is None:
+        return _maps("map", "", Question(), [("", network)]).drawing
+    assert network.geography is not None
+    Map(axes, network.geography).show_plan(network, names=True)
+    axes.legend(fontsize=7)
+    return axes.figure.figure
+
+
+def _start(folder: Path, overwrite: bool, answer: dict[str, Any]) -> None:
+    make_room(folder, overwrite)
+    write_file(folder / "plan.json", json.dumps(answer, indent=1))
+
+
+def _finish(folder: Path, question: Question, conclusion: list[str], answer: Section) -> Path:
+    size = "{:,} customers and {:,} candidate sites.".format(*question.size)
+    sections = [answer] * bool(answer.blocks) + [Section("Data", [size, *question.notes])]
+    optional = (*TABLES, "designs", "map", "map_??")
+    report = Report(question.title, [*conclusion, *question.warnings], sections, (), optional)
+    return write_report(report, folder)
+
+
+def _caveats(question: Question) -> list[str]:
+    return [note for note in question.notes if note == STAND_IN_NOTE]
+
+
+def _maps(
+    name: str, title: str, question: Question, panels: Sequence[tuple[str, Network]]
 ) -> Figure:
-    assert instance.geography is not None
-    height = min(6.0, PAGE_WIDTH / len(panels) * height_per_width(instance.geography)) + 0.6
+    geography = panels[0][1].geography
+    assert geography is not None
+    height = min(6.0, PAGE_WIDTH / len(panels) * height_per_width(geography)) + 0.6
     figure, axes = new_figure(1, len(panels), height=height, squeeze=False)
-    for panel, (heading, problem, result) in zip(axes[0], panels, strict=True):
-        drawn = Map(panel, instance.geography, heading)
-        if result.plan is not None:
-            drawn.show_plan(problem, result.plan, names=len(panels) == 1)
+    tips = []
+    for panel, (heading, network) in zip(axes[0], panels, strict=True):
+        drawn = Map(panel, geography, heading, across=len(panels))
+        drawn.show_plan(network, names=True)
+        tips += tips_of(network, drawn)
     legend_below(figure, 6)
-    caveats = [note for note in instance.notes if note == STAND_IN_NOTE]
-    return Figure(
-        name, title, figure, " ".join(["Grey circles are customers, sized by demand.", *caveats])
-    )
-
-
-def _geojson(instance: Instance, problem: Problem, result: Result) -> dict[str, Any]:
-    assert instance.geography is not None and result.plan is not None
-    customers, sites = instance.geography.customers.tolist(), instance.geography.sites.tolist()
-
-    def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
-        geometry = {"type": shape, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-    opened = sorted({*result.plan.forward, *result.plan.reverse})
-    features = [
-        feature("Point", sites[j], kind="site", name=row[0], role=row[1])
-        for j, row in zip(opened, site_table(problem, result).rows, strict=True)
-    ]
-    features += [
-        feature("Point", point, kind="customer", name=name, demand=demand)
-        for point, name, demand in zip(
-            customers, problem.customers, instance.demand.tolist(), strict=True
-        )
-    ]
-    for direction, flow in flows(problem, result).items():
-        features += [
-            feature(
-                *geojson_line(sites[j], customers[i]),
-                kind=direction,
-                site=problem.sites[j],
-                customer=problem.customers[i],
-                cost=flow.cost[i],
-            )
-            for i, j in enumerate(flow.site)
-        ]
-    return {"type": "FeatureCollection", "features": features}
+    note = "Grey circles are customers, sized by demand. Hover over a place for its figures."
+    return Figure(name, title, figure, " ".join([note, *_caveats(question)]), tips)

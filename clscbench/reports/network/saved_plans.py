@@ -1,26 +1,32 @@
-"""The JSON of a solved network, which says where its instance came from."""
+"""The files of a solved network, and reading its plan.json."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError
-from clscbench.instances.loading import is_built_in
-from clscbench.models.instance import Instance
+from clscbench.files import refuse_to_overwrite
 from clscbench.readers.text import read_text
 
 PLAN_FORMAT = 1
+TABLES = ("costs", "sites", "assignments", "split_flows", "coverage", "site_curve")
+_BESIDE_THE_PAGE = (*(f"{name}.csv" for name in TABLES), "network.geojson", "map.png")
 
 
-def origin(source: str, options: dict[str, Any], instance: Instance) -> dict[str, Any]:
-    """`source` and `options` are the arguments that `load` needs to read the instance again."""
-    return {
-        "instance": instance.name,
-        "notes": [*instance.notes, *instance.warnings],
-        "source": source if is_built_in(source) else str(Path(source).absolute()),
-        "options": {k: str(v.absolute()) if isinstance(v, Path) else v for k, v in options.items()},
-        "format_version": PLAN_FORMAT,
-    }
+def refuse_earlier_answer(folder: Path) -> None:
+    names = ("plan.json", "report.html", "tables", "figures", *_BESIDE_THE_PAGE)
+    refuse_to_overwrite(folder / name for name in names)
+
+
+def make_room(folder: Path, overwrite: bool) -> None:
+    """An earlier answer's map or flows would mislead beside one that has none."""
+    if not overwrite:
+        refuse_earlier_answer(folder)
+    for name in _BESIDE_THE_PAGE:
+        if name.endswith(".csv") and not (folder / "tables" / name).exists():
+            continue  # not ours: it may be the user's own table of sites
+        if (folder / "plan.json").exists():
+            (folder / name).unlink(missing_ok=True)
 
 
 def read_plan(path: Path) -> dict[str, Any]:

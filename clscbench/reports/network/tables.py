@@ -1,70 +1,45 @@
-"""One plan, or one comparison of designs, in words and tables."""
+"""One plan in words and tables."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from clscbench.models.arrays import Floats, Ints
-from clscbench.models.problem import Problem
-from clscbench.models.result import Result
+from clscbench.models.answer import Answer
+from clscbench.models.arrays import Floats
+from clscbench.models.checker import Costs
 from clscbench.reports.document import Cell, Column, Table
-from clscbench.reports.network.designs import DesignComparison
+from clscbench.reports.network.network import Leg, Network
 
-
-class Flow(NamedTuple):
-    """For each customer, in one direction."""
-
-    site: Ints
-    volume: Floats
-    cost: Floats
-
-
-def serving_sites(cost: Floats, sites: tuple[int, ...]) -> Ints:
-    return np.asarray(np.array(sites)[cost[:, list(sites)].argmin(axis=1)])
-
-
-def flows(problem: Problem, result: Result) -> dict[str, Flow]:
-    assert result.plan is not None
-    directions = {
-        "delivery": (result.plan.forward, problem.demand, problem.forward_cost),
-        "return": (result.plan.reverse, problem.returns, problem.reverse_cost),
-    }
-    found = {}
-    for name, (sites, volume, cost) in directions.items():
-        if sites:
-            served = serving_sites(cost, sites)
-            found[name] = Flow(served, volume, cost[np.arange(len(served)), served])
-    return found
+_MOST_DISTANCES = 10
 
 
 def money_format(amount: float) -> str:
     return ",.2f" if amount >= 1000 or amount == 0 else ".6g"
 
 
-def verdict(result: Result) -> str:
-    timing = f"{result.seconds:.3g} s" + (
-        f", plus {result.build_seconds:.3g} s to build the model" if result.build_seconds else ""
+def verdict(answer: Answer) -> str:
+    timing = f"{answer.seconds:.3g} s" + (
+        f", plus {answer.build_seconds:.3g} s to build the model" if answer.build_seconds else ""
     )
-    if result.objective is None:
-        return f"No solution was found ({timing})."
-    style = money_format(result.objective)
+    if answer.status == "infeasible":
+        return f"Infeasible: {answer.reason}."
+    if answer.objective is None:
+        return f"No solution was found ({timing}). That does not prove that there is none."
+    style = money_format(answer.objective)
     proof = "This solver gives no lower bound, so the gap is unknown"
-    if result.gap is not None:
-        proof = f"Lower bound {result.lower_bound:{style}}, gap {result.gap:.4%}"
+    if answer.gap is not None:
+        proof = f"Lower bound {answer.lower_bound:{style}}, gap {answer.gap:.4%}"
     return (
-        f"{result.status.capitalize()}: total cost {result.objective:{style}}. {proof} ({timing})."
+        f"{answer.status.capitalize()}: total cost {answer.objective:{style}}. {proof} ({timing})."
     )
 
 
-def cost_table(result: Result) -> Table:
-    assert result.costs is not None and result.plan is not None
-    costs = result.costs
+def cost_table(costs: Costs, has_returns: bool) -> Table:
     rows: list[list[Cell]] = [
         ["forward fixed", costs.forward_fixed],
         ["forward transport", costs.forward_transport],
     ]
-    if result.plan.reverse:
+    if has_returns:
         rows += [
             ["reverse fixed", costs.reverse_fixed],
             ["reverse transport", costs.reverse_transport],
@@ -75,67 +50,95 @@ def cost_table(result: Result) -> Table:
     return Table("costs", "Cost split", columns, [*rows, ["total", costs.total]])
 
 
-def site_table(problem: Problem, result: Result) -> Table:
-    assert result.plan is not None
-    forward, reverse = set(result.plan.forward), set(result.plan.reverse)
-    columns = [Column("site"), Column("role")]
-    rows: list[list[Cell]] = []
-    found = flows(problem, result)
-    for direction in found:
-        columns += [Column("customers", ",d", direction), Column("volume", ",.1f", direction)]
-    for j in sorted(forward | reverse):
-        role = "joint" if j in forward & reverse else "forward" if j in forward else "reverse"
-        rows.append([problem.sites[j], role])
-        for flow in found.values():
-            rows[-1] += [int((flow.site == j).sum()), float(flow.volume[flow.site == j].sum())]
-    counts = f"{len(forward)} forward" + (f", {len(reverse)} reverse" if reverse else "")
+def site_table(network: Network) -> Table:
+    columns, opened = [Column("site"), Column("role")], network.open_sites
+    rows: list[list[Cell]] = [[network.sites[j], network.role(j)] for j in opened]
+    for name, leg in network.legs.items():
+        columns += [Column("customers", ",d", name), Column("volume", ",.1f", name)]
+        if leg.capacity is not None:
+            columns += [Column("capacity", ",.1f", name), Column("used, %", ".1f", name)]
+        served = np.bincount(leg.flows.site, minlength=len(network.sites)).tolist()
+        loads = leg.flows.loads(len(network.sites)).tolist()
+        for j, row in zip(opened, rows, strict=True):
+            row += [served[j], loads[j]]
+            if leg.capacity is not None:
+                capacity = capacity_of(leg, j)
+                row += [capacity, 100 * loads[j] / capacity if capacity else None]
+    plan = network.plan
+    counts = f"{len(plan.forward)} forward" + (
+        f", {len(plan.reverse)} reverse" * bool(plan.reverse)
+    )
     return Table("sites", f"Open sites: {counts}", columns, rows)
 
 
-def assignment_table(problem: Problem, result: Result) -> Table:
-    columns = [Column("customer")]
-    rows: list[list[Cell]] = [[name] for name in problem.customers]
-    for direction, flow in flows(problem, result).items():
-        columns += [Column("site", group=direction)]
-        columns += [Column("volume", ",.1f", direction), Column("cost", ",.2f", direction)]
-        for row, j, volume, cost in zip(rows, *flow, strict=True):
-            row += [problem.sites[j], volume, cost]
+def capacity_of(leg: Leg, site: int) -> float | None:
+    """None where the site is closed in this direction, or has no limit."""
+    if leg.capacity is None or site not in leg.sites or math.isinf(leg.capacity[site]):
+        return None
+    return float(leg.capacity[site])
+
+
+def assignment_table(network: Network) -> Table:
+    """A row for each customer, and one more for each further site that shares its volume."""
+    columns, blanks = [Column("customer")], []
+    by_customer: list[list[list[list[Cell]]]] = []
+    for name, leg in network.legs.items():
+        shares = [Column("share, %", ".1f", name)] * (leg.capacity is not None)
+        amounts = [Column("volume", ",.1f", name), Column("cost", ",.2f", name), *shares]
+        columns += [Column("site", group=name), *amounts]
+        blanks.append(["", *[None] * len(amounts)])
+        by_customer.append([[] for _ in network.customers])
+        for i, j, share, volume, cost in zip(*(part.tolist() for part in leg.flows), strict=True):
+            by_customer[-1][i].append(
+                [network.sites[j], volume, cost, *[100 * share] * len(shares)]
+            )
+    rows: list[list[Cell]] = []
+    for name, *legs in zip(network.customers, *by_customer, strict=True):
+        for k in range(max(map(len, legs))):
+            parts = (own[k] if k < len(own) else b for own, b in zip(legs, blanks, strict=True))
+            rows.append([name, *(cell for part in parts for cell in part)])
     return Table("assignments", "Assignments", columns, rows)
 
 
-def design_table(designs: Sequence[DesignComparison]) -> Table:
-    style = money_format(designs[0].integrated.objective or 0)
-    columns = [Column("model")]
-    for mode in ("integrated", "sequential"):
-        columns += [Column("cost", style, mode), Column("sites", group=mode)]
-    columns += [Column("value, %", ".2f")]
-    columns += [Column(direction, ".2f", "similarity") for direction in ("forward", "reverse")]
+def split_table(network: Network) -> Table:
     rows: list[list[Cell]] = []
-    for design in designs:
-        rows.append([design.model.upper()])
-        for result in (design.integrated, design.sequential):
-            rows[-1] += [
-                result.objective,
-                f"{len(result.forward_sites)} + {len(result.reverse_sites)}",
-            ]
-        value = design.value_of_integration
-        rows[-1] += [value and 100 * value, design.forward_similarity, design.reverse_similarity]
-    note = (
-        "Sites are forward + reverse. The value of integration is what sequential design costs "
-        "more. A similarity ratio of 0 means the same sites."
-    )
-    return Table("designs", "Integrated against sequential design", columns, rows, note)
+    for name, leg in network.legs.items():
+        flows = leg.flows
+        for k in np.flatnonzero(np.bincount(flows.customer)[flows.customer] > 1):
+            ends = [network.customers[flows.customer[k]], name, network.sites[flows.site[k]]]
+            rows.append([*ends, float(flows.volume[k]), float(100 * flows.share[k])])
+    columns = [*map(Column, ("customer", "flow", "site"))]
+    columns += [Column("volume", ",.1f"), Column("share, %", ".1f")]
+    return Table("split_flows", "Customers served by several sites", columns, rows)
 
 
-def design_conclusion(designs: Sequence[DesignComparison]) -> list[str]:
-    values = [
-        f"{design.value_of_integration:z.2%} under {design.model.upper()}"
-        for design in designs
-        if design.value_of_integration is not None
+def coverage_table(network: Network) -> Table:
+    """Without rows if the data have no distances."""
+    legs = {
+        name: (leg.lengths, leg.flows.volume)
+        for name, leg in network.legs.items()
+        if leg.lengths is not None and leg.flows.volume.any()
+    }
+    longest = max((lengths[volume > 0].max() for lengths, volume in legs.values()), default=None)
+    rows: list[list[Cell]] = [
+        [limit, *(100 * _share_within(limit, *own) for own in legs.values())]
+        for limit in ([] if longest is None else _round_distances(float(longest)))
     ]
-    sentences = (
-        [f"Designing one direction after the other adds {', '.join(values)}."] if values else []
-    )
-    if any(r.status != "optimal" for d in designs for r in (d.integrated, d.sequential)):
-        sentences.append("Not every plan is proven optimal, so these values may be off.")
-    return sentences
+    columns = [Column(", ".join(filter(None, ["within", network.distance_unit])), ",.6g")]
+    columns += [
+        Column(f"{'demand' if name == 'delivery' else 'returns'}, %", ".1f") for name in legs
+    ]
+    note = "The last distance is the longest that any volume travels."
+    return Table("coverage", "Volume within each distance of its site", columns, rows, note)
+
+
+def _share_within(limit: float, lengths: Floats, volume: Floats) -> float:
+    return float(volume[lengths <= limit * (1 + 1e-12)].sum() / volume.sum())
+
+
+def _round_distances(longest: float) -> list[float]:
+    if not longest:
+        return [0.0]
+    power = 10.0 ** math.floor(math.log10(longest / _MOST_DISTANCES))
+    step = next(k * power for k in (1, 2, 5, 10) if longest <= _MOST_DISTANCES * k * power)
+    return [*(float(f"{k * step:.6g}") for k in range(1, math.ceil(longest / step))), longest]

@@ -21,6 +21,15 @@ def say(sentences: Iterable[str]) -> None:
         )
 
 
+def show(summary: str) -> None:
+    """Its sentences are wrapped, and its indented tables are not."""
+    for line in summary.split("\n"):
+        if line.startswith("  "):
+            print(line)
+        else:
+            say([line])
+
+
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
         print(f"warning: {one_line(str(warning))}", file=sys.stderr)
@@ -31,6 +40,11 @@ def print_json(answer: Any) -> None:
 
 
 def print_table(table: Table) -> None:
+    print(table_text(table))
+
+
+def table_text(table: Table) -> str:
+    """It starts with an empty line."""
     rows = [
         [c.title for c in table.columns],
         *([*map(one_line, row)] for row in table.text_rows()),
@@ -48,9 +62,8 @@ def print_table(table: Table) -> None:
         for row in rows
     ]
     lines.insert(1, ["-" * width for width in widths])
-    print(f"\n{table.title}")
-    for line in filter(None, (groups, *lines)):
-        print("  " + "  ".join(line).rstrip())
+    body = ("  " + "  ".join(line).rstrip() for line in (groups, *lines) if line)
+    return "\n".join(["", table.title, *body])
 
 
 def print_report(report: Report, folder: Path) -> None:

@@ -1,0 +1,58 @@
+"""Refuses arguments of the wrong type at the door of a public function."""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from functools import wraps
+from numbers import Integral
+from types import UnionType
+from typing import Any, SupportsFloat, TypeVar, cast
+
+from clscbench.errors import InputError, require, unknown_name
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A name means the same throughout the interface. Others are checked where they are used.
+_KINDS: list[tuple[type | UnionType, str, str]] = [
+    (SupportsFloat, "a number", "time_limit reference_time target_gap tolerance warm_up"),
+    (SupportsFloat, "a number", "memory_limit"),
+    (Integral, "a whole number", "seed repeats jobs"),
+    (str | os.PathLike, "a path", "out path folder repo baseline new"),
+    (str, "text", "revisions good bad build scheduler reference"),
+    (Mapping, "a dict", "pair labels reading"),
+]
+_KIND_OF = {name: (kind, wanted) for kind, wanted, names in _KINDS for name in names.split()}
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """Both what our users catch, and what Python would have raised."""
+
+
+def checked_arguments(function: Function) -> Function:
+    signature = inspect.signature(function)
+    parameters = signature.parameters
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name in keywords.keys() - parameters.keys():
+            raise UnknownKeywordError(str(unknown_name("option", name, parameters)))
+        for name, value in (*zip(parameters, arguments, strict=False), *keywords.items()):
+            if value is not (default := parameters[name].default):
+                _check(name, value, default)
+        return function(*arguments, **keywords)
+
+    return cast(Function, checked)
+
+
+def _check(name: str, value: Any, default: Any) -> None:
+    if isinstance(default, bool):
+        require(name, value, bool | SupportsFloat | None, "True or False")
+    elif name in _KIND_OF:
+        require(name, value, *_KIND_OF[name])
+        if getattr(value, "ndim", 0):
+            raise InputError(f"{name} must be {_KIND_OF[name][1]}, not an array")
+
+
+def as_list(value: Any) -> list[Any]:
+    several = isinstance(value, list | tuple | range | set) or getattr(value, "ndim", 0) == 1
+    return list(value) if several else [value]

@@ -1,0 +1,186 @@
+"""Facility location as a kind of problem for the harness."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+
+from clscbench.instances.known_values import known_value
+from clscbench.instances.miniatures import miniature_constraints, miniature_instance
+from clscbench.instances.unused import unused_data
+from clscbench.models.arrays import check_size, non_negative
+from clscbench.models.building import constraint_fields
+from clscbench.models.case import Case, Known, digest_of
+from clscbench.models.constraints import CAPACITIES, NO_CONSTRAINTS, SINGLE_SOURCE, Constraints
+from clscbench.models.instance import (
+    DEFAULT_ALPHA,
+    DEFAULT_BETA,
+    DEFAULT_GAMMA,
+    Instance,
+    in_force,
+    too_far,
+)
+from clscbench.models.plan import Plan
+from clscbench.models.plan_text import numbers_text, plan_text
+from clscbench.models.problem import Problem, needs_of
+from clscbench.models.run import Design
+from clscbench.models.sequential import design_of
+from clscbench.models.validation import model_name
+
+
+@dataclass(frozen=True)
+class LocationCase(Case):
+    """One problem and one kind of design. A parameter is None if it is per row, or unused."""
+
+    instance: Instance
+    model: str
+    sequential: bool
+    alpha: float | None
+    beta: float | None
+    gamma: float | None
+    sweep: str = ""
+    saving: float | None = None
+    constraints: Constraints = NO_CONSTRAINTS
+    """As they were asked for, without the instance's own."""
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        model: str | None = None,
+        *,
+        sequential: bool = False,
+        alpha: float | None = None,
+        beta: float | None = None,
+        gamma: float | None = None,
+        saving: float | None = None,
+        constraints: Constraints | None = None,
+    ) -> "LocationCase":
+        """Validate the parameters, and fill in those left out."""
+        model = model_name(model or instance.default_model)
+        check_size(len(instance.customers), len(instance.sites), instance.name)
+        design_of(model, sequential)
+
+        def settled(name: str, value: float | None, default: float | None) -> float | None:
+            value = default if value is None else float(non_negative(name, value, ()))
+            return None if model == "ufl" else value
+
+        return cls(
+            instance,
+            model,
+            sequential,
+            settled("alpha", alpha, DEFAULT_ALPHA if instance.return_rate is None else None),
+            settled("beta", beta, DEFAULT_BETA if instance.reverse_fixed_cost is None else None),
+            settled("gamma", gamma, DEFAULT_GAMMA),
+            saving=saving,
+            constraints=constraints or NO_CONSTRAINTS,
+        ).validated()
+
+    def validated(self) -> "LocationCase":
+        """A saving above its limit, or an unknown site, is bad input and not a failed run."""
+        if self.saving is not None or self.instance.saving is not None or self.needs:
+            self.problem()
+        return self
+
+    @property
+    def mode(self) -> str:
+        return "sequential" if self.sequential else "integrated"
+
+    @property
+    def design(self) -> Design:
+        return design_of(self.model, self.sequential)
+
+    @property
+    def provers(self) -> tuple[str, ...]:
+        return ("highs",) if SINGLE_SOURCE in self.needs else ("highs", "branch-and-bound")
+
+    @property
+    def overhead_seconds(self) -> float:
+        """Checking split flows takes a linear program."""
+        return self.instance.unit_cost.size * (1e-5 if CAPACITIES in self.needs else 1e-7)
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        return needs_of(self._limits) if self._limits else frozenset()
+
+    @cached_property
+    def key(self) -> str:
+        parameters = (self.alpha, self.beta, self.gamma, self.saving)
+        limits = [self._limits_digest()] if self.needs else []
+        return digest_of(self.instance.digest, self.model, self.mode, *parameters, *limits)
+
+    def columns(self) -> dict[str, Any]:
+        return {
+            "kind": "location",
+            "model": self.model,
+            "mode": self.mode,
+            "alpha": self.alpha,
+            "beta": self.beta,
+            "gamma": self.gamma,
+            "sweep": self.sweep,
+            "variant": str(self.constraints) if self.constraints is not NO_CONSTRAINTS else "",
+            "n_customers": len(self.instance.customers),
+            "n_sites": len(self.instance.sites),
+        }
+
+    def problem(self) -> Problem:
+        return self.instance.problem(
+            self.model,
+            alpha=self.alpha,
+            beta=self.beta,
+            gamma=self.gamma,
+            saving=self.saving,
+            constraints=self.constraints,
+        )
+
+    def miniature(self) -> "LocationCase":
+        constraints = miniature_constraints(self.needs)
+        return LocationCase.of(miniature_instance(), self.model, constraints=constraints)
+
+    def plan_text(self, plan: Plan) -> str:
+        return plan_text(plan)
+
+    def plan_columns(self, plan: Plan) -> dict[str, str]:
+        return {
+            "forward_sites": numbers_text(plan.forward),
+            "reverse_sites": numbers_text(plan.reverse),
+            "plan": plan_text(plan) if SINGLE_SOURCE in self.needs else "",
+        }
+
+    def known(self) -> Known | None:
+        if self.needs:
+            return known_value(self.key)
+        if self.model == "ufl" and self.instance.best_known is not None:
+            return Known(self.instance.best_known, self.instance.known_optimal)
+        return None
+
+    def warnings(self) -> list[str]:
+        return [*self.instance.warnings, *unused_data(self.instance, self.model, self.constraints)]
+
+    def notes(self) -> list[str]:
+        return [*self.instance.notes, *self.warnings()]
+
+    @cached_property
+    def _limits(self) -> dict[str, Any]:
+        """The constraint fields of its problem, if anything sets any."""
+        if self.constraints is NO_CONSTRAINTS and self.instance.constraints is NO_CONSTRAINTS:
+            return {}
+        limits = in_force(self.instance, self.model, self.constraints)
+        return constraint_fields(limits, self.model, self.instance.sites)
+
+    def _limits_digest(self) -> str:
+        """Of what the constraints amount to, so that a file's own equal the same by flags."""
+        instance, parts = self.instance, dict(self._limits)
+        parts["max_distance"] = too_far(instance, parts["max_distance"])
+        if CAPACITIES in self.needs:
+            parts["volume"] = (
+                instance.demand if instance.true_demand is None else instance.true_demand
+            )
+        content = sha256()
+        for name, value in sorted(parts.items()):
+            if isinstance(value, np.ndarray):
+                value = sha256(value.astype(value.dtype.newbyteorder("<")).tobytes()).hexdigest()
+            content.update(f"{name}={value};".encode() if value else b"")
+        return content.hexdigest()[:16]

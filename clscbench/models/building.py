@@ -1,0 +1,129 @@
+"""From unit costs and parameters to the fields of a `Problem`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clscbench.errors import InputError, require
+from clscbench.models.arrays import (
+    MAX_VALUE,
+    Floats,
+    as_floats,
+    check_size,
+    non_negative,
+    read_only,
+)
+from clscbench.models.constraints import (
+    NO_CONSTRAINTS,
+    OF_RETURNS,
+    SITE_LISTS,
+    Constraints,
+    flag_of,
+    given,
+)
+from clscbench.models.site_names import site_numbers
+from clscbench.models.validation import as_names, model_name, refuse_stranded
+
+DEFAULT_SAVING_SHARE = 0.25
+
+
+def problem_fields(
+    cost: ArrayLike,
+    fixed_cost: ArrayLike,
+    model: str,
+    *,
+    demand: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    gamma: ArrayLike,
+    reverse_fixed_cost: ArrayLike | None,
+    saving: ArrayLike | None,
+    customers: Sequence[str] | None,
+    sites: Sequence[str] | None,
+    constraints: Constraints | None,
+    too_far: np.ndarray | None = None,
+) -> dict[str, Any]:
+    """`too_far` marks the links past the maximum distance, where `cost` is no distance."""
+    model = model_name(model)
+    unit = as_floats("cost", cost)
+    if unit.ndim != 2:
+        raise InputError(f"cost must be a customers × sites matrix, not shape {unit.shape}")
+    n, m = unit.shape
+    check_size(n, m)
+    customers, sites = _names("customers", customers, n), _names("sites", sites, m)
+    limits = constraint_fields(constraints, model, sites)
+    forbidden = None
+    if not (unit.min() >= 0 and unit.max() <= MAX_VALUE):
+        non_negative("cost", unit, (n, m), allow_infinite=True)
+        refuse_stranded(unit, customers)
+        forbidden = np.isinf(unit)
+    if limits["max_distance"] is not None:
+        too_far = unit > limits["max_distance"] if too_far is None else too_far
+        forbidden = too_far if forbidden is None else forbidden | too_far
+    delivered = non_negative("demand", demand, (n,)) * np.ones(n)
+    returned = non_negative("alpha", alpha, (n,)) * delivered
+    ratio = non_negative("gamma", gamma, (n, m))
+    fixed = non_negative("fixed cost", fixed_cost, (m,)) * np.ones(m)
+    reverse_fixed = non_negative("beta", beta, (m,)) * fixed
+    if reverse_fixed_cost is not None:
+        reverse_fixed[:] = non_negative("reverse fixed cost", reverse_fixed_cost, (m,))
+    if saving is None:
+        saving = DEFAULT_SAVING_SHARE * np.minimum(fixed, reverse_fixed) * (model == "cl")
+    else:
+        saving = non_negative("saving", saving, (m,)) * np.ones(m)
+        if model != "cl" and saving.any():
+            raise InputError(f"only the cl model has a saving; {model} has none")
+    forward = _flow_cost(unit, delivered[:, None], forbidden)
+    reverse = None if model == "ufl" else _flow_cost(unit, returned[:, None] * ratio, forbidden)
+    return limits | {
+        "model": model,
+        "forward_cost": forward,
+        "reverse_cost": reverse,
+        "forward_fixed": read_only(fixed),
+        "reverse_fixed": read_only(reverse_fixed),
+        "saving": read_only(saving),
+        "demand": read_only(delivered),
+        "returns": read_only(returned),
+        "customers": customers,
+        "sites": sites,
+    }
+
+
+def constraint_fields(
+    constraints: Constraints | None, model: str, sites: Sequence[str]
+) -> dict[str, Any]:
+    """With sites by number, and a capacity for each site."""
+    require("constraints", constraints, Constraints | None, "a Constraints object")
+    asked = given(constraints or NO_CONSTRAINTS)
+    if model == "ufl" and (named := [name for name in OF_RETURNS if name in asked]):
+        raise InputError(f"{flag_of(named[0])} needs a model with returns: cl, fd or rd, not ufl")
+    found = {name: asked.get(name) for name in ("n_forward", "n_reverse", "max_distance")}
+    for name in SITE_LISTS:
+        found[name] = site_numbers(sites, asked.get(name, ()), flag_of(name))
+    for field, name in (("forward_capacity", "capacity"), ("reverse_capacity",) * 2):
+        found[field] = None
+        if name in asked:
+            values = non_negative(flag_of(name), asked[name], (len(sites),), allow_infinite=True)
+            found[field] = read_only(values * np.ones(len(sites)))
+    has_capacity = "capacity" in asked or "reverse_capacity" in asked
+    if asked.get("capacitated") and not has_capacity:
+        raise InputError("--capacitated: the data have no capacities. Give one with --capacity.")
+    return found | {"single_source": has_capacity and asked.get("single_source", False)}
+
+
+def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    listed = tuple(map(str, range(count))) if names is None else as_names(kind, names)
+    if len(listed) != count:
+        raise InputError(f"{len(listed)} names were given for {count} {kind}")
+    return listed
+
+
+def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:
+    if forbidden is None:
+        return read_only(unit * volume)
+    with np.errstate(invalid="ignore"):
+        cost = unit * volume
+    cost[forbidden] = np.inf  # also where no volume moves, and 0·∞ gave NaN
+    return read_only(cost)

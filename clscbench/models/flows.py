@@ -1,0 +1,96 @@
+"""Who serves whom under a plan: the checker's own account, for the tables and maps too."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from clscbench.models.arrays import Floats, Ints
+from clscbench.models.plan import InvalidPlanError
+from clscbench.models.tolerances import LOAD_TOLERANCE
+
+if TYPE_CHECKING:
+    from clscbench.models.problem import Direction, Problem
+
+
+class Flows(NamedTuple):
+    """An entry for each link in use in one direction, in the order of the customers."""
+
+    customer: Ints
+    site: Ints
+    share: Floats
+    """Y_ij"""
+    volume: Floats
+    cost: Floats
+
+    def loads(self, n_sites: int) -> Floats:
+        return np.bincount(self.site, self.volume, n_sites).astype(np.float64)
+
+
+def flows_of(
+    problem: Problem,
+    direction: Direction,
+    sites: tuple[int, ...],
+    assignment: tuple[int, ...] | None,
+) -> Flows:
+    if assignment is not None:
+        return _assigned(problem, direction, sites, assignment)
+    opened = np.array(sites)
+    cost = direction.cost[:, opened]
+    nearest = _whole(direction, opened[cost.argmin(axis=1)])
+    if np.isinf(nearest.cost.max()):
+        customer = problem.customers[nearest.cost.argmax()]
+        raise InvalidPlanError(f"no open {direction.name} site can serve customer {customer!r}")
+    if direction.capacity is None:
+        return nearest
+    # Imported whether or not it is needed, so that a solver's warm-up pays for the import.
+    from clscbench.models.split_flows import cheapest_shares
+
+    if _overloaded(direction, nearest) is None:
+        return nearest
+    if (found := cheapest_shares(cost, direction.volume, direction.capacity[opened])) is None:
+        raise InvalidPlanError(
+            f"the open {direction.name} sites, with a capacity of "
+            f"{direction.capacity[opened].sum():,.12g}, cannot take the volume of "
+            f"{direction.volume.sum():,.12g} over the allowed links"
+        )
+    i, k, share = found
+    return Flows(i, opened[k], share, share * direction.volume[i], share * cost[i, k])
+
+
+def _whole(direction: Direction, site: Ints) -> Flows:
+    customer = np.arange(len(site))
+    cost = direction.cost[customer, site]
+    return Flows(customer, site, np.ones(len(site)), direction.volume, cost)
+
+
+def _assigned(
+    problem: Problem, direction: Direction, sites: tuple[int, ...], assignment: tuple[int, ...]
+) -> Flows:
+    if shut := set(assignment).difference(sites):
+        customer = problem.customers[assignment.index(min(shut))]
+        raise InvalidPlanError(
+            f"customer {customer!r} is assigned to {direction.name} site {min(shut)}, "
+            "which is not open"
+        )
+    flows = _whole(direction, np.array(assignment))
+    if np.isinf(flows.cost[i := flows.cost.argmax()]):
+        raise InvalidPlanError(
+            f"the link from customer {problem.customers[i]!r} to {direction.name} site "
+            f"{problem.sites[assignment[i]]!r} is forbidden"
+        )
+    if (j := _overloaded(direction, flows)) is not None:
+        assert direction.capacity is not None
+        raise InvalidPlanError(
+            f"{direction.name} site {problem.sites[j]!r} has a load of "
+            f"{flows.loads(problem.n_sites)[j]:,.12g}, above its capacity of "
+            f"{direction.capacity[j]:,.12g}"
+        )
+    return flows
+
+
+def _overloaded(direction: Direction, flows: Flows) -> int | None:
+    assert direction.capacity is not None
+    over = flows.loads(len(direction.capacity)) > direction.capacity * (1 + LOAD_TOLERANCE)
+    return int(over.argmax()) if over.any() else None

@@ -1,0 +1,61 @@
+"""What a kind of problem gives the harness, which knows no more of it than this.
+
+docs/problem-kinds.md walks through an example.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+
+class Priced(Protocol):
+    """A checker's account of a plan."""
+
+    @property
+    def total(self) -> float: ...
+
+
+class Formulation(NamedTuple):
+    model: Any
+    """A linear Pyomo model to be minimised, whose variables are binary or non-negative."""
+    plan: Callable[[Callable[[Any], float]], Any]
+    """Reads the plan off a solution, given a function from a variable to its value."""
+    scale: float = 1.0
+    """The model's objective over the plan's cost."""
+
+
+class AnyProblem(ABC):
+    """What a solver is given. No plan costs less than zero."""
+
+    @property
+    @abstractmethod
+    def needs(self) -> frozenset[str]:
+        """What a solver must declare that it handles."""
+
+    @abstractmethod
+    def checked(self, plan: Any) -> tuple[Any, Priced]:
+        """The checker, which shares no code with a solver.
+
+        Parameters
+        ----------
+        plan
+            Whatever a solver has handed in.
+
+        Returns
+        -------
+        tuple
+            The plan as it is to be stored, and its costs.
+
+        Raises
+        ------
+        CheckError
+            If it is no plan, or breaks a constraint.
+        """
+
+    @abstractmethod
+    def formulation(self) -> Formulation:
+        """The problem as a MIP, for `highs` and `pyomo:NAME`."""
+
+    def plain_infeasibility(self) -> str:
+        """Why there is no plan, where that takes no search to prove; otherwise empty."""
+        return ""

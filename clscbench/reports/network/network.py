@@ -1,0 +1,62 @@
+"""A plan with all that its tables and maps show. It is small: it keeps no matrix of costs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from clscbench.models.arrays import Floats
+from clscbench.models.checker import plan_flows
+from clscbench.models.flows import Flows
+from clscbench.models.geography import Geography
+from clscbench.models.instance import Instance, link_lengths
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+
+
+class Leg(NamedTuple):
+    """The deliveries, or the returns."""
+
+    sites: tuple[int, ...]
+    flows: Flows
+    capacity: Floats | None
+    lengths: Floats | None
+    """Of each flow's link, where the data have distances."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    customers: tuple[str, ...]
+    sites: tuple[str, ...]
+    demand: Floats
+    plan: Plan
+    legs: dict[str, Leg]
+    geography: Geography | None
+    is_constrained: bool
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan, instance: Instance | None = None) -> "Network":
+        legs = {}
+        parts = zip(
+            ("delivery", "return"), problem.directions, plan_flows(problem, plan), strict=False
+        )
+        for name, direction, flows in parts:
+            lengths = link_lengths(instance, flows.customer, flows.site) if instance else None
+            legs[name] = Leg(getattr(plan, direction.name), flows, direction.capacity, lengths)
+        geography = instance.geography if instance else None
+        places = (problem.customers, problem.sites, problem.demand)
+        return cls(*places, plan, legs, geography, bool(problem.needs))
+
+    @property
+    def open_sites(self) -> list[int]:
+        return sorted({j for leg in self.legs.values() for j in leg.sites})
+
+    @property
+    def distance_unit(self) -> str:
+        """Empty on a plane, or for a matrix that names none."""
+        return (
+            "" if self.geography is None or self.geography.unit == "plane" else self.geography.unit
+        )
+
+    def role(self, site: int) -> str:
+        if site not in self.plan.forward:
+            return "reverse"
+        return "joint" if site in self.plan.reverse else "forward"

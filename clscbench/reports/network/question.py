@@ -1,0 +1,51 @@
+"""What was asked, as an answer repeats it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, given
+from clscbench.reports.network.saved_plans import PLAN_FORMAT
+
+
+@dataclass(frozen=True)
+class Question:
+    instance: str = ""
+    size: tuple[int, int] = (0, 0)
+    model: str = ""
+    mode: str = ""
+    parameters: Mapping[str, float | None] = field(default_factory=dict)
+    """None for one that varies, or is unused."""
+    constraints: Constraints = NO_CONSTRAINTS
+    solver: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    origin: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        named = self.parameters.items() if self.model != "ufl" else ()
+        settings = [f"{name} {'from the table' if v is None else f'{v:g}'}" for name, v in named]
+        parts = filter(None, [self.model.upper(), self.mode, *settings, str(self.constraints)])
+        return f"{self.instance}{': ' if self.model else ', '}{', '.join(parts)}".lstrip(": ")
+
+    def heading(self) -> list[str]:
+        solver = f", by {self.solver}" if self.solver else ""
+        return [self.title + solver, *self.notes] if self.title.strip(", ") else []
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in plan.json. `source` and `options` let `load` read the instance again."""
+        limits = {"constraints": str(self.constraints)} if given(self.constraints) else {}
+        return {
+            **{name: value for name in ("model", "mode") if (value := getattr(self, name))},
+            **self.parameters,
+            **limits,
+            "solver": self.solver,
+            "instance": self.instance,
+            "notes": [*self.notes, *self.warnings],
+            **self.origin,
+            "format_version": PLAN_FORMAT,
+        }
+
+
+NO_QUESTION = Question()

@@ -1,0 +1,51 @@
+"""What a solver says that it handles."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from clscbench.errors import require
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+ANYTHING = frozenset({"*"})
+"""For a solver that works from a problem's formulation."""
+_MARK = "clscbench_handles"
+
+
+def handles(*features: str) -> Callable[[Function], Function]:
+    """Declare the constraints that a solver respects. Without this, it is given none of them.
+
+    Parameters
+    ----------
+    *features
+        Any of "counts", "forced-sites", "max-distance", "capacities" and "single-source".
+
+    Returns
+    -------
+    decorator
+        It marks a function, or a class whose objects are called, and returns it unwrapped.
+
+    Raises
+    ------
+    InputError
+        If a feature is not text, as when the parentheses are left out.
+    """
+    for feature in features:
+        require("each argument of handles(…)", feature, str, 'text, such as "capacities"')
+
+    def mark(solver: Function) -> Function:
+        setattr(solver, _MARK, frozenset(features))
+        return solver
+
+    return mark
+
+
+def handled_by(solver: Any) -> frozenset[str]:
+    """Of a function, a partial of one, or a method."""
+    while not hasattr(solver, _MARK):
+        if (solver := getattr(solver, "func", getattr(solver, "__self__", None))) is None:
+            return frozenset()
+    return frozenset(getattr(solver, _MARK))
+
+
+def unhandled(handled: frozenset[str], needs: frozenset[str]) -> list[str]:
+    return [] if handled == ANYTHING else sorted(needs - handled)

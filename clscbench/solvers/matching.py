@@ -1,0 +1,41 @@
+"""Which solver may be given which problem, and which is best for it."""
+
+import numpy as np
+
+from clscbench.errors import InputError
+from clscbench.models.constraints import FEATURES
+from clscbench.models.problem import Problem
+from clscbench.solvers.abilities import unhandled
+from clscbench.solvers.built_in import BUILT_IN, DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.wording import listed
+
+MOST_LINKS_FOR_HIGHS = 6000
+
+
+def refuse_unhandled(
+    label: str, kind: str, handled: frozenset[str], needs: frozenset[str], problem: str
+) -> None:
+    """`kind` is that of the solver's spec."""
+    if not (missing := unhandled(handled, needs)):
+        return
+    if kind == "built-in":
+        able = [name for name, other in BUILT_IN.items() if not unhandled(other.handles, needs)]
+        cure = f"Choose from {listed(able, 9)}."
+    elif kind == "program":
+        is_in_protocol = needs <= {*FEATURES}
+        cure = "If it reads version 2 of the protocol, name it exec2:COMMAND." * is_in_protocol
+    else:
+        features = ", ".join(f'"{feature}"' for feature in sorted(handled | needs))
+        cure = f"If it does, put @clscbench.handles({features}) above it."
+    raise InputError(
+        f"{label} does not handle {listed(missing)}, which {problem} has. {cure}".strip()
+    )
+
+
+def default_solver(problem: Problem) -> str:
+    """Only a MIP solver proves single sourcing, and only on few links."""
+    if not problem.single_source:
+        return DEFAULT_SOLVER
+    limited = (own for own in problem.directions if own.capacity is not None)
+    links = sum(int(np.isfinite(direction.cost).sum()) for direction in limited)
+    return REFERENCE_SOLVER if links <= MOST_LINKS_FOR_HIGHS else "multistart"
