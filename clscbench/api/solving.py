@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from clscbench.arguments import checked_arguments
 from clscbench.errors import InputError
+from clscbench.instances.cases import LocationCase
+from clscbench.instances.known_values import PUBLISHED
 from clscbench.instances.loading import as_instance
 from clscbench.instances.unused import unused_data
 from clscbench.models.answer import INTERRUPTED, Answer
@@ -18,6 +20,7 @@ from clscbench.models.problem import Problem
 from clscbench.models.recorder import Recorder
 from clscbench.models.run import Design
 from clscbench.models.sequential import design_of
+from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.readers.reading import Source
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question
@@ -111,6 +114,8 @@ def solve(
         answer = solve_guarded(problem, name, sequential, solver_spec(solver), time_limit, seed)
     else:
         answer = _solve_here(problem, name, design, solver, time_limit, seed)
+    if instance and problem.needs and not sequential:
+        question = _with_known_value(question, instance, problem.model, saving, answer)
     question = replace(
         question,
         size=(problem.n_customers, problem.n_sites),
@@ -151,6 +156,24 @@ def _is_compiled(solver: SolverName) -> bool:
 
 def _label(solver: SolverName) -> str:
     return solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
+
+
+def _with_known_value(
+    question: Question, instance: Instance, model: str, saving: ArrayLike | None, answer: Answer
+) -> Question:
+    if saving is not None or (model != "ufl" and None in question.parameters.values()):
+        return question
+    alpha, beta, gamma = question.parameters.values()
+    case = LocationCase(
+        instance, model, False, alpha, beta, gamma, constraints=question.constraints
+    )
+    if (known := case.known()) is None:
+        return question
+    kind = "optimum" if known.proven else "best plan known"
+    note = f"The {'published ' * (known.source == PUBLISHED)}{kind} costs {known.value:,.12g}."
+    if answer.objective is not None and answer.objective < known.value * (1 - PROOF_TOLERANCE):
+        note += " This plan beats it: a new record, which --out DIR saves."
+    return replace(question, notes=(*question.notes, note))
 
 
 def _question(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from clscbench.benchmarks.new_records import save_new_records
 from clscbench.benchmarks.references import find_references, keep_references
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.runner import RunnerOptions, Study, open_study
@@ -86,7 +87,9 @@ def run_benchmark(
         note_data(study, benchmark.cases)
         study.run(tasks)
         keep_references(study, find_references(study, benchmark.cases, reference_seconds))
-        return study.export()
+        results = study.export()
+        save_new_records(results.runs, folder)
+        return results
 
 
 def check_run_count(count: int) -> None:

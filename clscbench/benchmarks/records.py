@@ -28,7 +28,7 @@ def record_of(task: Task, outcome: Outcome, environment_id: str) -> dict[str, An
         "time_limit": task.time_limit,
         "conditions": str(task.conditions),
         "family": instance.family,
-        "instance_hash": instance.digest,
+        "instance_hash": case.data_hash,
         "solver_name": solver.name,
         "solver_hash": solver.digest,
         "environment": environment_id,

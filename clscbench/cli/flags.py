@@ -68,6 +68,8 @@ def table_flags(
     reverse_fixed_cost_scale: Scale = None,
     saving_scale: Scale = None,
     return_rate_scale: Scale = None,
+    capacity_scale: Scale = None,
+    reverse_capacity_scale: Scale = None,
     cost_per_distance: Annotated[
         float | None, Option(help="Of moving one unit one mile or km. [default: 1]")
     ] = None,

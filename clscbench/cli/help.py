@@ -35,7 +35,8 @@ TOPICS = {
     "Output": "out as_json markdown junit show_all compress overwrite",
     "Places": (
         "sites demand demand_table fixed_cost cost_per_distance unit radians west_positive "
-        "demand_scale fixed_cost_scale reverse_fixed_cost_scale saving_scale return_rate_scale"
+        "demand_scale fixed_cost_scale reverse_fixed_cost_scale saving_scale return_rate_scale "
+        "capacity_scale reverse_capacity_scale"
     ),
     "Matrices": "matrix matrix_rows matrix_by_position matrix_ignore missing_links whole_demand",
     "Reading files": "column sheet sites_sheet matrix_sheet demand_sheet encoding decimal format",

@@ -14,7 +14,7 @@ def listing(as_json: flags.Json = False) -> None:
     for kind, entries in catalogue().items():
         print(kind.capitalize())
         for name, description in entries.items():
-            print(f"  {name:<18}{description}")
+            print(f"  {name:<22}{description}")
         print()
     print("A generated instance is named like gap-100, euclidean-500x80 or uniform-60-seed3.")
-    print("Your own solver is FILE.py:FUNCTION, MODULE:FUNCTION or exec:COMMAND.")
+    print("Your own solver is FILE.py:FUNCTION, MODULE:FUNCTION, exec:COMMAND or exec2:COMMAND.")

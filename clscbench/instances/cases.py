@@ -111,6 +111,15 @@ class LocationCase(Case):
         limits = [self._limits_digest()] if self.needs else []
         return digest_of(self.instance.digest, self.model, self.mode, *parameters, *limits)
 
+    @cached_property
+    def data_hash(self) -> str:
+        own = self.instance
+        arrays = (own.capacity, own.reverse_capacity, own.true_demand)
+        if not self.needs or (not own.constraints and all(array is None for array in arrays)):
+            return own.digest
+        values = (None if array is None else array.tolist() for array in arrays)
+        return digest_of(own.digest, str(own.constraints), *values)[:16]
+
     def columns(self) -> dict[str, Any]:
         return {
             "kind": "location",

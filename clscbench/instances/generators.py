@@ -8,8 +8,9 @@ import numpy as np
 
 from clscbench.instances.cities import STAND_IN_NOTE, city_instance
 from clscbench.models.arrays import Floats, check_size
+from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
 from clscbench.models.geography import Geography
-from clscbench.models.instance import Instance
+from clscbench.models.instance import DEFAULT_ALPHA, Instance
 
 _NAME = re.compile(
     r"(?P<kind>[a-z-]+)-(?P<n>\d{1,12})(x(?P<m>\d{1,12}))?(-seed(?P<seed>\d{1,18}))?"
@@ -21,6 +22,9 @@ class _Data(NamedTuple):
     fixed_cost: Floats
     unit_cost: Floats
     geography: Geography | None = None
+    capacity: Floats | None = None
+    reverse_capacity: Floats | None = None
+    constraints: Constraints = NO_CONSTRAINTS
 
 
 def _euclidean(rng: np.random.Generator, n: int, m: int) -> _Data:
@@ -61,12 +65,36 @@ def _cities(rng: np.random.Generator, n: int, m: int) -> _Data:
     return _Data(demand[:n], us.fixed_cost[parent[:m]], geography.distances(), geography)
 
 
+def _capacitated(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """points in a square, whose sites have five times the capacity needed in each direction"""
+    return _with_capacities(rng, n, m, ratio=5)
+
+
+def _tight(rng: np.random.Generator, n: int, m: int) -> _Data:
+    """the same with twice the capacity needed"""
+    return _with_capacities(rng, n, m, ratio=2)
+
+
+def _with_capacities(rng: np.random.Generator, n: int, m: int, ratio: float) -> _Data:
+    """After Cornuéjols, Sridharan and Thizy (1991): a large site is cheaper by the unit."""
+    geography = Geography(10 * rng.random((n, 2)), 10 * rng.random((m, 2)), "plane")
+    demand, size = rng.integers(5, 36, n).astype(float), rng.integers(10, 161, m)
+    reverse_size = size * rng.integers(50, 151, m)
+    capacity = np.ceil(size * (ratio * demand.sum() / size.sum()))
+    reverse = np.ceil(reverse_size * (ratio * DEFAULT_ALPHA * demand.sum() / reverse_size.sum()))
+    fixed = rng.integers(0, 91, m) + np.round(rng.integers(100, 111, m) * np.sqrt(capacity))
+    own = Constraints(capacitated=True)
+    return _Data(demand, fixed, geography.distances(), geography, capacity, reverse, own)
+
+
 GENERATORS: dict[str, Callable[[np.random.Generator, int, int], _Data]] = {
     "euclidean": _euclidean,
     "uniform": _uniform,
     "koerkel-ghosh": _koerkel_ghosh,
     "gap": _gap,
     "cities": _cities,
+    "capacitated": _capacitated,
+    "tight": _tight,
 }
 
 

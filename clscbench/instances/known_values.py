@@ -1,7 +1,25 @@
 """The best values known of constrained problems, found by their content and kind."""
 
+import csv
+from functools import cache
+from importlib.resources import files
+
 from clscbench.models.case import Known
+
+PUBLISHED, RECORD = "published", "record"
 
 
 def known_value(key: str) -> Known | None:
+    """`key` is a case's."""
+    if row := shipped("published_values").get(key):
+        return Known(float(row["value"]), row["status"] == "proven", PUBLISHED)
+    if row := shipped("records").get(key):
+        is_proven = row["status"] == "proven"
+        return Known(float(row["value"]), is_proven, RECORD, float(row["lower_bound"]))
     return None
+
+
+@cache
+def shipped(name: str) -> dict[str, dict[str, str]]:
+    text = (files("clscbench.instances") / "data" / f"{name}.csv").read_text("utf-8")
+    return {row["key"]: row for row in csv.DictReader(text.splitlines())}

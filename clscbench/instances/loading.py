@@ -59,6 +59,8 @@ def load(
     reverse_fixed_cost_scale: float | None = None,
     saving_scale: float | None = None,
     return_rate_scale: float | None = None,
+    capacity_scale: float | None = None,
+    reverse_capacity_scale: float | None = None,
 ) -> Instance:
     """Load a built-in or generated instance, a file (recognised by content), or a DataFrame.
 
@@ -86,7 +88,8 @@ def load(
     radians, west_positive
         The coordinates are in radians; longitude counts positive to the west.
     columns
-        A header by role, as in {"demand": "Sales"}, where it is not recognised.
+        A header by role, as in {"demand": "Sales"}, where it is not recognised. The roles
+        "open-forward", "open-reverse" and "closed" name columns of yes and no.
     sheet, sites_sheet, matrix_sheet, demand_sheet
         The workbook's sheet for each table.
     encoding, decimal
@@ -105,6 +108,8 @@ def load(
         What its empty cells mean: "forbid", "zero-diagonal" or "mirror".
     demand_scale, fixed_cost_scale, reverse_fixed_cost_scale, saving_scale, return_rate_scale
         A factor for that column.
+    capacity_scale, reverse_capacity_scale
+        A factor that puts a column of capacities in the unit of the demand.
 
     Returns
     -------

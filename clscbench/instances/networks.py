@@ -1,5 +1,7 @@
 """Builds an instance from a user's tables."""
 
+from typing import Any
+
 import numpy as np
 
 from clscbench.errors import InputError
@@ -9,10 +11,11 @@ from clscbench.instances.distances import from_geography, from_matrix, read_geog
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.instances.sheets import lists_sites
+from clscbench.instances.site_limits import site_limits
 from clscbench.instances.units import warn_of_periods
 from clscbench.models.arrays import Floats
 from clscbench.models.instance import Instance
-from clscbench.readers.headers import quoted
+from clscbench.readers.headers import Role, quoted
 from clscbench.readers.table import InputTable
 
 
@@ -36,9 +39,13 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
     fixed_cost = _fixed_cost(sites, len(distances.sites), options)
     reverse_fixed_cost = site_table.optional(roles.REVERSE_FIXED_COST) if site_table else None
     saving = site_table.optional(roles.SAVING) if site_table else None
+    limits = site_limits(sites, demand.title, options) if site_table else _no_limits(sites, options)
     if options.demand_scale is None and options.fixed_cost_scale is None:
         warn_of_periods(sites.table, sites.title(roles.FIXED_COST), demand.title)
-    _check_scales(customers, sites, demand.title, options)
+    if not limits.get("capacity_fault"):
+        _check_scales(sites, (roles.CAPACITY, roles.REVERSE_CAPACITY), options)
+    _check_scales(sites, (roles.FIXED_COST, roles.REVERSE_FIXED_COST, roles.SAVING), options)
+    _check_scales(customers, (roles.RETURN_RATE,) + (roles.DEMAND,) * (not demand.title), options)
     moved = "A customer's whole demand" if options.whole_demand else "One unit"
     return Instance(
         name,
@@ -61,6 +68,7 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
             f"{moved} costs {options.cost_per_distance:g} × {distances.basis}.",
         ),
         warnings=tuple(dict.fromkeys(warning for table in tables for warning in table.warnings)),
+        **limits,
     )
 
 
@@ -100,12 +108,19 @@ def _warn_of_mixed_kinds(table: InputTable) -> None:
             )
 
 
-def _check_scales(customers: Places, sites: Places, demand: str, options: TableOptions) -> None:
-    titles = {roles.DEMAND: demand, roles.RETURN_RATE: customers.title(roles.RETURN_RATE)}
-    for role in (roles.FIXED_COST, roles.REVERSE_FIXED_COST, roles.SAVING):
-        titles[role] = sites.title(role)
-    for role, title in titles.items():
-        if options.scale(role) is not None and not title:
+def _no_limits(sites: Places, options: TableOptions) -> dict[str, Any]:
+    """For sites that only a matrix names."""
+    for role in (role for role in roles.LIMIT_ROLES if role.name in options.columns):
+        raise InputError(
+            f"--column {role.name}: {sites.table.source} does not list the matrix's sites. "
+            "Give a table of them as --sites FILE."
+        )
+    return {}
+
+
+def _check_scales(places: Places, scaled: tuple[Role, ...], options: TableOptions) -> None:
+    for role in scaled:
+        if options.scale(role) is not None and not places.title(role):
             raise InputError(f"--{role.name}-scale: no {role.name} column was read")
 
 

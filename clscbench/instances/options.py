@@ -55,6 +55,8 @@ class TableOptions:
     reverse_fixed_cost_scale: float | None = None
     saving_scale: float | None = None
     return_rate_scale: float | None = None
+    capacity_scale: float | None = None
+    reverse_capacity_scale: float | None = None
 
     def __post_init__(self) -> None:
         labels: object = self.matrix_ignore

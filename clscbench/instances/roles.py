@@ -50,6 +50,20 @@ REVERSE_FIXED_COST = Role(
     "reverse-fixed-cost", (f"({_REVERSE}) ?fixed( ?costs?)?|fixed ?costs? ({_REVERSE})",)
 )
 SAVING = Role("saving", ("savings?",))
+_CAPACITY = "capacity|capacities|kapazitat|capacidad|capacite"
+_NOT_CAPACITY = "costs?|price|used|utili[sz]ation|percent|min|minimum"
+CAPACITY = Role(
+    "capacity",
+    (f"^({_CAPACITY})$", _CAPACITY, "^cap$|max(imum)? (throughput|volume)"),
+    unless=f"{_REVERSE}|{_NOT_CAPACITY}",
+)
+REVERSE_CAPACITY = Role(
+    "reverse-capacity",
+    (f"({_REVERSE}) ?({_CAPACITY})|({_CAPACITY}) (for )?({_REVERSE})",),
+    unless=_NOT_CAPACITY,
+)
+FORCING = tuple(Role(name, ()) for name in ("open-forward", "open-reverse", "closed"))
+LIMIT_ROLES = (CAPACITY, REVERSE_CAPACITY, *FORCING)
 
 DEMAND_NAME = Role("demand-name", (_CUSTOMERS, *NAME.spellings))
 
@@ -87,4 +101,4 @@ END_ROLES = (LINK_CUSTOMER, LINK_SITE, LINK_FROM, LINK_TO)
 LINK_ROLES = (LINK_CUSTOMER, LINK_SITE, LINK_VALUE)
 ROLES = {
     role.name: role for role in (*PLACE_ROLES, SITE_NAME, *OPTIONAL_ROLES, DEMAND_NAME, *LINK_ROLES)
-}
+} | {role.name: role for role in LIMIT_ROLES}

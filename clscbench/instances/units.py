@@ -71,6 +71,16 @@ def warn_of_periods(table: InputTable, fixed_cost_title: str, demand_title: str)
         )
 
 
+def warn_of_capacity_period(table: InputTable, role: Role, title: str, demand_title: str) -> None:
+    handled, demanded = (_stated(_PER_YEAR, own) for own in (title, demand_title))
+    if handled and demanded and handled != demanded:
+        factor = handled / demanded * (_stated(_MULTIPLES, title) or 1)
+        table.warnings.append(
+            f"{table.source}: {title!r} and {demand_title!r} cover different periods. To put the "
+            f"capacity in the demand's period, add --{role.name}-scale {factor:.12g}."
+        )
+
+
 def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Floats, str]:
     values, title = table.numbers(column), table.header[column]
     bare = np.array(["%" not in text for text in table.texts(column)])

@@ -65,6 +65,11 @@ class Case(ABC):
         return {"plan": self.plan_text(plan)}
 
     @property
+    def data_hash(self) -> str:
+        """Of all that it takes from its instance."""
+        return self.instance.digest
+
+    @property
     def provers(self) -> tuple[str, ...]:
         """The built-in solvers whose proofs are trusted. The last is the reference solver."""
         return ("highs",)

@@ -11,6 +11,7 @@ from clscbench.models.constraints import MAX_DISTANCE
 from clscbench.models.problem import Problem
 
 _SAFE_COSTS, _SAFE_VOLUMES = (1e2, 1e9), (1.0, 1e6)
+_DEAREST = 1e18  # MIP solvers take 1e20 for infinite
 
 
 def conditioned(problem: Problem) -> tuple[Problem, float]:
@@ -20,8 +21,8 @@ def conditioned(problem: Problem) -> tuple[Problem, float]:
     optimum is tiny or vast, a power of two brings it near a million. Ordinary data is unchanged.
     """
     ceiling, scale = cost_ceiling(problem), _factor(_served_alone(problem).max(), _SAFE_COSTS)
-    if math.isinf(ceiling):
-        scale = min(scale, _factor(_dearest(problem) / 1e9, (0, 1e6)))
+    if math.isinf(ceiling) and (excess := _dearest(problem) * scale / _DEAREST) > 1:
+        scale = math.ldexp(scale, -math.frexp(excess)[1])
     return _with_plain_volumes(capped(problem, ceiling, scale)), scale
 
 

@@ -9,6 +9,7 @@ from clscbench.dissertation.experiment import appendix_cases, sweep_cases
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate
+from clscbench.models.constraints import Constraints
 from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
 
 
@@ -56,6 +57,25 @@ def _hard() -> list[LocationCase]:
     return [LocationCase.of(instance, model) for instance in instances for model in ("ufl", "cl")]
 
 
+def _graded(names: tuple[str, str, str], single_source: bool) -> Callable[[], list[LocationCase]]:
+    """CL, FD and RD, each on its own instance, with capacities in both directions."""
+
+    def cases() -> list[LocationCase]:
+        constraints = Constraints(single_source=single_source or None)
+        return [
+            LocationCase.of(generate(name), model, constraints=constraints)
+            for name, model in zip(names, CLOSED_LOOP_MODELS, strict=True)
+        ]
+
+    volumes = "a single source" if single_source else "split volumes"
+    cases.__doc__ = f"CL, FD and RD with capacities and {volumes}, from {names[0]} on"
+    return cases
+
+
+def _seeds(name: str) -> tuple[str, str, str]:
+    return f"{name}-seed1", f"{name}-seed2", f"{name}-seed3"
+
+
 SUITES: dict[str, Callable[[], list[LocationCase]]] = {
     "smoke": _smoke,
     "appendix": _appendix,
@@ -63,4 +83,10 @@ SUITES: dict[str, Callable[[], list[LocationCase]]] = {
     "held-out": _held_out,
     "scaling": _scaling,
     "hard": _hard,
+    "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
+    "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
+    "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
+    "single-source-easy": _graded(_seeds("capacitated-30x15"), True),
+    "single-source-medium": _graded(_seeds("capacitated-60x30"), True),
+    "single-source-hard": _graded(_seeds("tight-300x100"), True),
 }

@@ -125,13 +125,17 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
 
 def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
     """Tell apart different instances that share a name, by the start of their hashes."""
-    digests = defaultdict(set)
+    digests, hashes = defaultdict(set), defaultdict(set)
     for case in cases:
         digests[case.instance.name].add(case.instance.digest)
+        if case.needs:  # then capacities count too
+            hashes[case.instance.name, case.columns().get("variant")].add(case.data_hash)
+    shared = {name for name in digests if len(digests[name]) > 1}
+    shared |= {name for (name, _), own in hashes.items() if len(own) > 1}
+    marks = {case.instance: case.data_hash for case in cases if case.instance.name in shared}
     renamed = {
-        instance: replace(instance, name=f"{instance.name}#{instance.digest[:6]}")  # type: ignore[type-var]
-        for instance in {case.instance for case in cases}
-        if len(digests[instance.name]) > 1
+        instance: replace(instance, name=f"{instance.name}#{mark[:6]}")  # type: ignore[type-var]
+        for instance, mark in marks.items()
     }
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
 

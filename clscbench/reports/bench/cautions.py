@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 
 from clscbench.benchmarks import flags
+from clscbench.benchmarks.new_records import file_of, new_records
 from clscbench.models.clock import GRACE_SHARE, LEAST_GRACE
 from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
 from clscbench.wording import counted, listed, percent
 
 _CASE = ["instance", "model", "mode", "alpha", "beta", "gamma", "variant"]
+_MOST_RECORDS = 6
 
 
 def limits_sentence(runs: pd.DataFrame) -> str:
@@ -45,10 +47,16 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
         )
         if scored.loc[scored["reference"].isna(), "lower_bound"].notna().any():
             yield "Nor could the bounds and proofs that solvers claim there be checked against one."
-    if unproven := int((cases["reference_status"] == "best_known").sum()):
+    if len(unproven := cases[cases["reference_status"] == "best_known"]):
+        is_shipped = unproven["reference_source"].isin(["published", "record"]).all()
         yield (
-            f"The reference value is unproven for {unproven:,} of {whole}, so those gaps may be "
-            "too small. A longer --reference-time may prove it."
+            f"The reference value is unproven for {len(unproven):,} of {whole}, so those gaps may "
+            "be too small. "
+            + (
+                "It is the best plan known."
+                if is_shipped
+                else "A longer --reference-time may prove it."
+            )
         )
     beating = (scored["mode"] == "integrated") & (scored["charged_gap"] < -PROOF_TOLERANCE)
     if beating.any():
@@ -57,6 +65,18 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
             f"The reference is beaten in {counted(beating.sum(), 'run')} of {solvers}, "
             "whose gaps are negative."
         )
+
+
+def record_sentences(runs: pd.DataFrame) -> Iterator[str]:
+    records = new_records(runs)
+    for record in records[:_MOST_RECORDS]:
+        yield (
+            f"New record: {record['solver']} beats the best known plan of {record['instance']} "
+            f"({record['model']}), with {record['objective']:,.10g} against "
+            f"{record['previous']:,.10g}. Its plan is in {file_of(record)}."
+        )
+    if len(records) > _MOST_RECORDS:
+        yield f"records/ has {counted(len(records) - _MOST_RECORDS, 'more new record')}."
 
 
 def failure_sentences(scored: pd.DataFrame) -> Iterator[str]:

@@ -58,6 +58,7 @@ class Scoring:
         return [
             *([unfinished] if self.facts.get("unfinished") else []),
             _verdict(self.ranked, self.scores, self.baseline, self.target),
+            *cautions.record_sentences(self.runs),
             cautions.limits_sentence(
                 self.ranked if self.scores["rank"].notna().all() else self.scored
             ),
