@@ -53,7 +53,7 @@ def run_reproduction(
     highs_on_all: bool,
 ) -> Results:
     exhibits: dict[int, Callable[[], dict[str, Any]]] = {2: _chapter_2, 3: chapter_3, 4: chapter_4}
-    for chapter in {*chapters} - exhibits.keys():
+    for chapter in (own for own in chapters if own not in [*exhibits]):
         raise InputError(f"there is no chapter {chapter} to reproduce; choose from 2, 3 and 4")
     with open_study(folder, "reproduce", options) as study:
         chapters = sorted(chapters or exhibits)

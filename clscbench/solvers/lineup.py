@@ -9,7 +9,7 @@ from itertools import count, product
 from pathlib import Path
 from typing import Any
 
-from clscbench.errors import InputError
+from clscbench.errors import InputError, require
 from clscbench.solvers.built_in import BUILT_IN
 from clscbench.solvers.options import grid_values, split_options
 from clscbench.solvers.spec import SolverName, SolverSpec, solver_spec, with_options
@@ -101,6 +101,7 @@ def _free_label(spec: SolverSpec, held: dict[str, str], taken: set[str]) -> str:
 
 
 def _written_grid(text: str, folder: Path) -> list[SolverSpec]:
+    require("grid", text, str, 'text, such as "lagrangian,step=[1,2]"')
     label, text = split_label(text, folder)
     name, written = split_options(text)
     axes = {option: grid_values(values) for option, values in written.items()}

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from clscbench.models.result import Result
 from support import PROJECT, random_problem, subset_costs
 
 import clscbench
@@ -18,6 +17,7 @@ from clscbench.dissertation.sensitivity.alternatives import (
 from clscbench.dissertation.sensitivity.designs import changed_cases, forward_first, unpacked
 from clscbench.dissertation.sensitivity.heuristic import heuristic_cases
 from clscbench.errors import CheckError
+from clscbench.models.answer import Answer
 from clscbench.models.checker import check
 
 BY_NAME = {a.name: a for a in (*DESIGN_ALTERNATIVES, *HEURISTIC_ALTERNATIVES)}
@@ -122,7 +122,7 @@ def test_an_interrupted_section_resumes_and_a_sample_leaves_it_alone(tmp_path, m
 @pytest.mark.usefixtures("few_cases")
 def test_an_unproven_run_is_never_stored(tmp_path, monkeypatch):
     def times_out(_, tasks, keep, title):
-        keep(tasks[0], Outcome(Result("timeout")), {})
+        keep(tasks[0], Outcome(Answer("timeout")), {})
 
     monkeypatch.setattr(Study, "execute", times_out)
     with open_study(tmp_path, "reproduce", RunnerOptions()) as study:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from clscbench.models.result import Finding, Progress
 from support import conclusion, run_bench
 
 import clscbench
@@ -15,8 +14,9 @@ from clscbench.benchmarks.flags import with_flags
 from clscbench.benchmarks.migration import with_every_column
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers import process
-from clscbench.benchmarks.workers.findings import result_at_limit
+from clscbench.benchmarks.workers.findings import answer_at_limit
 from clscbench.instances.cases import LocationCase
+from clscbench.models.answer import Finding, Progress
 from clscbench.solvers.spec import solver_spec
 
 MISTAKES = Path(__file__).with_name("mistakes.py")
@@ -78,7 +78,7 @@ def test_solve_returns_a_late_plan(cli):
 @pytest.mark.parametrize(("limit", "deadline"), [(0.1, 0.12), (0.4, 0.42), (10, 10.5)])
 def test_the_grace_is_5_percent_or_20_ms(limit, deadline):
     def at_limit(seconds):
-        return result_at_limit(PROBLEM, [Finding(Progress(seconds, OPTIMUM, None), BEST)], limit)
+        return answer_at_limit(PROBLEM, [Finding(Progress(seconds, OPTIMUM, None), BEST)], limit)
 
     assert at_limit(deadline - 1e-6) is None
     assert at_limit(deadline + 1e-6).plan is None

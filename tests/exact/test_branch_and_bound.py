@@ -8,8 +8,9 @@ from support import FLAVOURS, MODELS, brute_force, random_problem
 
 import clscbench
 from clscbench import load, solve
-from clscbench.api.solving import _compile
 from clscbench.exact.branch_and_bound import search as branch_and_bound
+from clscbench.solvers.built_in import BUILT_IN
+from clscbench.solvers.compiled import compile_for
 
 OPTIMA = {
     ("europe150", "cl"): (84_398_034.42, 7, 20),
@@ -101,7 +102,7 @@ def test_nothing_is_compiled_on_the_clock():
 
     solvers = ("branch-and-bound", "lagrangian", "lagrangian-ls", "multistart", "greedy")
     for solver in solvers:
-        _compile(solver)
+        compile_for(BUILT_IN[solver], frozenset())
     before = signatures()
     for solver in solvers:
         for name, model in [
