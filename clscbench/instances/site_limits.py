@@ -68,7 +68,7 @@ def _capacity(sites: Places, role: Role, demand_title: str, options: TableOption
         raise table.error(row, column, "it is empty. Write a number, or 'unlimited'")
     unlimited = np.array([text.casefold() in _UNLIMITED for text in texts])
     rows = [[*row] for row in table.rows]
-    for row in np.flatnonzero(unlimited):
+    for row in np.flatnonzero(unlimited).tolist():
         rows[row][column] = 0.0
     limited = replace(table, rows=rows)  # which shares its warnings
     values, meaning = read_amounts(limited, column, role, scale)

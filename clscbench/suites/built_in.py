@@ -76,6 +76,14 @@ def _seeds(name: str) -> tuple[str, str, str]:
     return f"{name}-seed1", f"{name}-seed2", f"{name}-seed3"
 
 
+GRADED = {
+    "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
+    "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
+    "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
+    "single-source-easy": _graded(_seeds("capacitated-30x15"), True),
+    "single-source-medium": _graded(_seeds("capacitated-60x30"), True),
+    "single-source-hard": _graded(_seeds("tight-300x100"), True),
+}
 SUITES: dict[str, Callable[[], list[LocationCase]]] = {
     "smoke": _smoke,
     "appendix": _appendix,
@@ -83,10 +91,5 @@ SUITES: dict[str, Callable[[], list[LocationCase]]] = {
     "held-out": _held_out,
     "scaling": _scaling,
     "hard": _hard,
-    "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
-    "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
-    "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
-    "single-source-easy": _graded(_seeds("capacitated-30x15"), True),
-    "single-source-medium": _graded(_seeds("capacitated-60x30"), True),
-    "single-source-hard": _graded(_seeds("tight-300x100"), True),
+    **GRADED,
 }

@@ -11,7 +11,7 @@ from clscbench.instances import cases
 from clscbench.instances.known_values import shipped
 from clscbench.models.case import Known
 from clscbench.models.plan_text import plan_from_text
-from clscbench.suites.built_in import SUITES
+from clscbench.suites.built_in import GRADED
 
 TWO = Constraints(n_forward=2)
 
@@ -109,10 +109,8 @@ def test_a_run_that_beats_a_record_is_told_so_and_its_plan_is_saved(tmp_path, mo
 
 
 def test_every_graded_case_has_a_record_whose_plan_costs_what_it_says():
-    graded = [name for name in SUITES if name.endswith(("-easy", "-medium", "-hard"))]
-    assert len(graded) == 6
-    for name in graded:
-        for case in SUITES[name]():
+    for name, suite in GRADED.items():
+        for case in suite():
             row, known = shipped("records")[case.key], case.known()
             cost = clscbench.check(case.problem(), plan_from_text(row["plan"])).total
             assert cost == pytest.approx(known.value, 1e-9)

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 
+import pandas as pd
 import pytest
 from support import EXAMPLES, PROJECT
 
@@ -20,8 +21,16 @@ INSPECTION = """<script>addEventListener("load", () => {
     .map(row => parseFloat(row.cells[heading.cellIndex].textContent.replaceAll(",", "")))
     .filter(value => !Number.isNaN(value));
   const sorted = [0, 1].map(() => (heading.firstChild.click(), column()));
+  const map = document.querySelector("img[data-tips]"), tip = document.getElementById("tip");
+  const hover = ([x, y]) => {
+    const frame = map.getBoundingClientRect();
+    const at = { clientX: frame.left + x * frame.width, clientY: frame.top + y * frame.height };
+    map.dispatchEvent(new PointerEvent("pointermove", at));
+    return tip.hidden ? "" : tip.innerText;
+  };
+  const tips = map ? [[0, 0], ...JSON.parse(map.dataset.tips)].map(hover) : [];
   document.body.textContent = JSON.stringify({
-    sorted, errors: window.errors, text: document.body.innerText, hacked: "hacked" in window,
+    sorted, tips, errors: window.errors, text: document.body.innerText, hacked: "hacked" in window,
     images: [...document.images].map(image => image.naturalWidth),
     fetched: performance.getEntriesByType("resource").map(entry => entry.name),
     overflow: document.documentElement.scrollWidth - innerWidth,
@@ -76,3 +85,15 @@ def test_a_benchmark_page_shows_a_failure_as_text(tmp_path):
     assert (
         "<script>window.hacked = 1</script>" in inspect(tmp_path / "report.html", tmp_path)["text"]
     )
+
+
+def test_hovering_over_a_map_shows_a_places_figures_as_text(tmp_path):
+    hostile = '"><img src=x onerror=hacked=1>'
+    places = pd.read_csv(EXAMPLES / "stores.csv").replace("Berlin", hostile)
+    limits = clscbench.Constraints(capacity=30_000, open_forward=hostile)
+    result = clscbench.solve(places, constraints=limits, solver="highs-direct")
+    outside, *tips = inspect(result.save(tmp_path / "out"), tmp_path)["tips"]
+    assert outside == ""
+    (tip,) = {tip for tip in tips if tip.startswith(f"{hostile} (joint site)")}
+    assert "delivers 30,000 of 30,000 (100%)" in tip
+    assert f"gets 30,000 (82%) from {hostile}" in tip

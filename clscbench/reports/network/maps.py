@@ -177,7 +177,11 @@ def _visible(outlines: list[Floats], low: Floats, high: Floats) -> list[Floats]:
 @cache
 def _world() -> dict[str, list[Floats]]:
     layers = json.loads((files("clscbench.reports") / "data" / "world.json").read_bytes())
-    return {
-        name: [np.reshape(steps, (-1, 2)).cumsum(axis=0) / 100 for steps in outlines]
-        for name, outlines in layers.items()
-    }
+    return {name: [*map(_outline, outlines)] for name, outlines in layers.items()}
+
+
+def _outline(steps: list[int]) -> Floats:
+    """Russia crosses the date line, and is stored a whole turn to the west."""
+    points: Floats = np.reshape(steps, (-1, 2)).cumsum(axis=0) / 100
+    points[:, 0] += 360 * (points[:, 0].mean() < -180)
+    return points

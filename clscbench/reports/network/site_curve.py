@@ -97,7 +97,7 @@ def curve_conclusion(curve: SiteCurve) -> list[str]:
         )
     if barred := [count for count, own in curve.items() if own.status == "infeasible"]:
         sentences.append(
-            f"There is no plan with {listed(map(str, barred))}. With {barred[-1]}: "
+            f"Infeasible counts: {listed(map(str, barred))}. With {barred[-1]}, "
             f"{curve[barred[-1]].reason}."
         )
     if any(own.status not in ("optimal", "infeasible") for own in curve.values()):

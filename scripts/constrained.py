@@ -1,0 +1,204 @@
+"""Measures the figures on constrained problems in docs/performance.md, one part after another.
+
+    python scripts/constrained.py [PART...] [--files FOLDER]
+
+Each part replaces results/performance/PART.md, and the runs behind it. Keep the machine idle.
+FOLDER is as for scripts/public_files.py.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from performance import HIGHS, OURS, RESULTS, bench, table
+from public_files import listed
+
+import clscbench
+from clscbench import Constraints
+from clscbench.benchmarks.scores import geometric_mean
+from clscbench.files import write_file
+from clscbench.instances.cases import LocationCase
+from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.reports.document import Column, Table
+from clscbench.reports.table_formats import as_markdown
+
+EUROPE = [
+    ("cl", 0.75, 0.75, 1, Constraints(n_forward=12, n_reverse=(0, 3))),
+    ("fd", 0.5, 0.25, 2, Constraints(open_forward=["Paris", "Warsaw"], max_distance=400)),
+    ("rd", 2, 0.75, 1, Constraints(capacity=25_000, reverse_capacity=25_000)),
+    ("fd", 0.5, 0.25, 2, Constraints(capacity=20_000, reverse_capacity=6000)),
+    ("cl", 0.75, 0.75, 1, Constraints(capacity=15_000, reverse_capacity=12_000)),
+]
+LIMIT = 60
+
+
+def public(folder: Path, kind: str, group: Callable[[str, str], str]) -> list[LocationCase]:
+    """`group` gives the family under which a file is listed, or nothing to leave it out."""
+    cases, renamed = [], {}
+    for row in (row for row in listed(folder) if row.kind.startswith(kind)):
+        if family := group(row.family, Path(row.file).name.partition(".")[0]):
+            case = row.case(folder)
+            if row.file not in renamed:
+                renamed[row.file] = replace(case.instance, family=family)
+            cases.append(replace(case, instance=renamed[row.file]))
+    return cases
+
+
+def against_highs(title: str, runs: pd.DataFrame) -> list[Table]:
+    """Where only we prove a case, HiGHS's time so far gives a ratio that is too low."""
+    wide = runs.assign(proven=runs["status"] == "optimal").pivot(
+        index=["family", "instance", "model", "variant"], columns="solver"
+    )
+    rows = []
+    for family, own in [*wide.groupby("family"), ("all", wide)]:
+        ours, theirs = (own["proven", solver].astype(bool) for solver in (OURS, HIGHS))
+        ratios = own["seconds", HIGHS] / own["seconds", OURS]
+        counts = [int(own.sum()) for own in (ours, theirs, theirs & (~ours | (ratios < 1)))]
+        means = [geometric_mean(r) if len(r) else None for r in (ratios[theirs], ratios)]
+        gaps = [100 * own["gap", solver].fillna(1).max() for solver in (OURS, HIGHS)]
+        rows.append([family, len(own), *counts, *means, own["seconds", OURS].max(), *gaps])
+    headers = ["family", "cases", "we prove", "HiGHS proves", "losses", "times faster, on those"]
+    headers += ["on all, capped", "our longest, s", "our worst gap, %", "HiGHS's, %"]
+    return [table(title, headers, rows), faults(runs)]
+
+
+def faults(runs: pd.DataFrame) -> Table:
+    """A bound above a published value, or above any run's plan, makes a run invalid."""
+    rows = []
+    for solver, own in runs.groupby("solver"):
+        best = runs.groupby("case_key")["objective"].transform("min")[own.index]
+        is_off = (own["objective"] > best * (1 + PROOF_TOLERANCE)) | (
+            (own["reference_status"] == "optimal") & (own["true_gap"].abs() > PROOF_TOLERANCE)
+        )
+        counts = [
+            (own["status"] == "optimal") & is_off,
+            own["status"] == "invalid",
+            own["status"].isin(["error", "timeout", "no_solution", "infeasible"]),
+            own["true_gap"] < -PROOF_TOLERANCE,
+        ]
+        rows.append([solver, len(own), *(int(count.sum()) for count in counts)])
+    headers = ["solver", "runs", "wrong optima", "invalid", "killed or no plan", "new records"]
+    return table("Against the published values and each other", headers, rows)
+
+
+def by_case(title: str, runs: pd.DataFrame) -> Table:
+    names = ["instance", "model", "variant", "solver", "status"]
+    columns = [*map(Column, names), Column("cost", ",.2f"), Column("bound", ",.2f")]
+    shown = runs[[*names, "objective", "lower_bound", "seconds"]]
+    return Table("", title, [*columns, Column("seconds", ".3g")], shown.to_numpy().tolist())
+
+
+def closed_loop(_: Path) -> list[Table]:
+    def cases() -> Iterator[Any]:
+        cities = clscbench.load("europe150")
+        for model, alpha, beta, gamma, limits in EUROPE:
+            family = "europe150, " + ("capacities" if limits.capacity else "no capacities")
+            settings: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma}
+            yield LocationCase.of(
+                replace(cities, family=family), model, constraints=limits, **settings
+            )
+
+    targets = [*cases(), "capacitated-easy", "capacitated-medium"]
+    runs = bench("closed-loop", targets, [OURS, HIGHS], time_limit=LIMIT)
+    return [*against_highs("Closed-loop cases", runs), by_case("Each run", runs)]
+
+
+def pmed(folder: Path) -> list[Table]:
+    cases = public(folder, "p-median", lambda family, _: "pmed" * (family == "orlib_pmed"))
+    return against_highs("p-median", bench("pmed", cases, [OURS, HIGHS], time_limit=LIMIT))
+
+
+def tsplib(folder: Path) -> list[Table]:
+    tables = []
+    for part, names, limit in (
+        ("tsplib", ("rl1304", "pcb3038"), 30),
+        ("tsplib-others", ("fl1400", "d2103", "rl5934"), 5),
+    ):
+        cases = public(folder, "p-median", lambda _, name: name * (name in names))  # noqa: B023
+        runs = bench(part, cases, [OURS], time_limit=limit)
+        rows = [
+            [
+                *(name, len(own), int((own["status"] == "optimal").sum()), own["seconds"].max()),
+                *(100 * own[column].max() for column in ("gap", "true_gap")),
+            ]
+            for name, own in runs.groupby("family")
+        ]
+        headers = ["points", "values of p", "proven", "longest, s", "worst proven gap, %"]
+        tables += [
+            table(f"p-median in {limit} s", [*headers, "worst true gap, %"], rows),
+            faults(runs),
+        ]
+    return tables
+
+
+def split(folder: Path) -> list[Table]:
+    def group(family: str, name: str) -> str:
+        if family == "orlib_cap":
+            return "capa, capb" if name in ("capa", "capb") else "OR-Library, small"
+        return f"Avella {name[1:4]}" if family == "avella_boccia" else "Klose-Görtz"
+
+    cases = public(folder, "capacitated", group)
+    # The other files of this family have a published value only for a single source.
+    known = {case.instance.name for case in cases}
+    others = public(folder, "single-source", lambda f, n: group(f, n) * (f == "avella_boccia"))
+    cases += [replace(c, constraints=Constraints()) for c in others if c.instance.name not in known]
+    return against_highs("Split volumes", bench("split", cases, [OURS, HIGHS], time_limit=LIMIT))
+
+
+def single_source(folder: Path) -> list[Table]:
+    tables = []
+    for part, families, limit in (
+        ("single-source", ("holmberg", "diaz_fernandez", "yang"), 10),
+        ("single-source-others", ("orlib_cap", "orlib_pmedcap", "avella_boccia"), 3),
+    ):
+        cases = public(folder, "single-source", lambda f, _: f * (f in families))  # noqa: B023
+        runs = bench(part, cases, ["multistart", "greedy"], time_limit=limit)
+        rows = []
+        for (solver, family), own in runs.groupby(["solver", "family"]):
+            gaps = own["true_gap"].fillna(1).to_numpy()
+            counts = [len(own), int(own["objective"].count()), int(np.sum(gaps <= PROOF_TOLERANCE))]
+            rows.append([solver, family, *counts, 100 * gaps.mean(), 100 * gaps.max()])
+        headers = ["solver", "family", "cases", "with a plan", "reached", "mean gap, %", "worst, %"]
+        tables += [table(f"A single source in {limit} s", headers, rows), faults(runs)]
+    return tables
+
+
+def graded(_: Path) -> list[Table]:
+    """Every built-in solver that gives a bound, on the grades that closed-loop leaves out."""
+    bounding = [HIGHS, "highs-direct", "cbc", "multistart"]
+    parts = {
+        "capacitated-hard": (["capacitated-hard"], [OURS, *bounding]),
+        "single-source-hard": (["single-source-hard"], bounding),
+        "single-source-graded": (["single-source-easy", "single-source-medium"], [HIGHS]),
+    }
+    return [by_case(name, bench(name, *own, time_limit=LIMIT)) for name, own in parts.items()]
+
+
+PARTS: dict[str, Callable[[Path], list[Table]]] = {
+    part.__name__.replace("_", "-"): part
+    for part in (closed_loop, pmed, tsplib, split, single_source, graded)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--files", type=Path, help="the folder of public files")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - PARTS.keys():
+        parser.error(f"no part {unknown.pop()}")
+    for name in arguments.parts or PARTS:
+        if name not in ("closed-loop", "graded") and arguments.files is None:
+            print(f"{name}: skipped, since it needs --files FOLDER")
+            continue
+        text = "\n".join(map(as_markdown, PARTS[name](arguments.files)))
+        write_file(RESULTS / f"{name}.md", text)
+        print(text, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Updates the shipped records of the graded suites from the runs in some results folders.
+
+    python scripts/keep_records.py FOLDER...
+
+Each plan is priced again by the checker. Only a built-in solver's bound is taken.
+"""
+
+import csv
+import io
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import clscbench
+from clscbench.files import write_file
+from clscbench.instances.cases import LocationCase
+from clscbench.instances.known_values import shipped
+from clscbench.models.plan_text import plan_from_text
+from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.solvers.built_in import BUILT_IN
+from clscbench.suites.built_in import GRADED
+
+SHIPPED = Path(clscbench.__file__).parent / "instances" / "data" / "records.csv"
+COLUMNS = ["key", "case", "status", "value", "lower_bound", "plan_by", "bound_by", "plan"]
+
+
+def record_of(suite: str, case: LocationCase, runs: pd.DataFrame) -> dict[str, Any]:
+    old = shipped("records").get(case.key, {"value": "inf", "lower_bound": "0"})
+    record: dict[str, Any] = old | {name: float(old[name]) for name in ("value", "lower_bound")}
+    for run in runs[(runs["case_key"] == case.key) & (runs["status"] != "invalid")].to_dict(
+        "records"
+    ):
+        finder = f"{run['solver_name']} in {run['time_limit']:g} s"
+        if run["objective"] < record["value"]:
+            text = run["plan"] or f"{run['forward_sites']} / {run['reverse_sites']}"
+            cost = clscbench.check(case.problem(), plan_from_text(text)).total
+            record |= {"value": cost, "plan": text, "plan_by": finder}
+        if run["solver_name"] in BUILT_IN and run["lower_bound"] > record["lower_bound"]:
+            record |= {"lower_bound": run["lower_bound"], "bound_by": finder}
+    value, name = record["value"], f"{suite} {case.instance.name} {case.model}"
+    if record["lower_bound"] > value * (1 + PROOF_TOLERANCE):
+        raise SystemExit(f"{name}: the bound of {record['bound_by']} is above a plan's cost")
+    status = "proven" if record["lower_bound"] >= value * (1 - PROOF_TOLERANCE) else "best known"
+    bound = min(record["lower_bound"], value)
+    return record | {"key": case.key, "case": name, "status": status, "lower_bound": bound}
+
+
+def main(folders: list[str]) -> None:
+    runs = pd.concat(map(clscbench.load_runs, folders))
+    writer = csv.DictWriter(text := io.StringIO(), COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    for suite, cases in GRADED.items():
+        records = (record_of(suite, case, runs) for case in cases())
+        writer.writerows(record for record in records if "plan" in record)
+    write_file(SHIPPED, text.getvalue())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
