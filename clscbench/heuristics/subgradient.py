@@ -1,4 +1,8 @@
-"""The iteration of the published Lagrangian heuristic (section 2.3.2), step by step."""
+"""The iteration of the published Lagrangian heuristic (section 2.3.2, Figure 2.3).
+
+Steps 1 to 5 are those of that section's lower bound. Step 1, which zeroes the variables, needs no
+code, and the assignments Y of step 5 are only ever counted. The errata are in docs/errata.md.
+"""
 
 from typing import NamedTuple
 
@@ -22,8 +26,8 @@ class Relaxation(NamedTuple):
     state_cost: Floats  # [j, state]
     multiplier: Floats  # [d, i]: λ and μ
     relaxed: np.ndarray  # [d, i]: False where every site is free to use, and no multiplier needed
-    direction: Floats  # [d, i]
-    value: Floats  # [d, j]: VF and VR
+    direction: Floats  # [d, i]: (2.23) and (2.24)
+    value: Floats  # [d, j]: VF and VR, (2.17) and (2.18)
     state: Ints  # [j]
     open_sites: Ints  # scratch space for `list_open`
     barrier: Floats  # likewise
@@ -61,7 +65,7 @@ def iterate_with_search(relax: Relaxation, until: int, near: Neighbourhood, move
 
 @kernel
 def offer(relax: Relaxation, states: Ints) -> float:
-    """Step 5: the cost of a plan, which is kept if it is the best so far."""
+    """The upper bound: (2.1) with everyone at their cheapest open site. The best plan is kept."""
     total = 0.0
     for j in range(len(states)):
         total += relax.state_cost[j, states[j]]
@@ -81,15 +85,15 @@ def offer(relax: Relaxation, states: Ints) -> float:
 def _bounds(relax: Relaxation) -> tuple[float, float]:
     directions, n = relax.multiplier.shape
     multipliers = 0.0
-    for d in range(directions):  # step 1
+    for d in range(directions):  # step 2
         _site_values(relax.cost[d], relax.multiplier[d], relax.value[d])
         for i in range(n):
             multipliers += relax.multiplier[d, i]
-    for j in range(len(relax.state)):  # step 2
+    for j in range(len(relax.state)):  # step 3, as corrected by erratum 2.3
         relax.state[j] = _cheapest_state(relax, j, np.int64(0))
     _open_every_direction(relax)
     lower = magnitude = multipliers
-    for j in range(len(relax.state)):  # step 4
+    for j in range(len(relax.state)):  # (2.16), in which VF and VR stand for the Y of step 5
         lower += _price(relax, j, relax.state[j])
         magnitude += relax.state_cost[j, relax.state[j]] - _value(relax, j, relax.state[j])
     # Large multipliers cancel here; this allowance keeps the bound valid however they rounded.
@@ -98,7 +102,7 @@ def _bounds(relax: Relaxation) -> tuple[float, float]:
 
 @inner_kernel
 def _site_values(cost: Floats, multiplier: Floats, value: Floats) -> None:
-    """Step 1. Taking four customers at a time saves most of the writes to `value`."""
+    """Step 2: (2.17) or (2.18). Four customers at a time save most of the writes to `value`."""
     value[:] = 0.0
     in_fours = len(cost) // 4 * 4
     for i in range(0, in_fours, 4):
@@ -119,9 +123,9 @@ def _negative_part(number: float) -> float:
 
 @inline_kernel
 def _open_every_direction(relax: Relaxation) -> None:
-    """Step 3: the cheapest change that leaves a site open in each direction, (2.14) and (2.15).
+    """Step 4: the cheapest change that leaves a site open in each direction, (2.14) and (2.15).
 
-    One site may take on every direction, or two sites one each.
+    One site may take on every direction, or two sites one each. See erratum 2.4.
     """
     needed, present = (1 << len(relax.multiplier)) - 1, 0
     for state in relax.state:
@@ -176,6 +180,7 @@ def _price(relax: Relaxation, j: int, state: int) -> float:
 
 @inner_kernel
 def _finish_iteration(relax: Relaxation, lower: float, upper: float) -> bool:
+    """Halve δ of (2.25) if the bound has stalled, and test the three termination criteria."""
     record = relax.record[0]
     record["stalled"] += 1
     # Steps aim at the relaxation's own best plan. Aiming at a searched one shortens them so much
@@ -200,7 +205,10 @@ def _finish_iteration(relax: Relaxation, lower: float, upper: float) -> bool:
 
 @inline_kernel
 def _move_multipliers(relax: Relaxation, rise: float) -> None:
-    """Step 6: Crowder's damped subgradient."""
+    """Crowder's directions (2.23) and (2.24), the step size (2.25), and then (2.21) and (2.22).
+
+    `rise` is δ times the numerator of (2.25), and `assigned` is the sum over j of step 5's Y.
+    """
     directions, n = relax.multiplier.shape
     damping, norm = relax.record[0]["damping"], 0.0
     for d in range(directions):
