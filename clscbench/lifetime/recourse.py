@@ -1,4 +1,4 @@
-"""Z*(λ, Q): the least cost once the parts are bought and the scenario is known (section 4.2).
+"""Z*(λ, Q): the least cost once the parts are bought and the scenario is known (4.6).
 
 For a fixed τ the cost is a line in Q. Within a cell of the rate it is concave in τ, so the best
 τ is a knot or the moment when the parts run out. Z* is therefore the lower of one curve and of
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.known import Product
-from clscbench.lifetime.rates import Floats
 
 
 class _Line(NamedTuple):

@@ -1,5 +1,6 @@
 """A table with one row for each period and a column of returns."""
 
+import os
 import re
 import warnings
 from dataclasses import dataclass, field, replace
@@ -7,10 +8,11 @@ from functools import cache
 
 import numpy as np
 
-from clscbench.errors import InputError
+from clscbench.errors import InputError, require
+from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.count_column import RETURNS, find_counts
 from clscbench.lifetime.periods.checking import find_periods
-from clscbench.lifetime.rates import Floats, Rate
+from clscbench.lifetime.rates import Rate
 from clscbench.readers.headers import Role, words
 from clscbench.readers.reading import Dialect, Source, read_table
 from clscbench.readers.table import InputTable
@@ -20,12 +22,30 @@ _SCALED = re.compile(r"\b(000 ?s?|1 ?000|thousands?|millions?)\b")
 
 
 class TableWarning(UserWarning):
-    """Something in a table was skipped or assumed."""
+    """`read_returns` skipped or assumed something in a table. The message says what."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What was read from a table. Without `period_columns`, the rows kept the file's order."""
+    """What `read_returns` took from a table.
+
+    Attributes
+    ----------
+    source
+        The file, as messages name it, or "the DataFrame".
+    returns_column
+        The header of the counts.
+    periods
+        How many there are, which is the horizon T.
+    period_columns
+        The headers that gave the periods. Without any, the rows kept the table's order.
+    first_period
+        The label of the earliest period; None without `period_columns`.
+    last_period
+        Likewise, of the latest.
+    reordered
+        Whether rows were moved to put the periods in order.
+    """
 
     source: str
     returns_column: str
@@ -38,9 +58,30 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class ReturnSeries(Rate):
-    """A rate that knows which table it came from."""
+    """A `Rate` that knows which table it came from. Get one from `read_returns`.
+
+    Parameters
+    ----------
+    knots
+        0, 1, …, T: the ends of the periods.
+    values
+        λ: the returns in each period.
+    is_smooth
+        False for a table.
+    reading
+        The columns and periods that were read.
+
+    Raises
+    ------
+    InputError
+        As `Rate` does, or if `reading` is no `Reading`.
+    """
 
     reading: Reading | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require("the reading", self.reading, Reading | None, "a Reading")
 
 
 def read_returns(
@@ -52,16 +93,24 @@ def read_returns(
     decimal: str | None = None,
     period: str | None = None,
 ) -> ReturnSeries:
-    """Read a table of returns, put in the order of its periods; see docs/lifetime-buys.md.
+    """Read λ(t) from a table of returns, put in the order of its periods.
+
+    docs/lifetime-buys.md lists the headers and the labels of periods that are recognised.
 
     Parameters
     ----------
     source
-        A file or DataFrame with one row for each period.
-    column, period
-        The headers of the counts and of the periods, where the table does not show them.
-    sheet, encoding, decimal
-        The workbook's sheet, the text's encoding and the decimal mark, where these are in doubt.
+        A text file, workbook or DataFrame with one row for each period.
+    column
+        The header of the counts; by default the one that speaks of returns.
+    sheet
+        The workbook's sheet, if several could hold the table.
+    encoding
+        That of a text file; by default it is detected.
+    decimal
+        The decimal mark, "." or ","; by default it is detected.
+    period
+        The header of the periods; by default they are found by their labels.
 
     Returns
     -------
@@ -71,8 +120,24 @@ def read_returns(
     Raises
     ------
     InputError
-        If no column is evidently the counts, or a period is missing or repeated.
+        If an argument or the file cannot be used, no column is evidently the counts, or a period
+        is missing or repeated.
+
+    Warns
+    -----
+    TableWarning
+        If something in the table was skipped or assumed.
     """
+    _check_source(source)
+    texts = {
+        "column": column,
+        "period": period,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+    }
+    for name, text in texts.items():
+        require(name, text, str | None, "text")
     chosen = {words(header) for header in (column, period) if header is not None}
 
     @cache
@@ -100,6 +165,13 @@ def read_returns(
             reordered=periods.ordering.moves_rows,
         )
     return ReturnSeries(np.arange(len(returns) + 1.0), returns, reading=reading)
+
+
+def _check_source(source: object) -> None:
+    if not isinstance(source, str | os.PathLike):
+        import pandas as pd
+
+        require("the table of returns", source, pd.DataFrame, "a path or a DataFrame")
 
 
 def _named(table: InputTable, header: str | None) -> int | None:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clscbench.lifetime import Buy, Product, Scenario, ScenarioStudy, Shop, Tradeoff
-from clscbench.lifetime.returns_file import ReturnSeries
+from clscbench.lifetime import Buy, Product, ReturnSeries, Scenario, ScenarioStudy, Shop, Tradeoff
 from clscbench.reports.document import Cell, Column, Table
 
 _COSTS = ("fixed", "repair", "holding", "replacement")
