@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from clscbench.api.catalogue import catalogue
     from clscbench.api.commits import bisect, history
     from clscbench.api.exporting import export
+    from clscbench.api.lifetime import lifetime_buy
     from clscbench.api.similarity import Similarity, similarity
     from clscbench.api.solving import solve
     from clscbench.api.studies import compare, report, scores
     from clscbench.benchmarks.commits.bisection import Bisection
-    from clscbench.benchmarks.regression.changes import Comparison
+    from clscbench.benchmarks.regression.changes import Change, Comparison
     from clscbench.benchmarks.results import load_runs
     from clscbench.errors import CheckError, InputError
     from clscbench.instances.loading import load
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from clscbench.models.plan import Plan
     from clscbench.models.problem import Direction, Problem
     from clscbench.models.run import Run
+    from clscbench.reports.lifetime_result import LifetimeBuy
     from clscbench.reports.network.designs import DesignComparison, Designs
     from clscbench.reports.network.result import Result
     from clscbench.reports.network.site_curve import SiteCurve
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bisection",
+    "Change",
     "CheckError",
     "Comparison",
     "Constraints",
@@ -47,6 +50,7 @@ __all__ = [
     "Geography",
     "InputError",
     "Instance",
+    "LifetimeBuy",
     "Plan",
     "Problem",
     "Progress",
@@ -64,6 +68,7 @@ __all__ = [
     "handles",
     "history",
     "lagrangian_bounds",
+    "lifetime_buy",
     "load",
     "load_runs",
     "report",
@@ -81,11 +86,12 @@ _HOMES = {
     "api.catalogue": ["catalogue"],
     "api.commits": ["bisect", "history"],
     "api.exporting": ["export"],
+    "api.lifetime": ["lifetime_buy"],
     "api.similarity": ["Similarity", "similarity"],
     "api.solving": ["solve"],
     "api.studies": ["compare", "report", "scores"],
     "benchmarks.commits.bisection": ["Bisection"],
-    "benchmarks.regression.changes": ["Comparison"],
+    "benchmarks.regression.changes": ["Change", "Comparison"],
     "benchmarks.results": ["load_runs"],
     "errors": ["CheckError", "InputError"],
     "instances.loading": ["load"],
@@ -97,6 +103,7 @@ _HOMES = {
     "models.plan": ["Plan"],
     "models.problem": ["Direction", "Problem"],
     "models.run": ["Run"],
+    "reports.lifetime_result": ["LifetimeBuy"],
     "reports.network.designs": ["DesignComparison", "Designs"],
     "reports.network.result": ["Result"],
     "reports.network.site_curve": ["SiteCurve"],

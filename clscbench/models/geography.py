@@ -1,11 +1,12 @@
 """Where customers and sites are, and the distances between them."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from clscbench.models.arrays import Floats
+from clscbench.errors import InputError, require, unknown_name
+from clscbench.models.arrays import Floats, as_floats
 
 Unit = Literal["miles", "km", "plane"]
 EARTH_RADIUS = {"miles": 3958.8, "km": 3958.8 * 1.609344}
@@ -14,14 +15,48 @@ _BLOCK_PAIRS = 1_000_000  # bounds the temporaries, which would be several times
 
 @dataclass(frozen=True, eq=False)
 class Geography:
-    """Points as rows of (longitude, latitude) in degrees, or of (x, y) if `unit` is "plane"."""
+    """Where an instance's customers and sites are. Maps and distance limits need it.
+
+    Parameters
+    ----------
+    customers
+        A row for each customer i: (longitude, latitude) in degrees, or (x, y) on the plane.
+    sites
+        Likewise, a row for each site j.
+    unit
+        "miles" or "km" for points on the globe, or "plane" for the coordinates' own unit.
+
+    Raises
+    ------
+    InputError
+        If the points are not rows of two numbers, or the unit is unknown.
+    """
 
     customers: Floats
     sites: Floats
     unit: Unit = "miles"
 
+    def __post_init__(self) -> None:
+        for name in ("customers", "sites"):
+            points = getattr(self, name)
+            if not (isinstance(points, np.ndarray) and points.dtype.kind in "iuf"):
+                vars(self)[name] = points = as_floats(f"the {name}' points", points)
+            if points.ndim != 2 or points.shape[1] != 2:
+                raise InputError(
+                    f"the {name}' points must be rows of two coordinates, not shape {points.shape}"
+                )
+        require("the unit", self.unit, str, "text")
+        if self.unit not in get_args(Unit):
+            raise unknown_name("unit", self.unit, get_args(Unit))
+
     def distances(self) -> Floats:
-        """From each customer to each site."""
+        """Great-circle distances or, on the plane, straight-line ones.
+
+        Returns
+        -------
+        numpy.ndarray
+            In `unit`, with a row for each customer i and a column for each site j.
+        """
         return distances(self.customers, self.sites, self.unit)
 
 

@@ -15,20 +15,26 @@ Verdict = Literal["good", "bad", "skipped"]
 
 @dataclass(frozen=True)
 class Bisection:
-    """The answer of `bisect`."""
+    """What `bisect` found between a good commit and a bad one.
+
+    Attributes
+    ----------
+    suspects
+        The first bad commit's hash, after those of any skipped commits that might be it instead.
+        Empty if the bad commit is no worse than the good one.
+    regressions
+        What is worse at the last of the suspects, as in `Comparison.regressions`.
+    conclusion
+        The answer in a sentence, as the command prints it.
+    """
 
     suspects: tuple[str, ...]
-    """The first bad commit's hash, after those of any skipped commits that might be it instead.
-
-    Empty if the bad commit is no worse than the good one.
-    """
     regressions: tuple[str, ...]
-    """What is worse at the last of the suspects."""
     conclusion: str
 
     @property
     def first_bad(self) -> str | None:
-        """None if there is none, or if skipped commits leave it open."""
+        """The first bad commit's hash. None if there is none, or skipped commits leave it open."""
         return self.suspects[0] if len(self.suspects) == 1 else None
 
 

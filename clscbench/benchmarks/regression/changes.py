@@ -4,8 +4,24 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from clscbench.errors import require
+
 
 class Change(NamedTuple):
+    """One regression or improvement in a `Comparison`. It prints as "kind: detail".
+
+    Attributes
+    ----------
+    is_worse
+        True for a regression.
+    kind
+        What changed, such as "worse objective", "lost proof" or "slower time".
+    solver
+        The label of the solver whose runs changed.
+    detail
+        Where, and by how much.
+    """
+
     is_worse: bool
     kind: str
     solver: str
@@ -17,7 +33,23 @@ class Change(NamedTuple):
 
 @dataclass
 class Comparison:
-    """The answer of `compare`. Each regression and improvement is a line such as "kind: detail"."""
+    """What `compare` found between a baseline and new results.
+
+    Attributes
+    ----------
+    runs_compared
+        How many runs were held against the baseline.
+    regressions
+        A line "kind: detail" for each thing that got worse.
+    notes
+        Remarks that do not fail the comparison, such as what could not be compared.
+    improvements
+        A line "kind: detail" for each thing that got better.
+    changes
+        The regressions and improvements, each with its parts in fields.
+    solvers
+        The labels of the baseline's solvers.
+    """
 
     runs_compared: int = 0
     regressions: list[str] = field(default_factory=list)
@@ -28,15 +60,36 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
+        """Whether there is no regression. Otherwise the command exits with 1."""
         return not self.regressions
 
     def add(self, *changes: Change) -> None:
+        """Record findings, each also as a line of `regressions` or `improvements`.
+
+        Parameters
+        ----------
+        *changes
+            The findings.
+
+        Raises
+        ------
+        InputError
+            If one is no `Change`.
+        """
         for change in changes:
+            require("a change", change, Change, "a Change")
             self.changes.append(change)
             (self.regressions if change.is_worse else self.improvements).append(str(change))
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields of `compare --json`."""
+        """The comparison as plain data.
+
+        Returns
+        -------
+        dict
+            The fields of `compare --json`: format_version, passed, runs_compared, regressions,
+            improvements and notes. A regression or improvement has kind, solver and detail.
+        """
 
         def described(is_worse: bool) -> list[dict[str, str]]:
             own = (change for change in self.changes if change.is_worse == is_worse)
