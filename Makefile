@@ -6,7 +6,7 @@ BASELINE := smoke --solver branch-and-bound --solver lagrangian --solver lagrang
 LOWEST := out/lowest
 TESTS ?= --numprocesses 2 --dist loadfile
 
-.PHONY: quick test lint pytest browser lowest regression timings results baseline performance
+.PHONY: quick test lint pytest docs browser lowest regression timings results baseline performance
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -21,6 +21,9 @@ lint: .venv/installed-dev
 
 pytest: .venv/installed-dev
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 browser: .venv/installed-dev
 	$(BIN)/pytest --quiet -m browser tests/reports/test_browser.py
