@@ -6,7 +6,8 @@ BASELINE := smoke --solver branch-and-bound --solver lagrangian --solver lagrang
 LOWEST := out/lowest
 TESTS ?= --numprocesses 2 --dist loadfile
 
-.PHONY: quick test lint pytest docs browser lowest regression timings results baseline performance
+.PHONY: quick test lint pytest docs browser lowest regression timings results baseline \
+	performance constrained
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -39,7 +40,7 @@ regression: .venv/installed-dev
 timings: .venv/installed-dev
 	$(BIN)/pytest tests/performance --benchmark-enable
 
-# These three replace what is committed in results/.
+# These replace what is committed in results/.
 results: .venv/installed
 	rm -rf results/dissertation
 	$(BIN)/clscbench reproduce --compress --out results/dissertation
@@ -51,7 +52,11 @@ baseline: .venv/installed
 performance: .venv/installed
 	$(BIN)/python scripts/performance.py $(if $(UFL),--ufl $(UFL))
 	$(BIN)/python scripts/profile_solver.py
+	$(BIN)/python scripts/against_commit.py f184c42
 	$(BIN)/python scripts/compare_error_rates.py time
+
+constrained: .venv/installed
+	$(BIN)/python scripts/constrained.py $(if $(FILES),--files $(FILES))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

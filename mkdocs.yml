@@ -10,6 +10,7 @@ nav:
   - Home: index.md
   - Models:
       - Location models: models.md
+      - Constraints: constraints.md
       - Solvers: solvers.md
       - Lifetime buys: lifetime-buys.md
   - Benchmarking:
@@ -31,6 +32,7 @@ nav:
       - clscbench.lifetime: reference/lifetime.md
   - Development:
       - Architecture: architecture.md
+      - Adding a kind of problem: problem-kinds.md
       - Performance: performance.md
       - Glossary: glossary.md
 

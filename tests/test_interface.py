@@ -10,7 +10,6 @@ import sys
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +42,7 @@ OUR_CLASSES = {
     for path in (ROOT / "clscbench").rglob("*.py")
     for name in re.findall(r"^class (\w+)", path.read_text("utf-8"), re.M)
 }
-NOT_EXPORTED = {"Problem.formulation": {"Formulation"}, "Run.building": {"Clock"}}
+NOT_EXPORTED = {"Problem.formulation": {"Formulation"}}  # for the MIP adapters alone
 
 
 def is_ours(value):
@@ -73,14 +72,6 @@ def doc_of(name):
 
 def unmentioned(names, doc):
     return [name for name in names if not re.search(rf"\b{name}\b", doc)]
-
-
-def fields_with_a_docstring(cls):
-    for base in filter(is_ours, cls.__mro__):
-        body = ast.parse(inspect.getsource(base)).body[0].body
-        for statement, following in pairwise(body):
-            if isinstance(statement, ast.AnnAssign) and isinstance(following, ast.Expr):
-                yield statement.target.id
 
 
 def types_in(annotation, module):
@@ -114,7 +105,7 @@ def test_a_class_documents_each_parameter_or_field(name):
     if issubclass(cls, BaseException | list | dict):  # built as their bases are
         return
     parameters = inspect.signature(cls).parameters
-    names = {p for p in parameters if not p.startswith("_")} - {*fields_with_a_docstring(cls)}
+    names = {p for p in parameters if not p.startswith("_")}
     if dataclasses.is_dataclass(cls):  # an InitVar is no field
         names &= {field.name for field in dataclasses.fields(cls)}
     assert not unmentioned(names, doc_of(name))

@@ -12,12 +12,18 @@ from clscbench.readers.reading import Source
 
 
 class Similarity(NamedTuple):
-    """The answer of `similarity`."""
+    """The answer of `similarity`.
+
+    Attributes
+    ----------
+    distance
+        The least total distance that pairs each site of either set with one of the other.
+    ratio
+        That distance over the largest in the data set. Equal sets give 0.
+    """
 
     distance: float
-    """The least total distance that pairs each site of either set with one of the other."""
     ratio: float
-    """That distance over the largest in the data set. Equal sets give 0."""
 
 
 def similarity(

@@ -196,6 +196,7 @@ def _question(
         parameters=parameters,
         constraints=constraints or NO_CONSTRAINTS,
         notes=instance.notes,
-        warnings=(*instance.warnings, *unused_data(instance, model, constraints)),
+        warnings=instance.warnings,
+        unused=tuple(unused_data(instance, model, constraints)),
         origin=instance.origin,
     )

@@ -54,7 +54,9 @@ def solve(
     if out and not overwrite:
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
-    warn([*network.warnings, *unused_data(network, model or network.default_model, constraints)])
+    warn(network.warnings)
+    if as_json:  # otherwise the summary says it
+        warn(unused_data(network, (model or network.default_model).lower(), constraints))
     settings: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
     settings |= {"constraints": constraints, "solver": solver, "time_limit": time_limit}
     settings |= {"seed": seed, "isolated": True}

@@ -99,7 +99,7 @@ def _new_relaxation(problem: Problem, parameters: Parameters) -> Relaxation:
     fixed = (problem.forward_fixed, problem.reverse_fixed)
     volume = (problem.demand, problem.returns)
     first = [parameters.start * (_mean(fixed[d]) + _mean(volume[d])) for d in range(len(costs))]
-    # A customer with no cost anywhere is served by the site that step 3 opens. Relaxing such
+    # A customer with no cost anywhere is served by the site that step 4 opens. Relaxing such
     # customers too, as at α = 0, would leave their multipliers swinging and stall the rest.
     relaxed = np.array([cost.max(axis=1) > 0 for cost in costs])
     record = new_record(

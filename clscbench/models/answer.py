@@ -11,14 +11,21 @@ INTERRUPTED = "interrupted"
 
 
 class Progress(NamedTuple):
-    """The best cost and bound that a run had at one moment."""
+    """The best cost and bound that a run had at one moment.
+
+    Attributes
+    ----------
+    seconds
+        On the run's clock.
+    objective
+        The cost of its best plan, if it had one.
+    lower_bound
+        Its best bound, if it had one.
+    """
 
     seconds: float
-    """On the run's clock."""
     objective: float | None
-    """The cost of its best plan, if it had one."""
     lower_bound: float | None
-    """Its best bound, if it had one."""
 
 
 class Finding(NamedTuple):
@@ -28,25 +35,19 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
+    """`Result` describes these fields. Only a benchmark has the last three statuses."""
+
     status: Status
-    """optimal, feasible, infeasible or no_solution; a benchmark adds invalid, error and timeout."""
     plan: Any = None
     costs: Priced | None = None
     lower_bound: float | None = None
-    """No plan costs less. None if the solver gives no bound."""
     _: KW_ONLY
     seconds: float = 0.0
-    """The solver's time, without imports and compilation."""
     build_seconds: float = 0.0
-    """The time that it spent building a model."""
     iterations: int | None = None
-    """The solver's own count, if it keeps one."""
     nodes: int | None = None
-    """Of its search tree, if it has one."""
     reason: str = ""
-    """Why the problem is infeasible, or the run failed or was cut short."""
     trace: tuple[Progress, ...] = field(default=(), repr=False)
-    """Each improvement of the plan or the bound."""
 
     @property
     def objective(self) -> float | None:

@@ -18,18 +18,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Costs:
-    """The terms of objective (2.1)."""
+    """The terms of objective (2.1).
+
+    Attributes
+    ----------
+    forward_fixed
+        Σ_j f_j·XF_j
+    forward_transport
+        Σ_ij h_i·c_ij·YF_ij
+    reverse_fixed
+        Σ_j β_j·f_j·XR_j
+    reverse_transport
+        Σ_ij α_i·h_i·γ_ij·c_ij·YR_ij
+    saving
+        Σ_j s_j·XC_j, which is taken off.
+    """
 
     forward_fixed: float
-    """Σ_j f_j·XF_j"""
     forward_transport: float
-    """Σ_ij h_i·c_ij·YF_ij"""
     reverse_fixed: float = 0.0
-    """Σ_j β_j·f_j·XR_j"""
     reverse_transport: float = 0.0
-    """Σ_ij α_i·h_i·γ_ij·c_ij·YR_ij"""
     saving: float = 0.0
-    """Σ_j s_j·XC_j, which is taken off."""
 
     @property
     def total(self) -> float:

@@ -22,56 +22,84 @@ DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Customers, candidate sites and their costs. Get one from `clscbench.load`."""
+    """Customers, candidate sites and their costs. Get one from `clscbench.load`.
+
+    Attributes
+    ----------
+    name
+        That of its file, or of the built-in instance.
+    customers
+        Their names.
+    sites
+        Their names.
+    demand
+        h_i. It is 1 where `unit_cost` already covers a customer's whole demand.
+    fixed_cost
+        f_j
+    unit_cost
+        c_ij, customers × sites; infinite where a link is forbidden.
+    return_rate
+        α_i, if the data give it.
+    reverse_fixed_cost
+        β_j·f_j, if the data give it.
+    saving
+        s_j, if the data give it.
+    geography
+        The coordinates of its customers and sites, if it has any.
+    family
+        The group under which a benchmark report lists it.
+    default_model
+        The model that is solved if none is named.
+    best_known
+        The published value of its UFL problem without constraints, where there is one.
+    known_optimal
+        Whether that value is proven.
+    notes
+        Where the data came from, or which column was read as what.
+    warnings
+        What was assumed or left out.
+    layout
+        The layout of the benchmark file that it was read from.
+    capacity
+        K_j, as the data give it. A problem uses it only if it is capacitated.
+    reverse_capacity
+        KR_j, likewise.
+    capacity_fault
+        Why a column of capacities could not be read. It stops only a capacitated problem.
+    true_demand
+        The demands that count against a capacity, where `demand` is 1.
+    cost_per_distance
+        `unit_cost` over the distance.
+    constraints
+        Those that the data bring along, such as a pmed file's number of sites.
+    origin
+        The `source` and `options` with which `load` would read it again.
+    """
 
     name: str
-    """That of its file, or of the built-in instance."""
     customers: tuple[str, ...]
-    """Their names."""
     sites: tuple[str, ...]
-    """Their names."""
     demand: Floats
-    """h_i. It is 1 where `unit_cost` already covers a customer's whole demand."""
     fixed_cost: Floats
-    """f_j"""
     unit_cost: Floats
-    """c_ij, customers × sites; infinite where a link is forbidden."""
     return_rate: Floats | None = None
-    """α_i, if the data give it."""
     reverse_fixed_cost: Floats | None = None
-    """β_j·f_j, if the data give it."""
     saving: Floats | None = None
-    """s_j, if the data give it."""
     geography: Geography | None = None
-    """The coordinates of its customers and sites, if it has any."""
     family: str = ""
-    """The group under which a benchmark report lists it."""
     default_model: str = "cl"
-    """The model that is solved if none is named."""
     best_known: float | None = None
-    """The published value of its UFL problem without constraints, where there is one."""
     known_optimal: bool = False
-    """Whether that value is proven."""
     notes: tuple[str, ...] = ()
-    """Where the data came from, or which column was read as what."""
     warnings: tuple[str, ...] = ()
-    """What was assumed or left out."""
     layout: str | None = None
-    """The layout of the benchmark file that it was read from."""
     capacity: Floats | None = None
-    """K_j, as the data give it. A problem uses it only if it is capacitated."""
     reverse_capacity: Floats | None = None
-    """KR_j, likewise."""
     capacity_fault: str = ""
-    """Why a column of capacities could not be read. It stops only a capacitated problem."""
     true_demand: Floats | None = None
-    """The demands that count against a capacity, where `demand` is 1."""
     cost_per_distance: float = 1.0
-    """`unit_cost` over the distance."""
     constraints: Constraints = NO_CONSTRAINTS
-    """Those that the data bring along, such as a pmed file's number of sites."""
     origin: Mapping[str, Any] = field(default_factory=dict)
-    """The `source` and `options` with which `load` would read it again."""
 
     def problem(
         self,

@@ -28,22 +28,33 @@ if TYPE_CHECKING:
 
 
 class Direction(NamedTuple):
-    """The deliveries, or the returns, of a problem."""
+    """The deliveries, or the returns, of a problem.
+
+    Attributes
+    ----------
+    name
+        forward or reverse.
+    cost
+        Of each customer's whole volume at each site.
+    fixed
+        Of opening each site.
+    volume
+        Of each customer.
+    n_open
+        The fewest and the most sites.
+    must_open
+        The sites that are forced open.
+    capacity
+        Of each site.
+    """
 
     name: str
-    """forward or reverse."""
     cost: Floats
-    """Of each customer's whole volume at each site."""
     fixed: Floats
-    """Of opening each site."""
     volume: Floats
-    """Of each customer."""
     n_open: tuple[int, int] | None
-    """The fewest and the most sites."""
     must_open: tuple[int, ...]
-    """The sites that are forced open."""
     capacity: Floats | None
-    """Of each site."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +65,47 @@ class Problem(AnyProblem):
     also by `dataclasses.replace`. Matrices have a row for each customer i and a column for each
     site j, and an infinite entry is a forbidden link. In UFL every reverse cost is zero.
 
+    Attributes
+    ----------
+    model
+        cl, fd, rd or ufl.
+    forward_cost
+        h_i·c_ij: the cost of all deliveries to i from j.
+    reverse_cost
+        α_i·h_i·γ_ij·c_ij: the cost of collecting all returns of i at j.
+    forward_fixed
+        f_j: the cost of opening j for deliveries.
+    reverse_fixed
+        β_j·f_j: the cost of opening j for returns.
+    saving
+        s_j: what CL saves where j does both, at most min(f_j, β_j·f_j). Zero in other models.
+    demand
+        h_i, which `forward_cost` already includes.
+    returns
+        α_i·h_i, which `reverse_cost` already includes.
+    customers
+        Their names.
+    sites
+        Their names.
+    n_forward
+        The fewest and the most forward sites, if their number is limited.
+    n_reverse
+        The same for reverse sites.
+    open_forward
+        The sites that must be open for deliveries.
+    open_reverse
+        The sites that must be open for returns.
+    closed
+        The sites that may not open.
+    max_distance
+        The limit that the costs already reflect: every longer link is infinite.
+    forward_capacity
+        K_j, in the units of `demand`; infinite at a site that has no limit.
+    reverse_capacity
+        KR_j, in the units of `returns`.
+    single_source
+        Whether a customer must use one site in each direction. False without capacities.
+
     Raises
     ------
     InputError
@@ -61,43 +113,24 @@ class Problem(AnyProblem):
     """
 
     model: str
-    """cl, fd, rd or ufl."""
     forward_cost: Floats
-    """h_i·c_ij: the cost of all deliveries to i from j."""
     reverse_cost: Floats
-    """α_i·h_i·γ_ij·c_ij: the cost of collecting all returns of i at j."""
     forward_fixed: Floats
-    """f_j: the cost of opening j for deliveries."""
     reverse_fixed: Floats
-    """β_j·f_j: the cost of opening j for returns."""
     saving: Floats
-    """s_j: what CL saves where j does both, at most min(f_j, β_j·f_j). Zero in other models."""
     demand: Floats
-    """h_i, which `forward_cost` already includes."""
     returns: Floats
-    """α_i·h_i, which `reverse_cost` already includes."""
     customers: tuple[str, ...]
-    """Their names."""
     sites: tuple[str, ...]
-    """Their names."""
     n_forward: tuple[int, int] | None = None
-    """The fewest and the most forward sites, if their number is limited."""
     n_reverse: tuple[int, int] | None = None
-    """The same for reverse sites."""
     open_forward: tuple[int, ...] = ()
-    """The sites that must be open for deliveries."""
     open_reverse: tuple[int, ...] = ()
-    """The sites that must be open for returns."""
     closed: tuple[int, ...] = ()
-    """The sites that may not open."""
     max_distance: float | None = None
-    """The limit that the costs already reflect: every longer link is infinite."""
     forward_capacity: Floats | None = None
-    """K_j, in the units of `demand`; infinite at a site that has no limit."""
     reverse_capacity: Floats | None = None
-    """KR_j, in the units of `returns`."""
     single_source: bool = False
-    """Whether a customer must use one site in each direction. False without capacities."""
 
     def __post_init__(self) -> None:
         vars(self).update(validated(vars(self)))

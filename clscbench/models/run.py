@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from clscbench.errors import require
-from clscbench.models.clock import Clock
 from clscbench.models.kinds import AnyProblem
 from clscbench.models.recorder import OnProgress, Recorder
 
@@ -32,6 +31,11 @@ class Run:
     recorder
         The harness's own, which then replaces `on_progress`.
 
+    Attributes
+    ----------
+    iterations, nodes
+        A solver may set these counts; `compare` watches both.
+
     Raises
     ------
     InputError
@@ -52,9 +56,7 @@ class Run:
         self.time_limit = time_limit
         self.seed = seed
         self.iterations: int | None = None
-        """A solver may set this; `compare` watches it."""
         self.nodes: int | None = None
-        """Likewise, for the nodes of a search tree."""
         self._recorder = recorder or Recorder(problem, on_progress=on_progress)
 
     @cached_property
@@ -104,7 +106,7 @@ class Run:
         """
         self._recorder.report_infeasible(str(cause) or "no plan meets all the constraints together")
 
-    def building(self) -> AbstractContextManager[Clock]:
+    def building(self) -> AbstractContextManager[Any]:
         """Time the building of a model. In a benchmark, a plug-in's clock runs on meanwhile.
 
         Returns

@@ -9,8 +9,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from constrained import brute_force
 
-from clscbench import InputError, load
+from clscbench import Constraints, InputError, load
+from clscbench.instances.unused import unused_data
 
 HOLMBERG = """3 4
 80 300
@@ -155,20 +157,21 @@ def test_ignored_capacities_are_kept_and_said(cli, saved):
     instance = load(path)
     assert optimum(instance) == 160
     assert (instance.capacity.tolist(), instance.true_demand.tolist()) == ([30, 30], [20, 20, 20])
-    bare = replace(instance, capacity=None, true_demand=None, p=1, single_source=True, layout=None)
+    bare = replace(instance, capacity=None, true_demand=None, layout=None)
     assert bare.digest == instance.digest
     ample = load(saved(CAPACITATED.replace("\n30 100\n30 ", "\n60 100\n60 "), "cap.txt"))
-    assert not ample.warnings and "cannot matter" in ample.notes[-1]
+    assert not unused_data(ample, "ufl", None)
 
 
 def test_a_graph_is_priced_by_shortest_paths(cli, saved):
     path = saved(PMED, "pmed.txt")
     instance = load(path)
     assert instance.unit_cost[0].tolist() == [0, 30, 38, 28]
-    assert (instance.p, instance.sites) == (2, ("1", "2", "3", "4"))
-    assert "p = 2 is ignored" in instance.warnings[0] and "--fixed-cost" in instance.warnings[1]
+    assert (instance.problem().n_forward, instance.sites) == ((2, 2), ("1", "2", "3", "4"))
+    assert "implies --n-forward 2" in instance.notes[-1]
     assert accepts(cli, path, "--fixed-cost", 1000)
-    assert optimum(load(path, fixed_cost=1000)) == 1000 + 28 + 56 + 10
+    free = load(path, fixed_cost=1000).problem(constraints=Constraints(n_forward="1:"))
+    assert brute_force(free) == 1000 + 28 + 56 + 10
     repeated = load(saved("3 3 1\n1 2 5\n2 3 0\n2 1 9\n", "pmed.txt"))
     assert repeated.unit_cost[0].tolist() == [0, 9, 9]
 
@@ -178,7 +181,8 @@ def test_distances_between_points_are_rounded_down(saved):
     assert (tour.name, tour.unit_cost[0].tolist()) == ("four", [0, 2, 500, 550])
     points = load(saved(PMEDCAP, "pmedcap"))
     assert points.problem().forward_cost[1].tolist() == [1, 0, 3]
-    assert (points.p, points.single_source, points.capacity.tolist()) == (2, True, [9, 9, 9])
+    assert str(points.constraints) == "n-forward=2 capacitated single-source"
+    assert points.problem().forward_capacity.tolist() == [9, 9, 9]
     assert points.true_demand.tolist() == [4, 5, 6]
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from clscbench import load
+from clscbench.instances.cases import LocationCase
 
 LAYOUTS = {
     "avella_boccia": "avella",
@@ -56,9 +57,11 @@ def optimum(instance, *, single_source=False, p=None, nearest=None, relaxed=Fals
     if instance.capacity is not None:
         loads = of_site * instance.true_demand[customer]
         constraints.append(rows(-sparse.diags_array(instance.capacity), loads, -np.inf, 0))
-    if p := p or instance.p:
+    if p := p or (instance.constraints.n_forward or [0])[0]:
         constraints.append(rows(np.ones((1, m)), sparse.csr_array((1, len(links))), p, p))
-    is_binary = np.repeat([not relaxed, single_source or instance.single_source], [m, len(links)])
+    is_binary = np.repeat(
+        [not relaxed, single_source or instance.layout == "pmedcap"], [m, len(links)]
+    )
     return milp(
         np.concatenate([instance.fixed_cost, cost[customer, site]]),
         constraints=constraints,
@@ -114,8 +117,8 @@ def test_a_capacitated_file_does_not_get_the_name_of_its_twin(folder):
     cap41, cap71 = (load(folder / "orlib_cap" / f"cap{k}.txt.gz") for k in (41, 71))
     assert (cap41.digest, cap41.best_known) == (cap71.digest, cap71.best_known)
     assert "cap71" not in " ".join(cap41.notes + cap41.warnings)
-    assert "capacities are ignored" in cap41.warnings[0]
-    assert "This is cap71" in cap71.notes[-1] and not cap71.warnings
+    assert "capacities are ignored" in LocationCase.of(cap41).warnings()[0]
+    assert "This is cap71" in cap71.notes[-1] and not LocationCase.of(cap71).warnings()
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,8 @@ def test_capacities_are_used_only_when_asked_for(saved, cli, header):
     path = saved(table(header, "12,5", "Unlimited", "0", separator=";"))
     assert capacities(path).forward_capacity.tolist() == [12.5, np.inf, 0]
     assert not clscbench.load(path).problem().needs
-    assert "add --capacitated" in cli("solve", path, "--solver=highs-direct").err
-    assert not cli("solve", path, "--solver=highs-direct", "--uncapacitated").err
+    assert "add --capacitated" in cli("solve", path, "--solver=highs-direct").out
+    assert "ignored" not in cli("solve", path, "--solver=highs-direct", "--uncapacitated").out
 
 
 def test_each_direction_has_its_own_column(saved):

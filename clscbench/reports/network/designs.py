@@ -16,18 +16,27 @@ from clscbench.wording import one_line
 
 @dataclass(frozen=True)
 class DesignComparison:
-    """Both designs of one model."""
+    """Both designs of one model.
+
+    Attributes
+    ----------
+    model
+        cl, fd or rd.
+    integrated
+        Both directions solved together.
+    sequential
+        One direction solved after the other.
+    forward_similarity
+        The similarity ratio (2.32) of their forward sites; None without site distances.
+    reverse_similarity
+        The same for their reverse sites.
+    """
 
     model: str
-    """cl, fd or rd."""
     integrated: Result
-    """Both directions solved together."""
     sequential: Result
-    """One direction solved after the other."""
     forward_similarity: float | None
-    """The similarity ratio (2.32) of their forward sites; None without site distances."""
     reverse_similarity: float | None
-    """The same for their reverse sites."""
 
     @property
     def value_of_integration(self) -> float | None:
@@ -93,7 +102,7 @@ class Designs(list[DesignComparison]):
 
     def __str__(self) -> str:
         question, table = common_question(self), design_table(self)
-        lines = [question.title, *question.notes, "", *design_conclusion(self)]
+        lines = [question.title, *question.notes, *question.unused, "", *design_conclusion(self)]
         return "\n".join([*map(one_line, lines), table_text(table), "", table.note])
 
 

@@ -117,8 +117,8 @@ def _finish(folder: Path, question: Question, conclusion: list[str], answer: Sec
     size = "{:,} customers and {:,} candidate sites.".format(*question.size)
     sections = [answer] * bool(answer.blocks) + [Section("Data", [size, *question.notes])]
     optional = (*TABLES, "designs", "map", "map_??")
-    report = Report(question.title, [*conclusion, *question.warnings], sections, (), optional)
-    return write_report(report, folder)
+    conclusion = [*conclusion, *question.warnings, *question.unused]
+    return write_report(Report(question.title, conclusion, sections, (), optional), folder)
 
 
 def _caveats(question: Question) -> list[str]:

@@ -20,6 +20,8 @@ class Question:
     solver: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    """What the data say of constraints that were not asked for."""
     origin: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -31,7 +33,7 @@ class Question:
 
     def heading(self) -> list[str]:
         solver = f", by {self.solver}" if self.solver else ""
-        return [self.title + solver, *self.notes] if self.title.strip(", ") else []
+        return [self.title + solver, *self.notes, *self.unused] if self.title.strip(", ") else []
 
     def to_dict(self) -> dict[str, Any]:
         """As in plan.json. `source` and `options` let `load` read the instance again."""
@@ -42,7 +44,7 @@ class Question:
             **limits,
             "solver": self.solver,
             "instance": self.instance,
-            "notes": [*self.notes, *self.warnings],
+            "notes": [*self.notes, *self.warnings, *self.unused],
             **self.origin,
             "format_version": PLAN_FORMAT,
         }

@@ -35,16 +35,40 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result(Answer):
-    """What one solver made of one problem, as priced by the checker. Print it for a summary."""
+    """What one solver made of one problem, as priced by the checker. Print it for a summary.
+
+    Attributes
+    ----------
+    status
+        "optimal" (proven within a relative 1e-6), "feasible", "infeasible" or "no_solution".
+    plan
+        The best plan found, with sites by number; None without one.
+    costs
+        The terms of its cost.
+    forward_sites
+        The names of the sites with XF_j = 1.
+    reverse_sites
+        The names of the sites with XR_j = 1.
+    lower_bound
+        No plan costs less. None if the solver gives no bound.
+    seconds
+        The solver's time, without imports and compilation.
+    build_seconds
+        The time that it spent building a model.
+    iterations
+        The solver's own count, if it keeps one.
+    nodes
+        Of its search tree, if it has one.
+    reason
+        Why the problem is infeasible, or the run failed or was cut short.
+    trace
+        Each improvement of the plan or the bound.
+    """
 
     plan: Plan | None = None
-    """The best plan found, with sites by number; None without one."""
     costs: Costs | None = None
-    """The terms of its cost."""
     forward_sites: tuple[str, ...] = ()
-    """The names of the sites with XF_j = 1."""
     reverse_sites: tuple[str, ...] = ()
-    """The names of the sites with XR_j = 1."""
     # Not fields, so that a result compares, prints and converts to a dict by its numbers alone.
     question: InitVar[Question] = NO_QUESTION
     network: InitVar[Network | None] = None
