@@ -1,9 +1,8 @@
 """The value against which each case is scored: published, proven, or from a run of its own."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from functools import cache
 from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
@@ -12,10 +11,9 @@ from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.models.answer import Answer
 from clscbench.models.case import Case, Known
-from clscbench.solvers.spec import solver_spec
+from clscbench.solvers.spec import SolverSpec, solver_spec
 
 DEFAULT_REFERENCE_SECONDS = 10.0
-_spec = cache(solver_spec)
 
 
 class Reference(NamedTuple):
@@ -32,11 +30,12 @@ class Reference(NamedTuple):
 def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Reference]:
     """What the cases' trusted solvers have proven in the study. A mere plan never counts."""
     proofs = {(r["case_key"], r.get("solver_hash")): r for r in study.store.proving_records()}
+    specs = _provers(cases)
     return {
         case.key: Reference(proof.get("objective"), True, name, _cause(proof))
         for case in cases
         for name in case.provers
-        if (proof := proofs.get((case.key, _spec(name).digest)))
+        if (proof := proofs.get((case.key, specs[name].digest)))
     }
 
 
@@ -57,11 +56,12 @@ def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict
         (computed if ended_well else failed)[task.case.key] = reference
 
     unsettled = [case for key, case in by_key.items() if not is_settled(key)]
-    tasks = [Task(case, _spec(case.provers[-1]), 0, seconds) for case in unsettled if seconds]
+    specs = _provers(cases)
+    tasks = [Task(case, specs[case.provers[-1]], 0, seconds) for case in unsettled if seconds]
     try:
         study.execute(tasks, keep, "References", is_contest=False)
     finally:
-        _write_cache(computed)
+        _write_cache(computed, specs)
     missing = dict.fromkeys(by_key, Reference(None, False, note="--reference-time was 0"))
     proofs, known_optima = ({k: r for k, r in own.items() if r.proven} for own in (computed, known))
     return missing | failed | computed | known | proofs | known_optima
@@ -76,6 +76,11 @@ def keep_references(study: Study, references: dict[str, Reference]) -> None:
         if is_news or (held.get("value") is None and not held.get("proven")):
             stored[key] = {n: v for n, v in reference._asdict().items() if n != "effort"}
     study.store.set_fact("references", stored)
+
+
+def _provers(cases: Iterable[Case]) -> dict[str, SolverSpec]:
+    names = dict.fromkeys(name for case in cases for name in case.provers)
+    return {name: solver_spec(name) for name in names}
 
 
 def _cause(record: dict[str, Any]) -> str:
@@ -114,15 +119,15 @@ def _read_cache(cases: dict[str, Case]) -> dict[str, Reference]:
     """Only what today's solvers found. A cache that cannot be used costs time, and is no error."""
     found = {}
     with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as stored:
-        for name in dict.fromkeys(name for case in cases.values() for name in case.provers):
-            rows = stored.execute("SELECT * FROM known WHERE solver = ?", [_spec(name).digest])
+        for spec in _provers(cases.values()).values():
+            rows = stored.execute("SELECT * FROM known WHERE solver = ?", [spec.digest])
             for _, key, value, proven, *rest in rows:
                 if key in cases and (proven or key not in found):
                     found[key] = Reference(value, bool(proven), *rest)
     return found
 
 
-def _write_cache(references: dict[str, Reference]) -> None:
+def _write_cache(references: dict[str, Reference], specs: dict[str, SolverSpec]) -> None:
     with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as stored:
-        rows = [(_spec(known.source).digest, key, *known) for key, known in references.items()]
+        rows = [(specs[known.source].digest, key, *known) for key, known in references.items()]
         stored.executemany("REPLACE INTO known VALUES (?, ?, ?, ?, ?, ?, ?)", rows)

@@ -18,6 +18,7 @@ from clscbench.exact.mip.pyomo_backends import backend_of
 from clscbench.exact.mip.pyomo_interfaces import Answer, solve_model
 from clscbench.exact.mip.solver_logs import read_cbc_log, read_glpk_log
 from clscbench.models import clock
+from clscbench.models.recorder import Recorder
 from clscbench.models.run import Run
 
 INSTALLED = {
@@ -75,9 +76,10 @@ def test_the_handover_is_never_on_the_clock(name, monkeypatch):
 
     monkeypatch.setattr(clock, "perf_counter", lambda: real_time() + 3600 * len(readings))
     monkeypatch.setattr(BlockData, "component_data_objects", slow_walk)
-    run = Run(problem, time_limit=600)
+    recorder = Recorder(problem)
+    run = Run(problem, time_limit=600, recorder=recorder)
     any_pyomo(name, problem, run)
-    result = run._result(run.elapsed)
+    result = recorder.answer(run.elapsed)
     assert result.status == "optimal" and result.build_seconds > 3600 > max(readings)
     assert 0 < result.trace[0].seconds <= result.seconds < 3600
 

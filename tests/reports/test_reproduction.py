@@ -138,7 +138,7 @@ def test_highs_gives_the_largest_values_of_table_2_4(study, model):
 
 
 def test_the_agreement_with_appendix_a_follows_from_the_plans_of_highs(study):
-    with (PROJECT / "clscbench/benchmarks/published/appendix_a.csv").open() as file:
+    with (PROJECT / "clscbench/dissertation/published/appendix_a.csv").open() as file:
         printed = {
             (row["dataset"], *(float(row[name]) for name in ("alpha", "beta", "gamma"))): row
             for row in csv.DictReader(file)

@@ -12,7 +12,7 @@ from clscbench.dissertation.verdicts import Verdict, rounds_to, tally
 def designs():
     """Made-up results, in which all claims are true of europe150 and none of us263."""
     points = pd.DataFrame(
-        case.settings() | {"instance": case.instance.name}
+        case.columns() | {"instance": case.instance.name}
         for case in sweep_cases()
         if not case.sequential
     )
