@@ -41,9 +41,9 @@ def walk(tabu: Tabu, moves: int) -> None:
         else:
             move(near, best.added, best.add_way, best.dropped, best.drop_way)
             if best.add_way:
-                near.frozen_until[best.added] = now + 1 + _random(tabu) % 3
+                near.frozen_until[best.added] = now + 1 + next_random(record) % 3
             if best.drop_way:
-                near.frozen_until[best.dropped] = now + 2 + _random(tabu) % record["tenure"]
+                near.frozen_until[best.dropped] = now + 2 + next_random(record) % record["tenure"]
         if near.total[0] < record["walk_best"]:
             record["walk_best"], record["walk_best_move"] = near.total[0], now
         if near.total[0] < record["best"]:
@@ -59,22 +59,21 @@ def _restart(tabu: Tabu) -> None:
     start = near.frozen_until  # free to reuse, since a new walk thaws every site
     for j in range(len(start)):
         start[j] = tabu.best_state[j]
-    percent_moved = 10 + _random(tabu) % 150
+    percent_moved = 10 + next_random(record) % 150
     for j in range(len(start)):
-        if tabu.best_state[j] and _random(tabu) % 100 < percent_moved:
-            k = _random(tabu) % len(start)
+        if tabu.best_state[j] and next_random(record) % 100 < percent_moved:
+            k = next_random(record) % len(start)
             if near.state_cost[k, start[j]] + near.state_cost[j, start[k]] < DEAREST_STATE // 16:
                 start[j], start[k] = start[k], start[j]
     reset(near, start)
     start[:] = 0
     record["walk_best"] = NEVER
-    record["tenure"] = 2 + _random(tabu) % (2 * TYPICAL_TENURE)
+    record["tenure"] = 2 + next_random(record) % (2 * TYPICAL_TENURE)
 
 
 @inline_kernel
-def _random(tabu: Tabu) -> int:
-    """The high 31 bits of Knuth's 64-bit linear congruential generator."""
-    record = tabu.record[0]
+def next_random(record: np.void) -> int:
+    """The high 31 bits of Knuth's 64-bit linear congruential generator, kept in `record`."""
     state = np.uint64(record["random"]) * np.uint64(6364136223846793005) + np.uint64(1)
     record["random"] = np.int64(state)
     return int(np.int64(state >> np.uint64(33)))

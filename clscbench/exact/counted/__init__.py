@@ -1,0 +1,1 @@
+"""The exact solver for site counts and forced sites."""

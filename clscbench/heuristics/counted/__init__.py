@@ -1,0 +1,1 @@
+"""Heuristics for site counts and forced sites."""

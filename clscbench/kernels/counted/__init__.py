@@ -1,0 +1,1 @@
+"""What the solvers for site counts and forced sites share."""
