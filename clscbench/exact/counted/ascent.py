@@ -1,12 +1,12 @@
 """Solves a node's linear relaxation by a primal-dual method, for multipliers and a fractional plan.
 
-With the assignment equations relaxed, the plan X minimises and the multipliers maximise
+With the assignment equations relaxed, the plan X minimises and the multipliers λ maximise
 
     Σ_i λ_i + Σ_j X_j·(f_j − surplus_j),  where surplus_j = Σ_i max(0, λ_i − c_ij).
 
 They take proximal steps in turn, X against the extrapolated surplus, as in Chambolle and Pock's
-method. Nothing has to be right about these floating-point steps: a bound comes only from the
-integer multipliers and their exact surpluses.
+method. No bound depends on these floating-point steps being right: it comes only from the integer
+multipliers and their exact surpluses.
 """
 
 from typing import NamedTuple
@@ -15,48 +15,52 @@ import numpy as np
 
 from clscbench.exact.counted.node import Node
 from clscbench.exact.counted.openness import Pulls
-from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel
-from clscbench.kernels.states import BOTH, CLOSED, FORWARD, REVERSE
+from clscbench.kernels.jit import inner_kernel
 from clscbench.models.arrays import Floats, Ints
 
-P = np.array([0.1, 1.1, 0.5, 1.0, 1.0, 0, 0, 0, 0, 0])
+PACE = 0.045  # a multiplier's stride, as a share of how far it is above its cheapest link
+FLOOR_SHARE = 0.1  # of the mean stride is added to each
+BOLDNESS = 1.1  # of the plan's steps; from about 4/3 the method oscillates
+SURPLUS, INERTIA = range(2)
 
 
 class Ascent(NamedTuple):
+    """A site's inertia is how strongly its surplus answers to a change of the plan."""
+
     stride: Floats  # [a]: how far a multiplier moves for a customer who is not served at all
-    tally: Ints  # [column, 0 or 1]: the surplus, and how strongly that answers to the plan
+    tally: Ints  # [column, SURPLUS or INERTIA]
     last_surplus: Ints  # [column]
-    p: Floats
 
 
 def new_ascent(node: Node) -> Ascent:
     columns = len(node.openness)
     tally, last_surplus = np.zeros((columns, 2), np.int64), np.zeros(columns, np.int64)
-    return Ascent(np.empty(len(node.multiplier)), tally, last_surplus, P)
+    return Ascent(np.empty(len(node.multiplier)), tally, last_surplus)
 
 
 @inner_kernel
-def set_strides(node: Node, ascent: Ascent, pace: float, gap: int) -> float:
-    """In proportion to how far each multiplier is above its cheapest link. Returns their mean."""
+def set_strides(node: Node, ascent: Ascent, best: int) -> float:
+    """Returns their mean. The cost to beat gives a scale to multipliers that have yet to rise."""
     size, total = node.record[0]["n_active"], 0.0
     for a in range(size):
         ascent.stride[a] = node.multiplier[node.active[a]] - node.link_cost[node.start[a]]
         total += ascent.stride[a]
-    floor = 1 + ascent.p[0] * max(total, gap * 0.1) / max(1, size)
+    at_stake = FLOOR_SHARE * (best - node.record[0]["settled_cost"])
+    floor = 1 / PACE + FLOOR_SHARE * max(total, at_stake) / max(1, size)
     for a in range(size):
-        ascent.stride[a] = pace * (ascent.stride[a] + floor)
-    return pace * (total / max(1, size) + floor)
+        ascent.stride[a] = PACE * (ascent.stride[a] + floor)
+    return PACE * (total / max(1, size) + floor)
 
 
 @inner_kernel
 def move_multipliers(node: Node, ascent: Ascent) -> None:
-    """Raise each one while its links are open by less than 1 in all, and tally the surpluses."""
+    """Move each one towards the link at which its sites are open by 1 in all, and tally anew."""
     record, tally = node.record[0], ascent.tally
     for j in node.free[: record["n_free"]]:
         for column in range(2 * j, 2 * j + 2):
-            ascent.last_surplus[column] = tally[column, 0]
-            tally[column, 0] = tally[column, 1] = 0
-    work = 0
+            ascent.last_surplus[column] = tally[column, SURPLUS]
+            tally[column, SURPLUS] = tally[column, INERTIA] = 0
+    links_read, one = 0, np.uint32(1)  # unsigned, since Numba checks a signed index for its sign
     for a in range(record["n_active"]):
         row, stride, start = node.active[a], ascent.stride[a], node.start[a]
         goal, n_open, end = node.multiplier[row] + stride, 0, start
@@ -64,27 +68,28 @@ def move_multipliers(node: Node, ascent: Ascent) -> None:
             openness = node.openness[node.link_column[end]]
             goal -= stride * openness
             n_open += openness > 0
-            end += np.uint32(1)
-        passed = node.link_cost[max(start + np.uint32(1), end) - np.uint32(1)]
-        multiplier = node.multiplier[row] = min(node.high[a], max(passed, int(goal)))
-        response = int(stride * max(1, n_open))
+            end += one
+        last_passed = node.link_cost[max(start + one, end) - one]
+        multiplier = node.multiplier[row] = min(node.high[a], max(last_passed, int(goal)))
+        inertia = int(stride * max(1, n_open))
         for k in range(start, end):
-            tally[node.link_column[k], 0] += max(0, multiplier - node.link_cost[k])
-            tally[node.link_column[k], 1] += response
-        work += np.int64(end - start)
+            column = node.link_column[k]
+            tally[column, SURPLUS] += max(0, multiplier - node.link_cost[k])
+            tally[column, INERTIA] += inertia
+        links_read += np.int64(end - start)
     record["iterations"] += 1
-    record["work"] += 2 * work + 16 * record["n_active"] + 8 * node.directions * record["n_free"]
+    record["work"] += 2 * links_read + 16 * record["n_active"] + 8 * record["n_free"]
 
 
 @inner_kernel
 def set_pulls(node: Node, ascent: Ascent, pulls: Pulls, least_inertia: float) -> float:
-    """Pull each site by its surplus, extrapolated. Returns how far a typical one gives."""
+    """Pull each site open by its surplus, extrapolated. Returns the mean inertia."""
     total = least_inertia
     for j in node.free[: node.record[0]["n_free"]]:
         for column in range(2 * j, 2 * j + node.directions):
-            inertia = ascent.tally[column, 1] + least_inertia
-            surplus = 2 * ascent.tally[column, 0] - ascent.last_surplus[column]
-            pulls.give[column] = ascent.p[1] / inertia
+            inertia = ascent.tally[column, INERTIA] + least_inertia
+            surplus = 2 * ascent.tally[column, SURPLUS] - ascent.last_surplus[column]
+            pulls.give[column] = BOLDNESS / inertia
             pulls.goal[column] = node.openness[column] + pulls.give[column] * surplus
             total += inertia
-    return (1 + node.directions * node.record[0]["n_free"]) / total
+    return total / (1 + node.directions * node.record[0]["n_free"])

@@ -4,58 +4,50 @@ Each state of a site has a price: its fixed cost less the site's surplus in its 
 multipliers and the cheapest selection of states add up to a lower bound, whatever they are.
 """
 
+import numpy as np
+
 from clscbench.exact.branch_and_bound.dual import OPEN_IN
-from clscbench.exact.counted.ascent import Ascent, move_multipliers, set_pulls, set_strides
+from clscbench.exact.counted.ascent import SURPLUS, Ascent, move_multipliers, set_pulls, set_strides
 from clscbench.exact.counted.openness import Pulls, move_plan
 from clscbench.exact.counted.node import Node
 from clscbench.exact.counted.selection import Selection, distance, select
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, kernel
+from clscbench.kernels.jit import SLICE_WORK, inline_kernel, kernel
 
+ROUND_ITERATIONS = 16
 BOUND_EVERY = 4  # iterations
 
 
 @kernel
 def tighten(
-    node: Node,
-    ascent: Ascent,
-    pulls: Pulls,
-    choice: Selection,
-    best: int,
-    cutoff: int,
-    iterations: int,
-    pace: float,
+    node: Node, ascent: Ascent, pulls: Pulls, choice: Selection, best: int, cutoff: int
 ) -> None:
-    """Iterate, and stop early once the bound reaches `cutoff`."""
+    """One round of iterations, which stops early once the bound reaches `cutoff`."""
     record = node.record[0]
-    mean_stride = set_strides(node, ascent, pace, best - record["settled_cost"])
-    for left in range(iterations, 0, -1):
+    mean_stride = set_strides(node, ascent, best)
+    n_links = np.int64(node.start[record["n_active"]])
+    for left in range(min(ROUND_ITERATIONS, 1 + SLICE_WORK // (1 + 2 * n_links)), 0, -1):
         move_multipliers(node, ascent)
         is_new = record["bound"] == -NEVER
-        if is_new or left % BOUND_EVERY == 1:
+        if is_new or left % ROUND_ITERATIONS = 16
+BOUND_EVERY == 1:
             bound = _evaluate(node, ascent, choice)
             record["bound"] = max(record["bound"], bound, 0)
             if bound >= cutoff:
                 return
             _discard_states(node, choice, cutoff - bound)
-        if is_new:
-            _start(node, ascent, pulls, choice)
+        if is_new:  # what the last node left behind says nothing about this one
+            pulls.toll[0], pulls.toll[1] = -choice.reward[0], -choice.reward[1]
+            for column in range(len(node.openness)):
+                ascent.last_surplus[column] = ascent.tally[column, SURPLUS]
         move_plan(node, pulls, choice.count_range, set_pulls(node, ascent, pulls, mean_stride))
-
-
-@inline_kernel
-def _start(node: Node, ascent: Ascent, pulls: Pulls, choice: Selection) -> None:
-    for column in range(len(node.openness)):
-        ascent.last_surplus[column] = ascent.tally[column, 0]
-    for d in range(2):
-        pulls.toll[d] = -choice.reward[d]
 
 
 @inline_kernel
 def _evaluate(node: Node, ascent: Ascent, choice: Selection) -> int:
     record, size = node.record[0], node.record[0]["n_free"]
     for s, j in enumerate(node.free[:size]):
-        forward, reverse = ascent.tally[2 * j, 0], ascent.tally[2 * j + 1, 0]
+        forward, reverse = ascent.tally[2 * j, SURPLUS], ascent.tally[2 * j + 1, SURPLUS]
         for state in range(4):
             price = node.state_cost[j, state] - forward * (state & 1) - reverse * (state >> 1)
             choice.price[s, state] = price if node.allowed[j] >> state & 1 else NEVER

@@ -67,9 +67,13 @@ def gather(node: Node, links: Links, count_range: Ints) -> None:
     record = node.record[0]
     record["n_free"] = record["n_active"] = record["settled_cost"] = 0
     _list_free_sites(node, count_range)
-    n = len(node.multiplier) // node.directions
     for row in range(len(node.multiplier)):
-        _gather_row(node, links, int(row >= n), row)
+        _gather_row(node, links, direction_of(node, row), row)
+
+
+@inline_kernel
+def direction_of(node: Node, row: int) -> int:
+    return 1 if row * node.directions >= len(node.multiplier) else 0
 
 
 @inline_kernel

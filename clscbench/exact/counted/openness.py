@@ -29,9 +29,10 @@ def new_pulls(columns: int) -> Pulls:
 
 
 @inner_kernel
-def move_plan(node: Node, pulls: Pulls, count_range: Ints, usual_give: float) -> None:
+def move_plan(node: Node, pulls: Pulls, count_range: Ints, mean_inertia: float) -> None:
+    """Where no site is half open, Newton's method has no slope, and takes ever longer strides."""
     for d in range(node.directions):
-        low, high, blind_stride, tolerance = -np.inf, np.inf, 1 / usual_give, 1e-9
+        low, high, blind_stride, tolerance = -np.inf, np.inf, mean_inertia, 1e-9
         for _ in range(NEWTON_STEPS):
             toll = pulls.toll[d]
             count, slope = _follow_pulls(node, pulls, d)

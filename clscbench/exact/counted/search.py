@@ -13,17 +13,14 @@ REPAIR_KICKS = 50
 
 def branch_and_bound(problem: Problem, run: Run) -> Plan | None:
     """Prove a plan optimal, or that there is none. When stopped, leave the best plan and bound."""
-    run.iterations = run.nodes = 0
-    improver = Improver(SortedCosts(problem), run)
-    improver.build()
-    improver.improve()
-    if not improver.has_plan:
-        improver.improve(REPAIR_KICKS)
-    if not improver.has_plan and not _cover(problem, improver):
-        return None
-    while (limit := _optimise(improver)) is not None:
-        improver = improver.rescaled(SortedCosts(problem, limit))
-    return plan_of(improver.best_state)
+    search = _Search(problem, run)
+    try:
+        search.solve()
+    except KeyboardInterrupt:
+        search.report()
+        raise
+    search.report_bound()
+    return plan_of(search.improver.best_state) if search.improver.has_plan else None
 
 
 def compile_every_kernel(problem: Problem) -> None:
@@ -31,47 +28,68 @@ def compile_every_kernel(problem: Problem) -> None:
     improver = Improver(SortedCosts(problem), Run(problem))
     improver.build()
     tree = Tree(improver)
-    tree.relaxation.tighten(tree.best, tree.cutoff, 0.1)
+    tree.relaxation.tighten(tree.best, tree.cutoff)
     tree.relaxation.split(tree.relaxation.rounded()[0])
 
 
-def _cover(problem: Problem, improver: Improver) -> bool:
-    """Search, with no regard to cost, for sites that reach everyone, and hand them to `improver`."""
-    tree, run = Tree(improver.rescaled(SortedCosts(problem, is_covering=True))), improver.run
-    is_finished = all(run.time_left for _ in tree.steps())
-    _count(run, tree)
-    if tree.improver.has_plan:
-        improver.start_from(tree.improver.best_state)
-        improver.improve()
-    elif is_finished:
-        run.report_infeasible("no allowed choice of sites has a link to every customer")
-    return improver.has_plan
+class _Search:
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.improver = Improver(SortedCosts(problem), run)
+        self.tree: Tree | None = None
+        self.earlier_iterations = self.earlier_nodes = 0
 
+    def solve(self) -> None:
+        self.improver.build()
+        self.improver.improve()
+        if not self.improver.has_plan:
+            self.improver.improve(REPAIR_KICKS)
+        if not self.improver.has_plan:
+            self._cover()
+        while self.improver.has_plan and self.run.time_left:
+            self._optimise()
+            if not self.run.time_left or (limit := self.improver.finer_limit()) is None:
+                return
+            self.improver = self.improver.rescaled(SortedCosts(self.problem, limit))
 
-def _optimise(improver: Improver) -> float | None:
-    """Search to the end or the time limit, unless the costs turn out to need this finer limit."""
-    tree, run = Tree(improver), improver.run
-    reported, next_report, limit = None, SLICE, None
-    try:
+    def report(self) -> None:
+        if self.improver.has_plan:
+            self.run.report(plan_of(self.improver.best_state))
+        self.report_bound()
+
+    def report_bound(self) -> None:
+        tree, run = self.tree, self.run
+        run.iterations = self.earlier_iterations + (tree.relaxation.iterations if tree else 0)
+        run.nodes = self.earlier_nodes + (tree.nodes if tree else 0)
+        if self.improver.has_plan:
+            bound = tree.bound / tree.costs.scale if tree and tree.costs.scale else 0.0
+            run.report(lower_bound=bound)
+
+    def _cover(self) -> None:
+        """Search, with no regard to cost, for sites that have a link to every customer."""
+        covering = self.improver.rescaled(SortedCosts(self.problem, is_covering=True))
+        is_finished = all(self.run.time_left for _ in self._new_tree(covering).steps())
+        if covering.has_plan:
+            self.improver.start_from(covering.best_state)
+            self.improver.improve()
+        elif is_finished:
+            self.run.report_infeasible("no allowed choice of sites has a link to every customer")
+
+    def _optimise(self) -> None:
+        """Search to the end or the time limit, unless the costs turn out to need a finer scale."""
+        tree, next_report = self._new_tree(self.improver), SLICE
         for _ in tree.steps():
-            if not run.time_left:
-                break
-            if (work := tree.relaxation.work + improver.work) >= next_report:
+            if not self.run.time_left:
+                return
+            if (work := tree.relaxation.work + self.improver.work) >= next_report:
                 next_report = work + SLICE
-                if reported != (reported := improver.best):
-                    run.report(plan_of(improver.best_state))
-                    if (limit := improver.finer_limit()) is not None:
-                        break
-                run.report(lower_bound=tree.bound / tree.costs.scale)
-    except KeyboardInterrupt:
-        run.report(plan_of(improver.best_state))
-        raise
-    finally:
-        _count(run, tree)
-        run.report(lower_bound=tree.bound / tree.costs.scale)
-    return (limit or improver.finer_limit()) if run.time_left else None
+                self.report()
+                if self.improver.finer_limit() is not None:
+                    return
 
-
-def _count(run: Run, tree: Tree) -> None:
-    run.iterations = (run.iterations or 0) + tree.relaxation.iterations
-    run.nodes = (run.nodes or 0) + tree.nodes
+    def _new_tree(self, improver: Improver) -> Tree:
+        if self.tree:
+            self.earlier_iterations += self.tree.relaxation.iterations
+            self.earlier_nodes += self.tree.nodes
+        self.tree = Tree(improver)
+        return self.tree

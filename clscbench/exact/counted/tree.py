@@ -8,12 +8,11 @@ from clscbench.exact.counted.relaxation import Branch, Relaxation
 from clscbench.kernels.counted.improver import Improver
 from clscbench.kernels.integer_costs import NEVER
 
-ROOT_PACE, NODE_PACE = 0.05, 0.05
 # A round is slow if it raises the bound by less than this share of the gap that it leaves.
-ROOT_PROGRESS, NODE_PROGRESS = 0.03, 0.3
+ROOT_PROGRESS, NODE_PROGRESS = 0.06, 0.6
 ROOT_SLOW_ROUNDS, NODE_SLOW_ROUNDS = 2, 1
 SEARCH_SHARE = 0.2  # of the relaxation's work, for local search
-HEAT = 0.0
+KICKS_PER_DESCENT = 3  # by their work
 HEAP_BYTES = 1 << 28  # beyond these the search is depth-first, which needs next to none
 
 
@@ -52,23 +51,23 @@ class Tree:
         yield from self._solve_root()
         while self._enter_next_node():
             self.nodes += 1
-            yield from self._solve_node(NODE_PACE, NODE_PROGRESS, NODE_SLOW_ROUNDS)
+            yield from self._solve_node(NODE_PROGRESS, NODE_SLOW_ROUNDS)
             if self._bound < self.cutoff:
                 self._seek_plans()
 
     def _solve_root(self) -> Iterator[None]:
-        for rounds, _ in enumerate(self._solve_node(ROOT_PACE, ROOT_PROGRESS, ROOT_SLOW_ROUNDS), 1):
+        for rounds, _ in enumerate(self._solve_node(ROOT_PROGRESS, ROOT_SLOW_ROUNDS), 1):
             self._seek_plans(is_due=rounds.bit_count() == 1)
             self.relaxation.forget_closed_sites()
             yield
         if self._bound < self.cutoff:
             self._seek_plans(is_due=True)
 
-    def _solve_node(self, pace: float, progress: float, most_slow_rounds: int) -> Iterator[None]:
+    def _solve_node(self, progress: float, most_slow_rounds: int) -> Iterator[None]:
         slow_rounds = 0
         while slow_rounds < most_slow_rounds and self._bound < self.cutoff:
             before = self._bound
-            self.relaxation.tighten(self.best, self.cutoff, pace)
+            self.relaxation.tighten(self.best, self.cutoff)
             self._bound = max(before, self.relaxation.bound)
             if self._bound >= self.cutoff:
                 return
@@ -109,4 +108,6 @@ class Tree:
             improver.start_from(states)
             improver.improve()
             if has_credit:
-                improver.improve(NEVER, HEAT, improver.work - started)
+                spent = improver.work - started
+                improver.start_from(improver.best_state)
+                improver.improve(NEVER, work=KICKS_PER_DESCENT * spent)

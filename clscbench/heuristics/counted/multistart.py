@@ -11,7 +11,7 @@ from clscbench.kernels.states import plan_of
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 
-HEAT = 0.1
+HEAT = 0.05
 COOLING_STEPS = 16
 IDLE_KICKS_PER_SITE = 100
 MOST_WORK = 5 * 10**9  # for a run that has no other limit

@@ -1,0 +1,162 @@
+import itertools
+import sys
+
+import numba
+import numpy as np
+import pytest
+from constrained import brute_force, constrained_problem
+from support import FLAVOURS, MODELS
+
+from clscbench import Constraints, Problem, load, solve
+from clscbench.exact.counted import tree
+from clscbench.exact.counted.selection import new_selection, select
+from clscbench.kernels.counted.improver import Improver
+from clscbench.kernels.integer_costs import NEVER
+
+MIXES = [
+    ("counts",),
+    ("forced-sites",),
+    ("counts", "max-distance"),
+    ("counts", "forced-sites", "max-distance"),
+]
+
+
+@pytest.fixture
+def no_local_search(monkeypatch):
+    """With it out of the way, wrong pruning has nothing to hide behind."""
+    monkeypatch.setattr(Improver, "improve", lambda *_, **__: None)
+
+
+def solved_like_brute_force(problem):
+    result, optimum = solve(problem), brute_force(problem)
+    assert result.status == ("optimal" if optimum < np.inf else "infeasible")
+    if optimum < np.inf:
+        assert result.lower_bound <= optimum * (1 + 1e-12)
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=0)
+    return result
+
+
+def p_median(cost, p):
+    return Problem.from_cost_matrix(cost, 0, constraints=Constraints(n_forward=p))
+
+
+def hard_problem(n=60):
+    return p_median(np.random.default_rng(0).random((n, n)), n // 8)
+
+
+@pytest.mark.parametrize("mix", MIXES, ids="+".join)
+def test_it_equals_brute_force(mix):
+    for seed, (model, flavour) in enumerate(2 * [*itertools.product(MODELS, FLAVOURS)]):
+        solved_like_brute_force(constrained_problem(seed, model, flavour, mix))
+
+
+@pytest.mark.usefixtures("no_local_search")
+@pytest.mark.parametrize("heap_bytes", [tree.HEAP_BYTES, 0], ids=["best first", "depth first"])
+def test_the_tree_alone_finds_the_optimum(heap_bytes, monkeypatch):
+    monkeypatch.setattr(tree, "HEAP_BYTES", heap_bytes)
+    branched = 0
+    for seed, (model, flavour) in enumerate(2 * [*itertools.product(MODELS, FLAVOURS)]):
+        problem = constrained_problem(seed, model, flavour, MIXES[seed % 4], n=25, m=7)
+        branched += (solved_like_brute_force(problem).nodes or 0) > 1
+    assert branched > 10
+
+
+def test_the_selection_is_the_cheapest_within_both_counts():
+    rng, size = np.random.default_rng(0), 5
+    plans = np.array([*itertools.product(range(4), repeat=size)])
+    counts = np.stack([(plans & 1).sum(axis=1), (plans >> 1).sum(axis=1)], axis=1)
+    masks = [0b1111, 0b1111, 0b1011, 0b1101, 0b1001, 0b0011, 0b0101, 0b1010, 0b1100, 0b1000]
+    choice = new_selection(2, size)
+    for _ in range(500):
+        forward, reverse, saving = rng.integers([-5, -5, 0], 5, (size, 3)).T
+        price = np.stack([0 * saving, forward, reverse, forward + reverse - saving], axis=1)
+        choice.price[:] = np.where(rng.choice(masks, (size, 1)) >> np.arange(4) & 1, price, NEVER)
+        choice.count_range[:] = np.sort(rng.integers(0, size + 1, (2, 2)))
+        fewest, most = choice.count_range.T
+        totals = choice.price[np.arange(size), plans].sum(axis=1)
+        totals[((counts < fewest) | (counts > most)).any(axis=1)] = NEVER
+        assert select(choice, size) == (totals.min() < NEVER // 2)
+        if totals.min() < NEVER // 2:
+            assert totals[(plans == choice.chosen).all(axis=1)] == totals.min()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_it_equals_highs_where_it_has_to_branch(model):
+    counts = Constraints(n_forward=4, n_reverse=None if model == "ufl" else (4, 5), closed=0)
+    problem = load("uniform-18x12").problem(model, constraints=counts)
+    reference = solve(problem, solver="highs-direct")
+    assert solve(problem).objective == pytest.approx(reference.objective, rel=1e-6)
+
+
+def test_the_reference_optima():
+    europe = load("europe150")
+    counts = Constraints(n_forward=12, n_reverse=(0, 3))
+    forced = Constraints(open_forward=["Paris", "Warsaw"], max_distance=400)
+    results = [
+        solve(europe.problem("cl", alpha=0.75, beta=0.75, gamma=1, constraints=counts)),
+        solve(europe.problem("fd", alpha=0.5, beta=0.25, gamma=2, constraints=forced)),
+    ]
+    found = [(result.status, round(result.objective, 2)) for result in results]
+    assert found == [("optimal", 98_353_354.02), ("optimal", 92_989_429.62)]
+
+
+@pytest.mark.usefixtures("no_local_search")
+def test_the_tree_decides_a_covering_problem_that_the_relaxation_cannot():
+    """Any two of three sites cover a triangle, and so do three halves."""
+    triangle = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+    cost = np.where(np.kron(np.eye(4), triangle), 1.0, np.inf)
+    too_few = solve(p_median(cost, 7))
+    assert (too_few.status, too_few.nodes > 1) == ("infeasible", True)
+    assert solve(p_median(cost, 8)).objective == 12
+
+
+def test_a_count_can_force_a_customer_onto_an_enormous_link():
+    result = solve(p_median([[0, 1e15, 3e15], [2e15, 0, 3e15], [1, 2, 0]], 1))
+    assert (result.status, result.objective) == ("optimal", 1e15 + 2)
+
+
+def test_enormous_links_that_no_one_needs_do_not_blur_the_rest():
+    cost = np.random.default_rng(0).random((12, 8))
+    cost[cost > 0.7] = 1e60
+    assert solved_like_brute_force(p_median(cost, 3)).objective < 12
+
+
+def test_it_is_deterministic():
+    first, second = (solve(hard_problem(), seed=seed) for seed in (1, 2))
+    assert first.nodes > 5
+    assert (first.plan, first.iterations) == (second.plan, second.iterations)
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.002, 0.01])
+def test_a_stopped_search_has_a_plan_and_a_valid_bound(limit):
+    stopped = solve(hard_problem(), time_limit=limit)
+    assert stopped.lower_bound <= solve(hard_problem()).objective <= stopped.objective
+    assert solve(hard_problem(200), time_limit=limit).status == "feasible"
+
+
+def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
+    def interrupt(self):
+        raise KeyboardInterrupt
+
+    solve(hard_problem(8))
+    monkeypatch.setattr(tree.Tree, "_enter_next_node", interrupt)
+    result = solve(hard_problem())
+    assert (result.status, result.reason) == ("feasible", "interrupted")
+    assert 0 < result.lower_bound < result.objective
+
+
+def test_nothing_is_compiled_on_the_clock():
+    def signatures():
+        modules = [module for name, module in sys.modules.items() if ".counted." in name]
+        found = (value for module in modules for value in vars(module).values())
+        kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
+        return {(f.__name__, s) for f in kernels for s in f.signatures}
+
+    solvers = ("branch-and-bound", "multistart", "greedy")
+    for solver in solvers:
+        solve(p_median([[1]], 1), solver=solver)
+    before = signatures()
+    for solver, model, mix, m in itertools.product(solvers, MODELS, MIXES, (1, 9)):
+        solve(constrained_problem(0, model, "walls", mix, 25, m), solver=solver, time_limit=0.005)
+    solve(hard_problem())
+    assert signatures() == before
