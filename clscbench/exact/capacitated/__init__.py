@@ -1,0 +1,1 @@
+"""The exact solver for problems with capacities and split volumes."""

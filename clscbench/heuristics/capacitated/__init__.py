@@ -1,0 +1,1 @@
+"""Heuristics for problems with capacities and split volumes."""

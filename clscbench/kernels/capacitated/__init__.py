@@ -1,0 +1,1 @@
+"""Building blocks for problems with capacities and split volumes."""

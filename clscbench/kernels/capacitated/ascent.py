@@ -1,0 +1,146 @@
+"""Raises a node's bound by deflected subgradient steps."""
+
+import numpy as np
+
+from clscbench.kernels.capacitated.evaluation import evaluate
+from clscbench.kernels.capacitated.fixing import fix_sites, probe
+from clscbench.kernels.capacitated.gains import Candidates, extend_reach, list_candidates
+from clscbench.kernels.capacitated.network import Mask, Statuses
+from clscbench.kernels.capacitated.relaxation import Relaxation, settle
+from clscbench.kernels.capacitated.selection import Selection
+from clscbench.kernels.jit import inline_kernel, kernel
+from clscbench.models.arrays import Floats, Ints
+
+DAMPING = 0.75
+STEP_SHRINK = 0.7
+USAGE_RATE = 0.08
+LEAST_WEIGHT = 0.1  # a multiplier moves in proportion to itself plus this share of their mean
+REACH = 0.04  # of its weight: how far it may rise before its candidates must be extended
+
+
+@kernel
+def enter(
+    relaxation: Relaxation, near: Candidates, counts: Ints, status: Statuses, multiplier: Floats
+) -> None:
+    """Start on a node. Its bound is infinite if its decisions contradict each other."""
+    record, sites = relaxation.record[0], relaxation.sites
+    directions, m, n = relaxation.cost.shape
+    total = 0.0
+    for d in range(directions):
+        relaxation.sides[d]["fewest"], relaxation.sides[d]["most"] = counts[d, 0], counts[d, 1]
+        for j in range(m):
+            sites[d, j]["status"] = status[d, j]
+        for i in range(n):
+            total += multiplier[d, i]
+    if not settle(relaxation):
+        record["bound"] = np.inf
+        return
+    record["bound"], record["stalled"], record["age"] = -np.inf, 0, 0
+    least_weight = LEAST_WEIGHT * total / multiplier.size if total > 0 else 1.0
+    for d in range(directions):
+        for i in range(n):
+            customer = relaxation.customers[d, i]
+            customer["weight"], customer["heading"] = multiplier[d, i] + least_weight, 0.0
+            relaxation.multiplier[d, i] = multiplier[d, i]
+            near.reach[d, i] = multiplier[d, i] + REACH * customer["weight"]
+        for j in relaxation.live[d, : relaxation.sides[d]["n_live"]]:
+            list_candidates(near, relaxation.cost[d, j], sites[d, j], d, j)
+            record["work"] += n
+
+
+@kernel
+def ascend(
+    relaxation: Relaxation,
+    near: Candidates,
+    selection: Selection,
+    status: Statuses,
+    best_multiplier: Floats,
+    hint: Mask,
+    target: float,
+    cutoff: float,
+    iterations: int,
+    patience: int,
+) -> float:
+    """Step towards a bound of `target`, and return the best. Stop once it reaches `cutoff`.
+
+    The step shrinks after `patience` iterations without a better bound. `status` gets the sites
+    decided on the way, and `hint` the chosen sites that came nearest to serving everyone once.
+    """
+    record, sites = relaxation.record[0], relaxation.sites
+    least_misfit = np.inf
+    for turn in range(iterations if record["bound"] < cutoff else 0):
+        bound = evaluate(relaxation, near, selection)
+        record["iterations"] += 1
+        record["stalled"] += 1
+        if bound >= cutoff:
+            record["bound"] = bound
+            break
+        _track_usage(relaxation)
+        misfit, norm = _turn(relaxation)
+        if misfit < least_misfit:
+            least_misfit = misfit
+            for d in range(len(sites)):
+                for j in range(sites.shape[1]):
+                    hint[d, j] = sites[d, j]["is_chosen"]
+        if bound > record["bound"]:
+            record["bound"], record["stalled"] = bound, 0
+            for d in range(len(sites)):
+                for i in range(best_multiplier.shape[1]):
+                    best_multiplier[d, i] = relaxation.multiplier[d, i]
+        elif record["stalled"] >= patience:
+            record["step"], record["stalled"] = record["step"] * STEP_SHRINK, 0
+        if turn == iterations - 1:
+            probe(relaxation, selection, cutoff - bound)
+        if fix_sites(relaxation, cutoff - bound) and not settle(relaxation):
+            record["bound"] = np.inf
+            break
+        if record["n_free"] == 0 or bound >= target or norm == 0:
+            break
+        _step(relaxation, near, record["step"] * (target - bound) / norm)
+    for d in range(len(sites)):
+        for j in range(sites.shape[1]):
+            status[d, j] = sites[d, j]["status"]
+    return float(record["bound"])
+
+
+@inline_kernel
+def _track_usage(relaxation: Relaxation) -> None:
+    record = relaxation.record[0]
+    record["age"] += 1
+    rate = max(USAGE_RATE, 1 / record["age"])
+    for d in range(len(relaxation.sites)):
+        for j in relaxation.live[d, : relaxation.sides[d]["n_live"]]:
+            site = relaxation.sites[d, j]
+            site["usage"] += rate * (site["is_chosen"] - site["usage"])
+
+
+@inline_kernel
+def _turn(relaxation: Relaxation) -> tuple[float, float]:
+    """Bend the heading towards the subgradient, and return the squared lengths of the two."""
+    misfit, norm = 0.0, 0.0
+    for d in range(len(relaxation.sites)):
+        multiplier, unserved = relaxation.multiplier[d], relaxation.unserved[d]
+        for i in range(len(multiplier)):
+            customer = relaxation.customers[d, i]
+            heading = unserved[i] + DAMPING * customer["heading"]
+            if multiplier[i] <= customer["low"]:
+                heading = max(heading, 0.0)
+            customer["heading"] = heading
+            misfit += customer["weight"] * unserved[i] * unserved[i]
+            norm += customer["weight"] * heading * heading
+    return misfit, norm if misfit > 0 else 0.0
+
+
+@inline_kernel
+def _step(relaxation: Relaxation, near: Candidates, length: float) -> None:
+    for d in range(len(relaxation.sites)):
+        multiplier = relaxation.multiplier[d]
+        live = relaxation.live[d, : relaxation.sides[d]["n_live"]]
+        for i in range(len(multiplier)):
+            customer = relaxation.customers[d, i]
+            moved = multiplier[i] + length * customer["weight"] * customer["heading"]
+            multiplier[i] = max(moved, customer["low"])
+            if multiplier[i] > near.reach[d, i]:
+                reach = multiplier[i] + REACH * customer["weight"]
+                extend_reach(near, relaxation.cost[d], relaxation.sites[d], live, d, i, reach)
+                relaxation.record[0]["work"] += len(live)
