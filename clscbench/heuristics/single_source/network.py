@@ -1,0 +1,109 @@
+"""A problem, or a part of one, as the search sees it.
+
+A client is one customer in one direction. The forward clients come first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.kernels.states import state_costs
+from clscbench.models.arrays import Floats, Ints
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+from clscbench.models.tolerances import LOAD_TOLERANCE
+
+IS_OPEN = np.array([[False, True, False, True], [False, False, True, True]])
+"""[d, state]"""
+
+
+class Network(NamedTuple):
+    cost: Floats  # [j, client]: infinite also where the client alone would overload the site
+    volume: Floats  # [client]
+    first: Ints  # [d]: the first client of each direction, and then the number of clients
+    capacity: Floats  # [d, j]: finite, and with the checker's tolerance
+    state_cost: Floats  # [j, state]: infinite where a state is not allowed
+    n_open: Ints  # [d, 2]: the fewest and the most sites
+
+
+class Solution(NamedTuple):
+    cost: float
+    states: Ints  # [j]
+    site: Ints  # [client]
+
+
+def network_of(problem: Problem) -> Network:
+    directions, m = problem.directions, problem.n_sites
+    state_cost = state_costs(problem)[:, : 1 << len(directions)].copy()
+    state_cost[list(problem.closed), 1:] = np.inf
+    first = problem.n_customers * np.arange(len(directions) + 1)
+    cost, capacity = np.empty((m, first[-1])), np.empty((len(directions), m))
+    for d, own in enumerate(directions):
+        limit = np.inf if own.capacity is None else own.capacity
+        capacity[d] = np.minimum(limit, own.volume.sum()) * (1 + LOAD_TOLERANCE)
+        fits = own.volume <= capacity[d, :, None]
+        cost[:, first[d] : first[d + 1]] = np.where(fits, own.cost.T, np.inf)
+        shut = np.flatnonzero(~IS_OPEN[d, : state_cost.shape[1]])
+        state_cost[np.ix_(np.array(own.must_open, int), shut)] = np.inf
+    volume = np.concatenate([own.volume for own in directions])
+    n_open = np.array([own.n_open or (0, m) for own in directions], np.int64)
+    return Network(cost, volume, first, capacity, state_cost, n_open)
+
+
+def part_of(network: Network, sites: Ints, clients: Ints, n_open: Ints) -> Network:
+    """The clients must be in order."""
+    return Network(
+        network.cost[np.ix_(sites, clients)],
+        network.volume[clients],
+        np.searchsorted(clients, network.first),
+        network.capacity.take(sites, axis=1),
+        network.state_cost[sites],
+        n_open,
+    )
+
+
+def clients_of(network: Network) -> list[slice]:
+    """For each direction."""
+    return [slice(*network.first[d : d + 2]) for d in range(len(network.capacity))]
+
+
+def likely_costs(network: Network) -> Floats:
+    """What each client may cost, with its share of a full site's fixed cost."""
+    likely = np.zeros(len(network.volume))
+    for d, clients in enumerate(clients_of(network)):
+        fixed = network.state_cost[:, IS_OPEN[d, : network.state_cost.shape[1]]].min(axis=1)
+        usable = np.flatnonzero(np.isfinite(fixed))
+        rate = fixed[usable] / np.where(network.capacity[d], network.capacity[d], np.inf)[usable]
+        whole = network.cost[usable, clients] + np.outer(rate, network.volume[clients])
+        likely[clients] = whole.min(axis=0, initial=np.inf)
+        # Where few sites may open, a client's own favourites seldom do.
+        if rank := len(usable) // (2 * network.n_open[d, 1] + 1):
+            ranked = np.partition(whole, min(rank, len(usable) - 1), axis=0)[: rank + 1]
+            likely[clients] = np.where(np.isfinite(ranked), ranked, 0).max(axis=0)
+    return np.where(np.isfinite(likely), likely, 0.0)
+
+
+def ceiling(network: Network) -> float:
+    """More than any plan costs."""
+    tables = network.cost, network.state_cost.T
+    dearest = [own.max(axis=0, initial=0, where=np.isfinite(own)).sum() for own in tables]
+    return 2 * float(sum(dearest)) or 1.0
+
+
+def has_whole_costs(network: Network) -> bool:
+    """Apart from the rounding of a cost that was divided by a volume and multiplied again."""
+    rows = (own[np.isfinite(own)] for own in (network.state_cost, *network.cost))
+    return all((abs(own - own.round()) <= 1e-14 * own).all() for own in rows)
+
+
+def solution_of(network: Network, states: Ints, site: Ints) -> Solution:
+    fixed = network.state_cost[np.arange(len(states)), states].sum()
+    return Solution(float(fixed + network.cost[site, np.arange(len(site))].sum()), states, site)
+
+
+def plan_of(network: Network, solution: Solution) -> Plan:
+    forward, reverse = (np.flatnonzero(own[solution.states]).tolist() for own in IS_OPEN)
+    there, *back = (solution.site[clients].tolist() for clients in clients_of(network))
+    return Plan(
+        forward, reverse, forward_assignment=there, reverse_assignment=back[0] if back else None
+    )
