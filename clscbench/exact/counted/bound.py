@@ -29,8 +29,7 @@ def tighten(
     for left in range(min(ROUND_ITERATIONS, 1 + SLICE_WORK // (1 + 2 * n_links)), 0, -1):
         move_multipliers(node, ascent)
         is_new = record["bound"] == -NEVER
-        if is_new or left % ROUND_ITERATIONS = 16
-BOUND_EVERY == 1:
+        if is_new or left % BOUND_EVERY == 1:
             bound = _evaluate(node, ascent, choice)
             record["bound"] = max(record["bound"], bound, 0)
             if bound >= cutoff:
