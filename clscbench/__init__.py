@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from clscbench.benchmarks.regression.changes import Change, Comparison
     from clscbench.benchmarks.results import load_runs
     from clscbench.errors import CheckError, InputError
+    from clscbench.heuristics.pricing import Pricer
     from clscbench.instances.loading import load
     from clscbench.models.answer import Progress
     from clscbench.models.checker import Costs, check
@@ -52,6 +53,7 @@ __all__ = [
     "Instance",
     "LifetimeBuy",
     "Plan",
+    "Pricer",
     "Problem",
     "Progress",
     "Result",
@@ -94,6 +96,7 @@ _HOMES = {
     "benchmarks.regression.changes": ["Change", "Comparison"],
     "benchmarks.results": ["load_runs"],
     "errors": ["CheckError", "InputError"],
+    "heuristics.pricing": ["Pricer"],
     "instances.loading": ["load"],
     "models.answer": ["Progress"],
     "models.checker": ["Costs", "check"],

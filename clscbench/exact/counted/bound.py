@@ -8,8 +8,8 @@ import numpy as np
 
 from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.ascent import SURPLUS, Ascent, move_multipliers, set_pulls, set_strides
-from clscbench.exact.counted.openness import Pulls, move_plan
 from clscbench.exact.counted.node import Node
+from clscbench.exact.counted.openness import Pulls, move_plan
 from clscbench.exact.counted.selection import Selection, distance, select
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.jit import SLICE_WORK, inline_kernel, kernel

@@ -22,9 +22,6 @@ LAYOUT_ITERATIONS = 20
 STEP = 0.5
 DOUBT = 0.4  # how far a layout's rank moves from its bound towards its cost, on the first packing
 MOST_KEPT = 10_000  # nodes, and layouts
-TREE_SHARE = 1.0
-PLUNGE = 1
-PROPOSALS = 1
 
 
 @dataclass(order=True)
@@ -84,7 +81,7 @@ class Search:
         layout = self._layouts[0]
         found = self._pack(layout) if layout.bound < self.cutoff else None
         self._replace_first(self._layouts, [layout] if layout.bound < self.cutoff else [])
-        self._packing_lead += TREE_SHARE * (self._effort.work - before)
+        self._packing_lead += self._effort.work - before
         return found if found and found.cost < self.cutoff else None
 
     def propose(self, states: Ints, prize: Floats) -> bool:
@@ -103,10 +100,8 @@ class Search:
 
     def _propose_from(self, ascent: Ascent) -> None:
         if ascent.bound < self.cutoff:
-            left = PROPOSALS
             for states in best_first(self._network, ascent, self.cutoff, self._effort):
-                left -= self.propose(states, ascent.prize)
-                if not left:
+                if self.propose(states, ascent.prize):
                     return
 
     def _ascend(self, own: _Waiting, iterations: int, step: float) -> Ascent:
@@ -133,10 +128,7 @@ class Search:
         d, j = np.unravel_index(doubt.argmax(), doubt.shape)
         likely = is_open[d] if ascent.openness[d, j] >= 0.5 else ~is_open[d]
         children = []
-        for rank, states in (
-            (-np.inf if PLUNGE else node.bound - 1e-6, likely),
-            (node.bound, ~likely),
-        ):
+        for rank, states in ((-np.inf, likely), (node.bound, ~likely)):
             children.append(_Waiting(rank, node.bound, node.allowed.copy(), node.prize))
             children[-1].allowed[j] &= states
         return children
