@@ -74,7 +74,7 @@ class Pricer:
         return total
 
     def _opened(self, forward: Iterable[SupportsIndex], reverse: Iterable[SupportsIndex]) -> Mask:
-        opened = np.zeros_like(self._required)
+        opened: Mask = np.zeros_like(self._required)
         m = opened.shape[1]
         try:
             plan = Plan(forward, reverse)

@@ -80,8 +80,8 @@ GRADED = {
     "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
     "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
     "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
-    "single-source-easy": _graded(_seeds("capacitated-30x15"), True),
-    "single-source-medium": _graded(_seeds("capacitated-60x30"), True),
+    "single-source-easy": _graded(_seeds("capacitated-20x10"), True),
+    "single-source-medium": _graded(_seeds("capacitated-40x20"), True),
     "single-source-hard": _graded(_seeds("tight-300x100"), True),
 }
 SUITES: dict[str, Callable[[], list[LocationCase]]] = {

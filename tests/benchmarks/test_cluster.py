@@ -85,7 +85,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_dies(cluster, tmp_
 def test_no_worker_and_another_version_are_named_as_the_cause(cluster, tmp_path, capsys):
     address, start_worker = cluster
     older = tmp_path / "older" / "clscbench"
-    for package in (older, older / "benchmarks"):
+    for package in (older, older / "solvers"):
         package.mkdir(parents=True)
         (package / "__init__.py").touch()
     bench = partial(run_bench, ["uniform-5"], ["greedy"], tmp_path / "out", scheduler=address)

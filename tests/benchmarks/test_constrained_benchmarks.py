@@ -94,6 +94,7 @@ def test_namesakes_that_differ_only_in_their_capacities_are_told_apart(tmp_path)
 
 
 def test_a_run_that_beats_a_record_is_told_so_and_its_plan_is_saved(tmp_path, monkeypatch):
+    monkeypatch.setenv("CLSCBENCH_CACHE", str(tmp_path / "cache"))  # a proof outranks a record
     problem = clscbench.load("uniform-5").problem(constraints=TWO)
     cost = clscbench.check(problem, Plan([0, 1], [0])).total
     for name, record in (("equal", cost), ("beaten", cost + 1)):

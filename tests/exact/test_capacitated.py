@@ -64,7 +64,7 @@ def test_the_tree_alone_finds_the_optimum(memory, monkeypatch):
         problem = constrained_problem(seed, model, flavour, {"capacities", *MIXES[seed % 8]}, 12, 7)
         result, reference = solve(problem), solve(problem, solver="highs-direct")
         assert result.status == reference.status
-        assert result.objective == pytest.approx(reference.objective, rel=2e-6, abs=0)
+        assert (result.objective or 0) == pytest.approx(reference.objective or 0, rel=2e-6, abs=0)
         branched += (result.nodes or 0) > 1
     assert branched > 8
 
@@ -121,7 +121,7 @@ def test_nothing_is_compiled_on_the_clock():
 @pytest.mark.parametrize("model", MODELS)
 def test_a_pricer_agrees_with_the_checker_call_after_call(model):
     rng, priced = np.random.default_rng(0), 0
-    for problem in itertools.islice(small_problems(model, n=8, m=5), 0, None, 3):
+    for problem in itertools.islice(small_problems(model, n=8, m=5), 0, None, 2):
         pricer = Pricer(problem)
         for forward, reverse in rng.random((6, 2, 5)) < 0.8:
             plan = Plan(np.flatnonzero(forward), np.flatnonzero(reverse & problem.has_returns))

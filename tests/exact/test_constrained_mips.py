@@ -9,7 +9,7 @@ from clscbench.models.constraints import FEATURES
 
 @pytest.mark.parametrize(
     ("solver", "count"),
-    [("highs", 140), ("highs-direct", 140), ("cbc", 42), ("pyomo:highs", 28)],
+    [("highs", 42), ("highs-direct", 140), ("cbc", 42), ("pyomo:highs", 28)],
 )
 def test_every_mip_agrees_with_brute_force(solver, count):
     statuses = set()

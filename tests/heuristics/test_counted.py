@@ -40,7 +40,7 @@ def test_the_running_sums_equal_fresh_ones_after_many_moves(model):
     worn.improve(200, heat=1)
     fresh = Improver(worn.costs, worn.run)
     fresh.start_from(worn.net.state)
-    for name in ("count", "nearest_cost", "gain", "loss", "extra"):
+    for name in ("n_open", "nearest_cost", "gain", "loss", "extra"):
         assert (getattr(worn.net, name) == getattr(fresh.net, name)).all()
     assert total_cost.py_func(worn.net) == fresh.best
 

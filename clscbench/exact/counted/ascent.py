@@ -60,7 +60,8 @@ def move_multipliers(node: Node, ascent: Ascent) -> None:
         for column in range(2 * j, 2 * j + 2):
             ascent.last_surplus[column] = tally[column, SURPLUS]
             tally[column, SURPLUS] = tally[column, INERTIA] = 0
-    links_read, one = 0, np.uint32(1)  # unsigned, since Numba checks a signed index for its sign
+    links_read = np.int64(0)
+    one = np.uint32(1)  # unsigned, since Numba checks a signed index for its sign
     for a in range(record["n_active"]):
         row, stride, start = node.active[a], ascent.stride[a], node.start[a]
         goal, n_open, end = node.multiplier[row] + stride, 0, start
@@ -92,4 +93,4 @@ def set_pulls(node: Node, ascent: Ascent, pulls: Pulls, least_inertia: float) ->
             pulls.give[column] = BOLDNESS / inertia
             pulls.goal[column] = node.openness[column] + pulls.give[column] * surplus
             total += inertia
-    return total / (1 + node.directions * node.record[0]["n_free"])
+    return float(total / (1 + node.directions * node.record[0]["n_free"]))

@@ -4,8 +4,6 @@ Each state of a site has a price: its fixed cost less the site's surplus in its 
 multipliers and the cheapest selection of states add up to a lower bound, whatever they are.
 """
 
-import numpy as np
-
 from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.ascent import SURPLUS, Ascent, move_multipliers, set_pulls, set_strides
 from clscbench.exact.counted.node import Node
@@ -25,7 +23,7 @@ def tighten(
     """One round of iterations, which stops early once the bound reaches `cutoff`."""
     record = node.record[0]
     mean_stride = set_strides(node, ascent, best)
-    n_links = np.int64(node.start[record["n_active"]])
+    n_links = int(node.start[record["n_active"]])
     for left in range(min(ROUND_ITERATIONS, 1 + SLICE_WORK // (1 + 2 * n_links)), 0, -1):
         move_multipliers(node, ascent)
         is_new = record["bound"] == -NEVER

@@ -61,7 +61,7 @@ def pack(
         return None
     nearest = cost.argmin(axis=1)
     if (np.bincount(nearest, volume, len(sites)) <= capacity).all():
-        return sites[nearest]
+        return np.asarray(sites[nearest])
     worth = worth - worth.min()  # what all sites share would only make every overload dearer
     regret = cost + np.outer(volume, worth)
     start = regret.argmin(axis=1)

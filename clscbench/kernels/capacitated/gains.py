@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clscbench.kernels.jit import inline_kernel, inner_kernel
+from clscbench.kernels.jit import Integer, inline_kernel, inner_kernel
 from clscbench.models.arrays import Floats, Ints
 
 FEW_CUSTOMERS = 3  # so many are taken one by one, which is quicker than by halving
@@ -66,7 +66,7 @@ def fill_site(near: Candidates, multiplier: Floats, site: np.void, d: int, j: in
 
 @inner_kernel
 def _take_best(
-    ratio: Floats, weight: Floats, count: int, room: float
+    ratio: Floats, weight: Floats, count: Integer, room: float
 ) -> tuple[float, float, float]:
     """Fill `room` by falling ratio: the profit, the last ratio, and the share taken at it."""
     profit = 0.0
@@ -90,7 +90,7 @@ def _take_best(
             own = ratio[place]
             ratio[kept], weight[kept] = own, weight[place]
             kept += np.uint64(side * own > side * pivot)
-        count = np.int64(kept)  # type: ignore[assignment]
+        count = np.int64(kept)
     return profit, 0.0, 0.0
 
 

@@ -61,7 +61,7 @@ class Improver:
         A kick may be kept though it loses up to `heat` times the cost for each open site.
         """
         last_kick, last_work = self.kicks + kicks, self.work + work
-        tolerance = int(heat * self.best / self.net.count.sum()) if heat else 0
+        tolerance = int(heat * self.best / self.net.n_open.sum()) if heat else 0
         while self.work < last_work and self.run.time_left:
             until = min(last_work, self.work + SLICE)
             wander(self.net, self.walk, tolerance, last_kick, until)

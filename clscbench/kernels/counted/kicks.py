@@ -103,7 +103,7 @@ def _kick(net: Network, record: np.void) -> None:
 def _site_near(net: Network, row: int, record: np.void) -> int:
     """One of as many sites as a few open ones have around them, with a link if possible."""
     m = len(net.state)
-    reach = min(m, 4 + 3 * m // max(1, net.count[row // net.by_site.shape[2]]))
+    reach = min(m, 4 + 3 * m // max(1, net.n_open[row // net.by_site.shape[2]]))
     rank = next_random(record) % reach
     if link(net.links, row, rank)[1] >= net.links.ceiling:
         rank = next_random(record) % (rank + 1)

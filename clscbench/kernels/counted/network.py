@@ -22,7 +22,7 @@ class Network(NamedTuple):
     by_site: Ints  # [d, j, i]
     state_cost: Ints  # [j, state]
     count_range: Ints  # [d, 0 or 1]
-    count: Ints  # [d]
+    n_open: Ints  # [d]
     state: Ints  # [j]
     nearest: Ints  # [0 or 1, row]: the cheapest and second-cheapest open site
     nearest_cost: Ints  # [0 or 1, row]
@@ -50,7 +50,7 @@ def new_network(costs: SortedCosts) -> Network:
         by_site=costs.by_site,
         state_cost=costs.state_cost,
         count_range=costs.count_range,
-        count=np.zeros(2, np.int64),
+        n_open=np.zeros(2, np.int64),
         state=np.zeros(m, np.int64),
         nearest=np.full((2, rows), NOBODY),
         nearest_cost=np.full((2, rows), costs.ceiling),
@@ -91,7 +91,7 @@ def set_state(net: Network, j: int, state: int) -> None:
     for d in range(directions):
         if (state ^ before) >> d & 1:
             opens = state >> d & 1
-            net.count[d] += 2 * opens - 1
+            net.n_open[d] += 2 * opens - 1
             record["work"] += n
             cost, second = net.by_site[d, j], net.nearest_cost[1, d * n :]
             for i in range(n):

@@ -28,7 +28,7 @@ def build(net: Network, until_work: int) -> bool:
     while True:
         short = 0
         for d in range(2):
-            short |= (net.count[d] < net.count_range[d, 0]) << d
+            short |= (net.n_open[d] < net.count_range[d, 0]) << d
         if not short and net.record[0]["work"] >= until_work:
             return False
         best = Move(NEVER, 0, 0, 0, 0)
@@ -72,8 +72,8 @@ def keeps_counts(net: Network, add_way: int, drop_way: int) -> bool:
     keeps = True
     for d in range(2):
         step = (add_way >> d & 1) - (drop_way >> d & 1)
-        keeps &= step <= 0 or net.count[d] < net.count_range[d, 1]
-        keeps &= step >= 0 or net.count[d] > net.count_range[d, 0]
+        keeps &= step <= 0 or net.n_open[d] < net.count_range[d, 1]
+        keeps &= step >= 0 or net.n_open[d] > net.count_range[d, 0]
     return keeps
 
 
