@@ -1,5 +1,7 @@
 """Tiny problems, on which solvers warm up."""
 
+import numpy as np
+
 from clscbench.instances.generators import generate
 from clscbench.models.constraints import (
     CAPACITIES,
@@ -11,6 +13,7 @@ from clscbench.models.constraints import (
     laid_over,
 )
 from clscbench.models.instance import Instance
+from clscbench.models.lifecycle.problem import LIFECYCLE, PERIOD_CAPACITIES, PERIOD_COUNTS, LifecycleProblem, Stream
 from clscbench.models.problem import Problem
 
 _SAMPLES = {
@@ -33,5 +36,33 @@ def miniature_constraints(needs: frozenset[str]) -> Constraints:
     return constraints
 
 
-def miniature_problem(needs: frozenset[str]) -> Problem:
+def miniature_problem(needs: frozenset[str]) -> Problem | LifecycleProblem:
+    if LIFECYCLE in needs:
+        return miniature_lifecycle(needs)
     return miniature_instance().problem("cl", constraints=miniature_constraints(needs))
+
+
+def miniature_lifecycle(needs: frozenset[str]) -> LifecycleProblem:
+    own = miniature_problem(needs & {MAX_DISTANCE})
+    assert isinstance(own, Problem)
+    fixed, free = np.array([own.forward_fixed, own.reverse_fixed]), np.zeros(own.n_sites)
+    never = np.zeros((3, *fixed.shape), bool)
+    curves = enumerate(([0.5, 1, 0.2], [0.1, 0.5, 0.8]))
+    return LifecycleProblem(
+        "cl",
+        own.customers,
+        own.sites,
+        own.forward_cost / own.demand[:, None],
+        tuple(Stream("", d, np.outer(curve, own.demand), 1.0, free) for d, curve in curves),
+        np.array([1, 0.9, 0.8]),
+        fixed,
+        own.saving,
+        opening=fixed,
+        closing=fixed / 2,
+        existing=never[0],
+        must_open=never | ((FORCED_SITES in needs) & (np.arange(own.n_sites) == 0)),
+        may_open=~never,
+        max_distance=own.max_distance,
+        n_open=((3, 6) if PERIOD_COUNTS in needs else None, None),
+        capacity=(free + 160 if PERIOD_CAPACITIES in needs else None, None),
+    )

@@ -5,12 +5,14 @@ import io
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import SupportsFloat
+from pathlib import Path
+from typing import Any, SupportsFloat
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.roles import ROLES
 from clscbench.readers.headers import Role
 from clscbench.readers.reading import Dialect, Source
+from clscbench.readers.toml_files import Settings
 
 MISSING_LINKS = ("forbid", "zero-diagonal", "mirror")
 _NEED_A_MATRIX = (
@@ -112,6 +114,23 @@ class TableOptions:
                 )
             if name in scales and not 1e-15 <= float(value) <= 1e15:
                 raise InputError(f"{_flag(name)} must be from 1e-15 to 1e15, not {value}")
+
+
+TABLE_KEYS = {option.name: str(option.type) for option in fields(TableOptions)}
+KEYS_EXAMPLE = '{ file = "a.csv", fixed_cost = 100, columns = { demand = "Sales" } }'
+
+
+def table_options(instance: Settings, folder: Path) -> dict[str, Any]:
+    """From a table of a TOML file in `folder`."""
+    kinds = {"float": float, "bool": bool, "Mapping": dict}
+    options = {}
+    for key in instance.values.keys() & TABLE_KEYS:
+        annotation, value = TABLE_KEYS[key], instance.values[key]
+        if not hasattr(value, "columns"):  # a DataFrame, in a study that is a dict
+            value = instance.get(key, next((kinds[k] for k in kinds if k in annotation), str))
+            value = folder / value if "Source" in annotation else value
+        options[key] = value
+    return options
 
 
 def _flag(option: str) -> str:

@@ -175,14 +175,7 @@ def _check_source(source: object) -> None:
 
 
 def _named(table: InputTable, header: str | None) -> int | None:
-    if header is None:
-        return None
-    columns = table.columns_named(header)
-    if not columns:
-        raise InputError(f"{table.source}: no column {header!r} among {table.listing()}")
-    if len(columns) > 1:
-        raise InputError(f"{table.source}: several columns are called {header!r}. Rename one.")
-    return columns[0]
+    return None if header is None else table.column_called(header)
 
 
 def _warn_of_odd_counts(table: InputTable, column: int, returns: Floats) -> None:

@@ -11,7 +11,7 @@ from clscbench.models.constraints import MAX_DISTANCE
 from clscbench.models.problem import Problem
 
 _SAFE_COSTS, _SAFE_VOLUMES = (1e2, 1e9), (1.0, 1e6)
-_DEAREST = 1e18  # MIP solvers take 1e20 for infinite
+DEAREST = 1e18  # MIP solvers take 1e20 for infinite
 
 
 def conditioned(problem: Problem) -> tuple[Problem, float]:
@@ -20,8 +20,8 @@ def conditioned(problem: Problem) -> tuple[Problem, float]:
     A cost above that of a whole feasible plan is cut down, since no optimum pays it. If the
     optimum is tiny or vast, a power of two brings it near a million. Ordinary data is unchanged.
     """
-    ceiling, scale = cost_ceiling(problem), _factor(_served_alone(problem).max(), _SAFE_COSTS)
-    if math.isinf(ceiling) and (excess := _dearest(problem) * scale / _DEAREST) > 1:
+    ceiling, scale = cost_ceiling(problem), cost_factor(_served_alone(problem).max())
+    if math.isinf(ceiling) and (excess := _dearest(problem) * scale / DEAREST) > 1:
         scale = math.ldexp(scale, -math.frexp(excess)[1])
     return _with_plain_volumes(capped(problem, ceiling, scale)), scale
 
@@ -52,6 +52,14 @@ def capped(problem: Problem, ceiling: float, scale: float = 1.0) -> Problem:
     )
 
 
+def cost_factor(size: float) -> float:
+    return _factor(size, _SAFE_COSTS)
+
+
+def volume_factor(size: float) -> float:
+    return _factor(size, _SAFE_VOLUMES)
+
+
 def _factor(size: float, safe: tuple[float, float]) -> float:
     """1 for a size in the safe range, or else the power of two that brings it near a million."""
     if not size or safe[0] <= size <= safe[1]:
@@ -69,7 +77,7 @@ def _with_plain_volumes(problem: Problem) -> Problem:
     changes: dict[str, Any] = {}
     for direction, volume in zip(problem.directions, ("demand", "returns"), strict=False):
         if direction.capacity is not None:
-            factor = _factor(direction.volume.max(), _SAFE_VOLUMES)
+            factor = volume_factor(direction.volume.max())
             changes[volume] = direction.volume * factor
             changes[f"{direction.name}_capacity"] = direction.capacity * factor
     return replace(problem, **changes) if changes else problem

@@ -211,11 +211,16 @@ def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | None
         return None
     if _costs_are_distances(instance):
         return instance.unit_cost > max_distance * instance.cost_per_distance
+    return distances_of(instance, "--max-distance") > max_distance
+
+
+def distances_of(instance: Instance, owner: str) -> Floats:
+    """`owner` is what needs them, and starts an error's message."""
+    if _costs_are_distances(instance):
+        return instance.unit_cost / instance.cost_per_distance
     if instance.geography is None:
-        raise InputError(
-            f"--max-distance: {instance.name} has no distances, only the cost of each link"
-        )
-    return instance.geography.distances() > max_distance
+        raise InputError(f"{owner}: {instance.name} has no distances, only the cost of each link")
+    return instance.geography.distances()
 
 
 def link_lengths(instance: Instance, customers: Ints, sites: Ints) -> Floats | None:

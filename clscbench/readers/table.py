@@ -49,6 +49,14 @@ class InputTable:
         exact = [k for k, title in enumerate(self.header) if title == header]
         return exact or [k for k, title in enumerate(self.header) if words(title) == words(header)]
 
+    def column_called(self, header: str) -> int:
+        columns = self.columns_named(header)
+        if not columns:
+            raise InputError(f"{self.source}: no column {header!r} among {self.listing()}")
+        if len(columns) > 1:
+            raise InputError(f"{self.source}: several columns are called {header!r}. Rename one.")
+        return columns[0]
+
     def candidates(self, role: Role) -> list[tuple[int, int]]:
         """The rank and number of each column that could play `role`, best first."""
         ranks = ((role.rank(title), k) for k, title in enumerate(self.header))

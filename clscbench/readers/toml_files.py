@@ -65,14 +65,17 @@ class Settings:
         return [Settings.of(f"{self.place}, {key} {number}", table) for number, table in tables]
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Name this place in any error raised inside."""
+    def blamed(self, example: str = "") -> Iterator[None]:
+        """Name this place in any error raised inside. An `example` shows how flags become keys."""
         try:
             yield
         except InputError as error:
             if str(error).startswith(self.place):
                 raise
-            raise InputError(f"{self.place}: {error}") from error
+            cause = str(error)
+            if example and " --" in f" {cause}":
+                cause = f"{cause.rstrip('.')}. Here, write each flag as a key, as in {example}."
+            raise InputError(f"{self.place}: {cause}") from error
 
     def _checked(self, key: str, value: Any, kinds: tuple[type, ...]) -> Any:
         if type(value) is int and float in kinds:

@@ -11,6 +11,7 @@ from clscbench.models.constraints import (
     MAX_DISTANCE,
     SINGLE_SOURCE,
 )
+from clscbench.models.lifecycle.problem import LIFECYCLE
 from clscbench.solvers.abilities import ANYTHING
 
 DEFAULT_SOLVER = "branch-and-bound"
@@ -35,8 +36,8 @@ class BuiltIn(NamedTuple):
         return next((own for need, own in self.specialists.items() if need in needs), self.target)
 
 
-def _heuristic(name: str, description: str) -> BuiltIn:
-    families = {
+def _heuristic(name: str, description: str, *kinds: str) -> BuiltIn:
+    families = {kind: kind for kind in kinds} | {
         SINGLE_SOURCE: "single_source",
         CAPACITIES: "capacitated",
         COUNTS: "counted",
@@ -44,7 +45,7 @@ def _heuristic(name: str, description: str) -> BuiltIn:
     }
     specialists = {need: f"heuristics.{family}.{name}:{name}" for need, family in families.items()}
     target = f"heuristics.{name}:{name}"
-    return BuiltIn(target, ("numba",), description, _EVERY_CONSTRAINT, specialists)
+    return BuiltIn(target, ("numba",), description, _EVERY_CONSTRAINT | {*kinds}, specialists)
 
 
 BUILT_IN = {
@@ -52,8 +53,9 @@ BUILT_IN = {
         "exact.branch_and_bound.search:branch_and_bound",
         ("numba",),
         "exact, on Lagrangian bounds",
-        _EVERY_CONSTRAINT - {SINGLE_SOURCE},
+        _EVERY_CONSTRAINT - {SINGLE_SOURCE} | {LIFECYCLE},
         {
+            LIFECYCLE: "exact.lifecycle.search:branch_and_bound",
             CAPACITIES: "exact.capacitated.search:branch_and_bound",
             COUNTS: "exact.counted.search:branch_and_bound",
             FORCED_SITES: "exact.counted.search:branch_and_bound",
@@ -84,7 +86,7 @@ BUILT_IN = {
         "the same with local search",
         frozenset({MAX_DISTANCE}),
     ),
-    "multistart": _heuristic("multistart", "seeded, anytime local search"),
+    "multistart": _heuristic("multistart", "seeded, anytime local search", LIFECYCLE),
     "greedy": _heuristic("greedy", "opens the best site until none helps"),
 }
 ANY_PYOMO = BuiltIn(

@@ -1,6 +1,6 @@
 """The built-in suites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,8 @@ from clscbench.dissertation.experiment import appendix_cases, sweep_cases
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate
+from clscbench.models.case import Case
+from clscbench.suites.lifecycle import LIFECYCLE_SUITES
 from clscbench.models.constraints import Constraints
 from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
 
@@ -76,15 +78,16 @@ def _seeds(name: str) -> tuple[str, str, str]:
     return f"{name}-seed1", f"{name}-seed2", f"{name}-seed3"
 
 
-GRADED = {
+GRADED: dict[str, Callable[[], Sequence[Case]]] = {
     "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
     "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
     "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
     "single-source-easy": _graded(_seeds("capacitated-20x10"), True),
     "single-source-medium": _graded(_seeds("capacitated-40x20"), True),
     "single-source-hard": _graded(_seeds("tight-300x100"), True),
+    **LIFECYCLE_SUITES,
 }
-SUITES: dict[str, Callable[[], list[LocationCase]]] = {
+SUITES: dict[str, Callable[[], Sequence[Case]]] = {
     "smoke": _smoke,
     "appendix": _appendix,
     "dissertation": _dissertation,

@@ -7,7 +7,8 @@ from typing import Any
 from clscbench.benchmarks.bench import Suite
 from clscbench.benchmarks.tasks import Conditions
 from clscbench.errors import InputError
-from clscbench.instances.options import TableOptions
+from clscbench.instances.lifecycle.reading import is_study
+from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
 from clscbench.models.case import Case
 from clscbench.models.constraints import AXES, SITE_LISTS, Constraints, constraint_grid, laid_over
 from clscbench.readers.toml_files import Settings
@@ -18,12 +19,13 @@ from clscbench.suites.selection import Grid, select
 _GRID_KEYS = ("models", "modes", "alpha", "beta", "gamma")
 _RUN_KEYS = ("seeds", "time_limit", "memory_limit", "warm_up", "fresh_process", "one_core")
 _CONSTRAINT_KEYS = tuple(option.name for option in fields(Constraints))
-_TABLE_TYPES = {option.name: str(option.type) for option in fields(TableOptions)}
 
 
 def read_suite(path: Path, overrides: Grid) -> Suite:
     """Whatever `overrides` sets replaces the file's own grid."""
     settings = Settings.read(path)
+    if is_study(settings):
+        return Suite(select(path, overrides))
     settings.allow(("instances", "solvers", *_RUN_KEYS, *_GRID_KEYS, *_CONSTRAINT_KEYS))
     with settings.blamed():
         given = {key: getattr(overrides, key) for key in _GRID_KEYS if getattr(overrides, key)}
@@ -32,18 +34,18 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
         for number, entry in enumerate(settings.several("instances", str, dict), 1):
             table = entry if isinstance(entry, dict) else {"file": entry}
             instance = Settings.of(f"{path}, instance {number}", table)
-            instance.allow(("file", *_TABLE_TYPES, *_CONSTRAINT_KEYS))
-            with instance.blamed():
+            instance.allow(("file", *TABLE_KEYS, *_CONSTRAINT_KEYS))
+            with instance.blamed(KEYS_EXAMPLE):
                 limits = [
                     laid_over(flags, own)
                     for own in constraint_grid(common | _constraints(instance))
                     for flags in overrides.constraints or [Constraints()]
                 ]
-                reading = _table_options(instance, path.parent)
+                reading = table_options(instance, path.parent)
                 own_grid = replace(
                     grid, constraints=[*dict.fromkeys(limits)], table_options=reading
                 )
-                cases += _cases(instance.need("file", str), own_grid, path.parent)
+                cases += select(instance.need("file", str), own_grid, path.parent)
         if not cases:
             raise InputError("'instances' is missing or empty")
         return Suite(
@@ -58,19 +60,6 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
                 settings.get("one_core", bool, default=False),
             ),
         )
-
-
-def _cases(target: str, grid: Grid, folder: Path) -> list[Case]:
-    """A reader advises flags, which do not reach a suite file's instances."""
-    try:
-        return select(target, grid, folder)
-    except InputError as error:
-        if " --" not in str(error):
-            raise
-        raise InputError(
-            f"{str(error).rstrip('.')}. In a suite file, write each flag as a key of the instance, "
-            'as in { file = "a.csv", fixed_cost = 100, columns = { demand = "Sales" } }.'
-        ) from error
 
 
 def _solvers(settings: Settings, folder: Path) -> list[SolverSpec]:
@@ -109,13 +98,3 @@ def _constraints(settings: Settings) -> dict[str, Any]:
         else:
             found[key] = settings.several(key, float) if key in AXES else settings.get(key, bool)
     return found
-
-
-def _table_options(instance: Settings, folder: Path) -> dict[str, Any]:
-    kinds = {"float": float, "bool": bool, "Mapping": dict}
-    options = {}
-    for key in instance.values.keys() & _TABLE_TYPES:
-        annotation = _TABLE_TYPES[key]
-        value = instance.get(key, next((kinds[k] for k in kinds if k in annotation), str))
-        options[key] = folder / value if "Source" in annotation else value
-    return options

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -14,6 +14,8 @@ from clscbench.errors import InputError, require, unknown_name
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.known_optima import SOLUTION_SUFFIXES
+from clscbench.instances.lifecycle.reading import StudySource, read_study
+from clscbench.instances.lifecycle.study import LifecycleCase
 from clscbench.instances.loading import is_built_in, load
 from clscbench.models.case import Case
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
@@ -22,7 +24,7 @@ from clscbench.models.validation import model_name
 from clscbench.readers.reading import Source
 from clscbench.suites.built_in import SUITES
 
-Target: TypeAlias = "Source | Instance | Case"
+Target: TypeAlias = "Source | Instance | Mapping[str, Any] | Case"
 _AXES = (
     ("models", str, "text"),
     ("modes", str, "text"),
@@ -87,14 +89,25 @@ class Grid:
         cases = [
             case
             for case in SUITES[suite]()
-            if all(not values or getattr(case, name) in values for name, values in wanted.items())
+            if all(not own or case.columns().get(name) in own for name, own in wanted.items())
         ]
         if not cases:
             raise InputError(f"the suite {suite} has no case with that model, mode and parameters")
         return [_constrained(case, own) for case in cases for own in self.constraints] or [*cases]
 
+    def refuse_for(self, name: str) -> None:
+        """A case that is complete as it stands would ignore the grid."""
+        if any(self.constraints) or any(v for k, v in vars(self).items() if k != "constraints"):
+            raise InputError(
+                f"{name} has its own model, parameters, constraints and data, so a benchmark of it "
+                "takes none"
+            )
 
-def _constrained(case: LocationCase, limits: Constraints) -> LocationCase:
+
+def _constrained(case: Case, limits: Constraints) -> Case:
+    if not isinstance(case, LocationCase):
+        Grid(constraints=[limits]).refuse_for(case.instance.name)
+        return case
     limits = without_returns(limits) if case.model == "ufl" else limits
     return (
         replace(case, constraints=laid_over(limits, case.constraints)).validated()
@@ -106,7 +119,10 @@ def _constrained(case: LocationCase, limits: Constraints) -> LocationCase:
 def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     """The cases of one target. Relative paths start at `folder`."""
     if isinstance(target, Case):
+        grid.refuse_for(target.instance.name)
         return [target]
+    if isinstance(target, Mapping):
+        return select(_lifecycle_case(target), grid)
     if isinstance(target, Instance):
         return grid.cases_of(target)
     if not isinstance(target, str | os.PathLike):
@@ -119,8 +135,16 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     if not (os.path.lexists(path) or path.suffix or len(Path(target).parts) > 1):
         hint = ", a generated instance such as euclidean-200, a file or a folder"
         raise unknown_name("instance or suite", str(target), [*SUITES, *CITY_SETS], hint)
+    if path.suffix.lower() == ".toml":
+        return select(_lifecycle_case(path), grid)
     files = _instance_files(path) if path.is_dir() else [path]
     return [case for file in files for case in grid.cases_of(load(file, **grid.table_options))]
+
+
+def _lifecycle_case(source: StudySource) -> Case:
+    if (study := read_study(source)).collect_at_least is not None:
+        raise InputError(f"{study.name}: a mandate takes many solves, so it cannot be a benchmark")
+    return LifecycleCase(study)
 
 
 def with_distinct_names(cases: Sequence[Case]) -> list[Case]:

@@ -1,5 +1,6 @@
 """An exact solver for site counts and forced sites, in all four models."""
 
+from clscbench.exact.counted.relaxation import Relaxation
 from clscbench.exact.counted.tree import Tree
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
@@ -27,7 +28,7 @@ def compile_every_kernel(problem: Problem) -> None:
     """Take the steps that an easy problem skips, so that none is compiled on the clock."""
     improver = Improver(SortedCosts(problem), Run(problem))
     improver.build()
-    tree = Tree(improver)
+    tree = Tree(improver, Relaxation(improver.costs, improver.net))
     tree.relaxation.tighten(tree.best, tree.cutoff)
     tree.relaxation.split(tree.relaxation.rounded()[0])
 
@@ -91,5 +92,5 @@ class _Search:
         if self.tree:
             self.earlier_iterations += self.tree.relaxation.iterations
             self.earlier_nodes += self.tree.nodes
-        self.tree = Tree(improver)
+        self.tree = Tree(improver, Relaxation(improver.costs, improver.net))
         return self.tree

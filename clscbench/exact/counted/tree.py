@@ -2,11 +2,12 @@
 
 import heapq
 from collections.abc import Iterator
+from typing import Protocol
 
 from clscbench.exact.branch_and_bound.tree import GAP
-from clscbench.exact.counted.relaxation import Branch, Relaxation
-from clscbench.kernels.counted.improver import Improver
+from clscbench.exact.counted.in_hand import Branch, NodeInHand
 from clscbench.kernels.integer_costs import NEVER
+from clscbench.models.arrays import Ints
 
 # A round is slow if it raises the bound by less than this share of the gap that it leaves.
 ROOT_PROGRESS, NODE_PROGRESS = 0.06, 0.6
@@ -16,12 +17,30 @@ KICKS_PER_DESCENT = 3  # by their work
 HEAP_BYTES = 1 << 28  # beyond these the search is depth-first, which needs next to none
 
 
+class Scale(Protocol):
+    ceiling: int
+    grain: int
+    scale: float
+
+
+class LocalSearch(Protocol):
+    @property
+    def costs(self) -> Scale: ...
+    @property
+    def best(self) -> int: ...
+    @property
+    def best_state(self) -> Ints: ...
+    @property
+    def work(self) -> int: ...
+    def start_from(self, states: Ints) -> None: ...
+    def improve(self, kicks: int = ..., heat: float = ..., work: int = ...) -> None: ...
+
+
 class Tree:
     """Work is counted in links, not seconds, so the clock never changes the path."""
 
-    def __init__(self, improver: Improver) -> None:
-        self.improver, self.costs = improver, improver.costs
-        self.relaxation = Relaxation(self.costs, improver.net)
+    def __init__(self, improver: LocalSearch, relaxation: NodeInHand) -> None:
+        self.improver, self.costs, self.relaxation = improver, improver.costs, relaxation
         self.nodes = 1
         self._bound = 0  # of the node in hand
         self._heap: list[tuple[int, int, Branch]] = []

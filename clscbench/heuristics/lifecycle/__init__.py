@@ -1,0 +1,1 @@
+"""The heuristic for several periods."""

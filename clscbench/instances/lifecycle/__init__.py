@@ -1,0 +1,1 @@
+"""Studies of a product's whole life: their files, curves and cases."""

@@ -1,0 +1,147 @@
+"""A product's sales and returns by period: from a list, a table, or a Bass curve."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from clscbench.errors import InputError
+from clscbench.lifetime.periods.checking import find_periods
+from clscbench.models.arrays import MAX_VALUE, Floats
+from clscbench.models.lifecycle.validation import check_study_size
+from clscbench.readers.headers import words
+from clscbench.readers.reading import Dialect, read_table
+from clscbench.readers.toml_files import Settings
+
+_TABLE_KEYS = ("file", "column", "period", "scale", "sheet", "encoding", "decimal")
+_BASS_KEYS = ("innovation", "imitation", "total", "start")
+_FORMS = {
+    "sales": "a Bass curve such as { innovation = 0.03, imitation = 0.8, total = 6 }",
+    "returns": "a share of the sales such as { share = 0.7, delay = 2 }",
+}
+
+
+def bass_sales(periods: int, innovation: float, imitation: float, start: int = 1) -> Floats:
+    """The share of all buyers who buy in each period, if the first of them do in `start`."""
+    age = np.maximum(0.0, np.arange(periods + 1.0) - (start - 1))
+    decay = np.exp(-(innovation + imitation) * age)
+    waiting = (innovation + imitation) * decay / (innovation + imitation * decay)
+    return np.maximum(0.0, waiting[:-1] - waiting[1:])
+
+
+def delayed(sales: Floats, delay: int) -> Floats:
+    return np.concatenate([np.zeros(min(delay, len(sales))), sales])[: len(sales)]
+
+
+def amount(settings: Settings, key: str, default: float | None = None) -> float:
+    value = settings.need(key, float) if default is None else settings.get(key, float, default=default)
+    if not 0 <= value <= MAX_VALUE:
+        raise InputError(f"{settings.place}: {key!r} must be a finite number from 0, not {value:g}")
+    return float(value)
+
+
+def whole(settings: Settings, key: str, least: int) -> int:
+    value: int = settings.get(key, int, default=least)
+    if not least <= value < 2**31:
+        raise InputError(f"{settings.place}: {key!r} must be {least} or more, not {value}")
+    return value
+
+
+@dataclass
+class Curves:
+    """Reads the curves of one study, and holds them all to the same periods."""
+
+    folder: Path
+    periods: int | None = None
+    labels: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    _periods_from: str = "'periods'"
+    _labels_from: str = ""
+
+    def of(self, products: list[Settings]) -> list[tuple[Floats, Floats]]:
+        """The sales and returns of each. Lists and tables come first, to give the periods."""
+        given = [[self._given(own, key) for key in _FORMS] for own in products]
+        curves = []
+        for product, (sales, returns) in zip(products, given, strict=True):
+            sales = self._bass(sales) if isinstance(sales, Settings) else sales
+            if isinstance(returns, Settings):
+                returns.allow(("share", "delay"))
+                returns = amount(returns, "share") * delayed(sales, whole(returns, "delay", 0))
+            if not (sales.any() or returns.any()):
+                self.warnings.append(f"{product.place} has neither sales nor returns.")
+            curves.append((sales, returns))
+        return curves
+
+    def _given(self, product: Settings, key: str) -> Floats | Settings:
+        """The values, or else the settings from which to compute them."""
+        place, value = f"{product.place}, {key}", product.values.get(key)
+        if isinstance(value, dict):
+            settings = Settings.of(place, value)
+            if not settings.values.keys() & {"file", "column"}:
+                return settings
+            values = self._from_table(settings)
+        elif isinstance(value, list) and value:
+            values = np.array([_number(place, t, own) for t, own in enumerate(value, 1)])
+        else:
+            fault = "is missing" if value in (None, []) else f"cannot be {value!r:.60}"
+            raise InputError(
+                f"{product.place}: {key!r} {fault}. Give a list with a number for each period, a "
+                f'table such as {{ file = "curves.csv", column = "{key}" }}, or {_FORMS[key]}.'
+            )
+        if self.periods is None:
+            self.periods, self._periods_from = len(values), place.partition(", ")[2]
+            check_study_size(self.periods, 1)
+        if len(values) != self.periods:
+            raise InputError(
+                f"{place}: there are {len(values)} values, and {self._periods_from} gives "
+                f"{self.periods} periods. Write 0 for a period without any."
+            )
+        return values
+
+    def _bass(self, settings: Settings) -> Floats:
+        settings.allow(_BASS_KEYS)
+        if self.periods is None:
+            raise InputError(f"{settings.place}: a Bass curve needs 'periods', above the products")
+        if not (innovation := amount(settings, "innovation")):
+            raise InputError(f"{settings.place}: with an 'innovation' of 0, nobody ever buys")
+        imitation, start = amount(settings, "imitation"), whole(settings, "start", 1)
+        return amount(settings, "total") * bass_sales(self.periods, innovation, imitation, start)
+
+    def _from_table(self, settings: Settings) -> Floats:
+        settings.allow(_TABLE_KEYS)
+        headers = [settings.need("column", str), settings.get("period", str)]
+        wanted = {words(header) for header in headers if header}
+        dialect = Dialect(*(settings.get(key, str) for key in ("sheet", "encoding", "decimal")))
+        with settings.blamed('{ file = "a.csv", column = "sales", period = "year", decimal = "," }'):
+            path = self.folder / settings.need("file", str)
+            table = read_table(path, lambda title: words(title) in wanted, dialect)
+            column = table.column_called(headers[0])
+            values = table.numbers(column) * amount(settings, "scale", 1.0)
+            found = find_periods(table, column, table.column_called(headers[1]) if headers[1] else None)
+            if found:
+                values = values[found.ordering.rows]
+                self._match(tuple(found.labels[row] for row in found.ordering.rows), table.source)
+        order = f"from {self.labels[0]} to {self.labels[-1]}" if found else "in its rows' order"
+        what = settings.place.partition(", ")[2]
+        self.notes.append(f"{table.source}: read {table.header[column]!r} for {what}, {order}.")
+        self.warnings += table.warnings
+        return values
+
+    def _match(self, labels: tuple[str, ...], source: str) -> None:
+        if not self.labels:
+            self.labels, self._labels_from = labels, source
+        elif words(labels[0]) != words(self.labels[0]):
+            raise InputError(
+                f"{source} starts at {labels[0]!r}, and {self._labels_from} at "
+                f"{self.labels[0]!r}. Give every table the same periods, with the same labels."
+            )
+
+
+def _number(place: str, period: int, value: object) -> float:
+    if type(value) not in (int, float) or not 0 <= value <= MAX_VALUE:  # type: ignore[operator]
+        is_missing = value in (None, "") or (isinstance(value, float) and math.isnan(value))
+        fault = "is missing" if is_missing else f"must be a finite number from 0, not {value!r:.60}"
+        raise InputError(f"{place}, period {period}: the value {fault}")
+    return float(value)  # type: ignore[arg-type]

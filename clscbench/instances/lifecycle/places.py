@@ -1,0 +1,93 @@
+"""A study's instance, and the columns of it that its products name."""
+
+from pathlib import Path
+from typing import Any
+
+from clscbench.errors import InputError
+from clscbench.instances.loading import is_built_in, load
+from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
+from clscbench.models.arrays import Floats, non_negative
+from clscbench.models.instance import Instance
+from clscbench.readers.toml_files import Settings
+
+
+class StudyPlaces:
+    def __init__(self, study: Settings, products: list[Settings], folder: Path) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._options: dict[str, Any] = {}
+        self._source: Any = study.values.get("instance")
+        if isinstance(self._source, Instance):
+            self.instance = self._source
+        else:
+            self.instance = self._loaded(study, products, folder)
+        self.warnings += self.instance.warnings
+        volume = self.instance.true_demand
+        self.is_per_unit = volume is None or bool(volume.all())
+        """False if costs cover whole demands, of which some are zero."""
+        self.unit_cost, self._demand = self.instance.unit_cost, self.instance.demand
+        if volume is not None and self.is_per_unit:
+            self.unit_cost = self.unit_cost * (self._demand / volume)[:, None]
+            self._demand = volume
+
+    def demand(self, product: Settings) -> Floats:
+        if "demand" not in product.values:
+            return self._demand
+        if not isinstance(product.values["demand"], str):
+            return self._listed(product, "demand", len(self._demand))
+        other = self._with_column(product, "demand", "demand", without=["demand"])
+        return other.demand if other.true_demand is None else other.true_demand
+
+    def processing(self, product: Settings) -> Floats:
+        if not isinstance(product.values.get("processing"), str):
+            return self._listed(product, "processing", len(self.instance.sites))
+        # Any column of amounts by site is read as the saving is.
+        values = self._with_column(product, "processing", "saving", without=["saving_scale"]).saving
+        if values is None:
+            raise InputError(f"{product.place}: 'processing' names no filled column of the sites")
+        return values
+
+    def _loaded(self, study: Settings, products: list[Settings], folder: Path) -> Instance:
+        place = study.place
+        if not hasattr(self._source, "columns"):
+            entry = study.need("instance", str, dict)
+            table = entry if isinstance(entry, dict) else {"file": entry}
+            settings = Settings.of(place := f"{place}, instance", table)
+            settings.allow(("file", *TABLE_KEYS))
+            self._options, self._source = table_options(settings, folder), settings.values.get("file")
+            if not hasattr(self._source, "columns"):
+                name = settings.need("file", str)
+                self._source = name if is_built_in(name) else folder / name
+        columns = [product.values.get("demand") for product in products]
+        if all(isinstance(own, str) for own in columns) and not isinstance(self._source, str):
+            self._options = self._naming("demand", columns[0], ["demand"])  # it may have no other
+        with Settings(place, {}).blamed(KEYS_EXAMPLE):
+            return load(self._source, **self._options)
+
+    def _naming(self, role: str, header: object, without: list[str]) -> dict[str, Any]:
+        options = {key: value for key, value in self._options.items() if key not in without}
+        return options | {"columns": {**options.get("columns", {}), role: header}}
+
+    def _with_column(self, product: Settings, key: str, role: str, without: list[str]) -> Instance:
+        header = product.need(key, str)
+        if isinstance(self._source, Instance | str):
+            raise InputError(
+                f"{product.place}: {key!r} names the column {header!r}, but {self.instance.name} "
+                "was not read from a table here"
+            )
+        options = self._naming(role, header, without)
+        try:
+            other = load(self._source, **options)
+        except InputError as error:
+            cause = str(error).replace(f"--column {role}={header}: ", "")
+            raise InputError(f"{product.place}, {key} = {header!r}: {cause}") from error
+        if (other.customers, other.sites) != (self.instance.customers, self.instance.sites):
+            raise InputError(f"{product.place}: the column {header!r} lists other places")
+        self.notes.append(f"{product.place.partition(', ')[2]}: read {header!r} as its {key}.")
+        self.warnings += [own for own in other.warnings if role == "demand"]
+        return other
+
+    def _listed(self, product: Settings, key: str, size: int) -> Floats:
+        value = product.get(key, float, list, default=0.0)
+        with product.blamed():
+            return non_negative(repr(key), value, (size,)) + [0.0] * size

@@ -1,0 +1,103 @@
+"""A lifecycle problem with what is known of its data, and the harness's case of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+
+from clscbench.instances.known_values import known_value
+from clscbench.instances.miniatures import miniature_lifecycle
+from clscbench.models.case import Case, Known, digest_of
+from clscbench.models.geography import Geography
+from clscbench.models.lifecycle.problem import PERIOD_CAPACITIES, PERIOD_COUNTS, LifecycleProblem
+from clscbench.models.plan import Plan
+from clscbench.models.plan_text import plan_text
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    problem: LifecycleProblem
+    family: str = "lifecycle"
+    labels: tuple[str, ...] = ()
+    """Of the periods, if a table gave any."""
+    geography: Geography | None = None
+    collect_at_least: float | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the numbers alone."""
+        content, problem = sha256(), self.problem
+        named = ("customers", "sites", "streams", "capacity")
+        parts = [getattr(problem, own.name) for own in fields(problem) if own.name not in named]
+        parts += [*problem.capacity, *(part for stream in problem.streams for part in stream[1:])]
+        for part in parts:
+            if isinstance(part, np.ndarray):
+                # Powers and exponentials may differ in their last bit from machine to machine.
+                content.update(repr(part.shape).encode() + _rounded(part).data)
+            else:
+                content.update(repr(part).encode())
+        return content.hexdigest()[:16]
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    bits: np.ndarray = np.ascontiguousarray(values, "<f8").view("<u8")
+    return (bits + np.uint64(1 << 15)) >> np.uint64(16)
+
+
+@dataclass(frozen=True)
+class LifecycleCase(Case):
+    instance: Study
+
+    @property
+    def key(self) -> str:
+        return digest_of("lifecycle", self.instance.digest)
+
+    @property
+    def needs(self) -> frozenset[str]:
+        return self.instance.problem.needs
+
+    @property
+    def provers(self) -> tuple[str, ...]:
+        needs_a_mip = self.needs & {PERIOD_COUNTS, PERIOD_CAPACITIES}
+        return ("highs",) if needs_a_mip else ("highs", "branch-and-bound")
+
+    @property
+    def overhead_seconds(self) -> float:
+        problem = self.instance.problem
+        links = problem.unit_cost.size * problem.n_periods * len(problem.streams)
+        return links * (1e-5 if PERIOD_CAPACITIES in self.needs else 1e-7)
+
+    def columns(self) -> dict[str, Any]:
+        problem = self.instance.problem
+        products = len({stream.product for stream in problem.streams})
+        return {
+            "kind": "lifecycle",
+            "model": problem.model,
+            "variant": f"periods={problem.n_periods} products={products}",
+            "n_customers": problem.n_customers,
+            "n_sites": problem.n_sites,
+        }
+
+    def problem(self) -> LifecycleProblem:
+        return replace(self.instance.problem)
+
+    def miniature(self) -> "LifecycleCase":
+        return LifecycleCase(Study("miniature", miniature_lifecycle(self.needs)))
+
+    def plan_text(self, plan: Sequence[Plan]) -> str:
+        return " | ".join(map(plan_text, plan))
+
+    def known(self) -> Known | None:
+        return known_value(self.key)
+
+    def warnings(self) -> list[str]:
+        return [*self.instance.warnings]
+
+    def notes(self) -> list[str]:
+        return [*self.instance.notes, *self.warnings()]

@@ -1,0 +1,112 @@
+"""A plan with each row's two nearest sites, kept current as sites open and close."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel, new_record
+from clscbench.kernels.lifecycle.costs import Costs, Rows, Sites, link_cost
+from clscbench.kernels.lifecycle.paths import path_cost
+from clscbench.models.arrays import Ints
+
+
+class Network(NamedTuple):
+    rows: Rows
+    sites: Sites
+    rank: NDArray[np.uint32]  # [j, line]
+    state: Ints  # [place]
+    nearest: Ints  # [row, 0 or 1]: the ranks of its two nearest open sites, or the number of sites
+    worth: Ints  # [column]: the transport that a site saves, or would save, by being open
+    is_stale: NDArray[np.bool_]  # [j]: its customers have changed since its swaps were tried
+    record: np.ndarray
+
+
+def new_network(costs: Costs, states: Ints) -> Network:
+    rows, m = costs.rows, len(costs.sites.existing)
+    net = Network(
+        rows,
+        costs.sites,
+        costs.streams.rank,
+        states.copy(),
+        np.empty((len(rows.line), 2), np.int64),
+        np.zeros(2 * len(states), np.int64),
+        np.ones(m, bool),
+        new_record("total work"),
+    )
+    _start(net)
+    return net
+
+
+@kernel
+def _start(net: Network) -> None:
+    for j in range(len(net.is_stale)):
+        net.record[0]["total"] += path_cost(net.sites, j, net.state)
+    for cell in range(len(net.rows.start) - 1):
+        for row in range(net.rows.start[cell], net.rows.start[cell + 1]):
+            _find_nearest(net, cell, row)
+            _count(net, cell, row, np.int64(1))
+
+
+@kernel
+def become(net: Network, states: Ints) -> None:
+    """Cell by cell, so that a row is reassigned once for all the sites that change."""
+    sites, record, m = net.sites, net.record[0], len(net.is_stale)
+    for j in range(m):
+        for place in range(j * sites.periods, (j + 1) * sites.periods):
+            if states[place] != net.state[place]:
+                record["total"] += path_cost(sites, j, states) - path_cost(sites, j, net.state)
+                net.is_stale[j] = True
+                break
+    for cell in range(2 * sites.periods):
+        first, last, way = net.rows.start[cell], net.rows.start[cell + 1], 1 << (cell & 1)
+        has_changed = False
+        for j in range(m):
+            place = j * sites.periods + (cell >> 1)
+            if (states[place] ^ net.state[place]) & way:
+                net.state[place] ^= way
+                has_changed = True
+                record["work"] += last - first
+                for row in range(first, last):
+                    second = net.nearest[row, 1]
+                    if second >= 0 and net.rank[j, net.rows.line[row]] <= second:
+                        _count(net, cell, row, np.int64(-1))
+                        net.nearest[row, 1] = -1
+        for row in range(first, last if has_changed else first):
+            if net.nearest[row, 1] < 0:
+                _find_nearest(net, cell, row)
+                _count(net, cell, row, np.int64(1))
+    record["work"] += len(states)
+
+
+@inline_kernel
+def cost_at(rows: Rows, row: int, rank: int) -> int:
+    return link_cost(rows, row, rank) if rank < rows.site.shape[1] else rows.ceiling
+
+
+@inner_kernel
+def _find_nearest(net: Network, cell: int, row: int) -> None:
+    site, found = net.rows.site[net.rows.line[row]], 0
+    net.nearest[row, 0] = net.nearest[row, 1] = len(site)
+    for rank in range(len(site)):
+        if net.state[site[rank] * net.sites.periods + (cell >> 1)] >> (cell & 1) & 1:
+            net.nearest[row, found], net.is_stale[site[rank]] = rank, True
+            found += 1
+            if found == 2:
+                break
+    net.record[0]["work"] += net.nearest[row, 1]
+
+
+@inner_kernel
+def _count(net: Network, cell: int, row: int, sign: int) -> None:
+    """Add what the row pays, and what each site is worth to it; or take both off."""
+    rows, cells = net.rows, 2 * net.sites.periods
+    site, nearest = rows.site[rows.line[row]], net.nearest[row, 0]
+    paid = cost_at(rows, row, nearest)
+    for rank in range(nearest):
+        net.worth[site[rank] * cells + cell] += sign * (paid - link_cost(rows, row, rank))
+    if nearest < len(site):
+        otherwise = cost_at(rows, row, net.nearest[row, 1])
+        net.worth[site[nearest] * cells + cell] += sign * (otherwise - paid)
+    net.record[0]["total"] += sign * paid
+    net.record[0]["work"] += nearest + 10

@@ -1,0 +1,102 @@
+"""What every `LifecycleProblem` must meet, however it was built."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from clscbench.errors import InputError, unknown_name
+from clscbench.models.arrays import as_floats, non_negative, read_only
+from clscbench.models.collection import checked_cost, checked_reach
+from clscbench.models.constraints import count_range
+from clscbench.models.validation import CLOSED_LOOP_MODELS, as_names
+
+if TYPE_CHECKING:
+    from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
+
+MAX_PERIODS, MAX_PRODUCTS = 500, 50
+MAX_LINKS = 2_000_000_000
+"""Customer-site pairs, times the periods, times the products' two streams."""
+MAX_PLACE_PERIODS = 10_000_000
+MAX_MATRIX_ENTRIES = 100_000_000
+
+
+def check_study_size(periods: int, products: int, customers: int = 1, sites: int = 1) -> None:
+    """Call it before allocating anything by period."""
+    streams = 2 * products
+    for size, limit, what in (
+        (periods, MAX_PERIODS, "periods"),
+        (products, MAX_PRODUCTS, "products"),
+        (periods * streams * customers * sites, MAX_LINKS, "links over all periods and products"),
+        (periods * max(streams * customers, sites), MAX_PLACE_PERIODS, "places over all periods"),
+    ):
+        if size > limit:
+            raise InputError(f"the study has {size:,} {what}, above the limit of {limit:,}")
+
+
+def validated(problem: LifecycleProblem) -> dict[str, Any]:
+    """Its fields, with every array checked and read-only."""
+    if problem.model not in CLOSED_LOOP_MODELS:
+        raise unknown_name("model", str(problem.model), CLOSED_LOOP_MODELS)
+    fields: dict[str, Any] = {
+        name: as_names(name, getattr(problem, name)) for name in ("customers", "sites")
+    }
+    n, m, periods = len(fields["customers"]), len(fields["sites"]), np.size(problem.discount)
+    if not (n and m and periods):
+        raise InputError("a lifecycle problem needs a customer, a site and a period")
+    check_study_size(periods, math.ceil(len(problem.streams) / 2), n, m)
+    shapes = {"discount": (periods,), "saving": (m,)}
+    for name, shape in (shapes | dict.fromkeys(("fixed", "opening", "closing"), (2, m))).items():
+        fields[name] = _array(name, getattr(problem, name), shape)
+    for name in ("unit_cost", *["distance"] * (problem.distance is not None)):
+        fields[name] = _array(name, getattr(problem, name), (n, m), allow_infinite=True)
+    for name in ("existing", "must_open", "may_open"):
+        shape = (2, m) if name == "existing" else (periods, 2, m)
+        fields[name] = read_only(_array(name, getattr(problem, name), shape).astype(bool))
+    if (fields["saving"] > fields["fixed"].min(axis=0) * (problem.model == "cl")).any():
+        raise InputError("only cl has a saving, and it is at most the lesser fixed cost of a site")
+    fields["n_open"] = tuple(count_range("n_open", own) for own in problem.n_open)
+    fields["capacity"] = tuple(
+        None if own is None else _array("capacity", own, (m,), allow_infinite=True)
+        for own in problem.capacity
+    )
+    fields["streams"] = tuple(_stream(problem, own, periods, n, m) for own in problem.streams)
+    _check_matrices(fields["streams"], n * m)
+    return fields
+
+
+def _stream(problem: LifecycleProblem, stream: Stream, periods: int, n: int, m: int) -> Stream:
+    name, lost = f"{stream.product}: ", stream.lost_cost
+    reach = checked_reach(name + "reach", stream.reach)
+    if reach < math.inf and (lost is None or problem.distance is None):
+        raise InputError(f"{name}a reach needs distances, and the cost of a lost return")
+    if lost is not None and problem.capacity[stream.direction] is not None:
+        raise InputError(f"{name}returns that may be lost cannot have a reverse capacity")
+    return stream._replace(
+        volume=_array(name + "volume", stream.volume, (periods, n)),
+        rate=checked_cost(name + "rate", stream.rate),
+        processing=_array(name + "processing", stream.processing, (m,)),
+        reach=reach,
+        lost_cost=None if lost is None else _array(name + "lost_cost", lost, (periods,)),
+    )
+
+
+def _check_matrices(streams: tuple[Stream, ...], pairs: int) -> None:
+    """Streams share one matrix, unless their processing varies by site or they may be lost."""
+    matrices = 1 + sum(
+        int(np.ptp(own.processing) > 0) if own.lost_cost is None else len({*own.lost_cost})
+        for own in streams
+    )
+    if matrices * pairs > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"the study needs {matrices:,} matrices of {pairs:,} costs, above the limit of "
+            f"{MAX_MATRIX_ENTRIES:,} in all"
+        )
+
+
+def _array(name: str, values: Any, shape: tuple[int, ...], allow_infinite: bool = False) -> Any:
+    array = as_floats(name, values)
+    non_negative(name, array, shape, allow_infinite=allow_infinite)
+    return read_only(np.broadcast_to(array, shape))

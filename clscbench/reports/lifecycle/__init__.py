@@ -1,0 +1,1 @@
+"""The answer to a lifecycle study, in words, tables and pictures."""

@@ -1,0 +1,55 @@
+"""The lifecycle studies that ship as suites, from easy to unproven."""
+
+from typing import Any
+
+from clscbench.instances.lifecycle.reading import read_study
+from clscbench.instances.lifecycle.study import LifecycleCase
+from clscbench.models.validation import CLOSED_LOOP_MODELS
+
+
+def generations(instance: str, periods: int, products: int, **keys: Any) -> dict[str, Any]:
+    """A study in which each product sells for about half of the periods, after the one before."""
+    life = periods / (0.8 + 0.35 * products)
+    sales = {"innovation": 0.25 / life, "imitation": 6.5 / life, "total": 0.7 * life}
+    return {
+        "name": f"{instance}-t{periods}",
+        "instance": instance,
+        "periods": periods,
+        "opening": 1.0,
+        "closing": 0.5,
+        "discount_rate": 0.4 / periods,
+        "product": [
+            {
+                "name": f"generation {k + 1}",
+                "sales": sales | {"start": 1 + round(0.35 * k * life)},
+                "returns": {"share": 0.7, "delay": max(1, round(life / 4))},
+                "gamma": 1 + k / 2,
+            }
+            for k in range(products)
+        ],
+    } | keys
+
+
+def _cases(*sizes: tuple[str, int, int]) -> list[LifecycleCase]:
+    return [
+        LifecycleCase(read_study(generations(*size, model=model)))
+        for size, model in zip(sizes, CLOSED_LOOP_MODELS, strict=True)
+    ]
+
+
+def _easy() -> list[LifecycleCase]:
+    """CL, FD and RD over 6 periods, on 30 generated places"""
+    return _cases(*((f"euclidean-30-seed{seed}", 6, 1) for seed in (1, 2, 3)))
+
+
+def _medium() -> list[LifecycleCase]:
+    """CL, FD and RD over 12 to 20 periods and several products, on the city sets"""
+    return _cases(("us263", 20, 3), ("europe150", 12, 2), ("us263", 12, 2))
+
+
+def _hard() -> list[LifecycleCase]:
+    """CL, FD and RD over 12 periods, on costs with wide duality gaps"""
+    return _cases(*((f"koerkel-ghosh-150-seed{seed}", 12, 2) for seed in (1, 2, 3)))
+
+
+LIFECYCLE_SUITES = {"lifecycle-easy": _easy, "lifecycle-medium": _medium, "lifecycle-hard": _hard}
