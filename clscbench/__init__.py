@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from clscbench.api.catalogue import catalogue
     from clscbench.api.commits import bisect, history
     from clscbench.api.exporting import export
+    from clscbench.api.lifecycle import lifecycle, lifecycle_problem
     from clscbench.api.lifetime import lifetime_buy
     from clscbench.api.similarity import Similarity, similarity
     from clscbench.api.solving import solve
@@ -29,9 +30,12 @@ if TYPE_CHECKING:
     from clscbench.models.constraints import Constraints
     from clscbench.models.geography import Geography
     from clscbench.models.instance import Instance
+    from clscbench.models.lifecycle.checker import LifecycleCosts
+    from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
     from clscbench.models.plan import Plan
     from clscbench.models.problem import Direction, Problem
     from clscbench.models.run import Run
+    from clscbench.reports.lifecycle.result import LifecycleResult
     from clscbench.reports.lifetime_result import LifetimeBuy
     from clscbench.reports.network.designs import DesignComparison, Designs
     from clscbench.reports.network.result import Result
@@ -51,6 +55,9 @@ __all__ = [
     "Geography",
     "InputError",
     "Instance",
+    "LifecycleCosts",
+    "LifecycleProblem",
+    "LifecycleResult",
     "LifetimeBuy",
     "Plan",
     "Pricer",
@@ -60,6 +67,7 @@ __all__ = [
     "Run",
     "Similarity",
     "SiteCurve",
+    "Stream",
     "bench",
     "bisect",
     "catalogue",
@@ -70,6 +78,8 @@ __all__ = [
     "handles",
     "history",
     "lagrangian_bounds",
+    "lifecycle",
+    "lifecycle_problem",
     "lifetime_buy",
     "load",
     "load_runs",
@@ -88,6 +98,7 @@ _HOMES = {
     "api.catalogue": ["catalogue"],
     "api.commits": ["bisect", "history"],
     "api.exporting": ["export"],
+    "api.lifecycle": ["lifecycle", "lifecycle_problem"],
     "api.lifetime": ["lifetime_buy"],
     "api.similarity": ["Similarity", "similarity"],
     "api.solving": ["solve"],
@@ -103,9 +114,12 @@ _HOMES = {
     "models.constraints": ["Constraints"],
     "models.geography": ["Geography"],
     "models.instance": ["Instance"],
+    "models.lifecycle.checker": ["LifecycleCosts"],
+    "models.lifecycle.problem": ["LifecycleProblem", "Stream"],
     "models.plan": ["Plan"],
     "models.problem": ["Direction", "Problem"],
     "models.run": ["Run"],
+    "reports.lifecycle.result": ["LifecycleResult"],
     "reports.lifetime_result": ["LifetimeBuy"],
     "reports.network.designs": ["DesignComparison", "Designs"],
     "reports.network.result": ["Result"],

@@ -35,6 +35,8 @@ def compare_designs(
     gamma: ArrayLike | None = None,
     saving: ArrayLike | None = None,
     constraints: Constraints | None = None,
+    reach: float | None = None,
+    lost_return_cost: float | None = None,
     solver: SolverName | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -46,7 +48,7 @@ def compare_designs(
     ----------
     instance
         An `Instance`, or anything that `load` takes.
-    alpha, beta, gamma, saving, constraints, solver, seed, isolated
+    alpha, beta, gamma, saving, constraints, reach, lost_return_cost, solver, seed, isolated
         As for `solve`. Only CL has the saving.
     time_limit
         In seconds, for each of the six.
@@ -65,6 +67,7 @@ def compare_designs(
     distances = SiteDistances(loaded) if SiteDistances.exist_in(loaded) else None
     solve_as = partial(solve, loaded, alpha=alpha, beta=beta, gamma=gamma, constraints=constraints)
     solve_as = partial(solve_as, solver=solver, time_limit=time_limit, seed=seed, isolated=isolated)
+    solve_as = partial(solve_as, reach=reach, lost_return_cost=lost_return_cost)
     designs = Designs()
     for model in CLOSED_LOOP_MODELS:
         results = []
@@ -93,6 +96,8 @@ def site_curve(
     gamma: ArrayLike | None = None,
     saving: ArrayLike | None = None,
     constraints: Constraints | None = None,
+    reach: float | None = None,
+    lost_return_cost: float | None = None,
     sequential: bool = False,
     solver: SolverName | None = None,
     time_limit: float | None = None,
@@ -107,7 +112,7 @@ def site_curve(
         An `Instance`, or anything that `load` takes.
     counts
         The values of Σ_j XF_j, such as `range(1, 13)`, or "1:12" for the same.
-    model, alpha, beta, gamma, saving, sequential, solver, seed, isolated
+    model, alpha, beta, gamma, saving, reach, lost_return_cost, sequential, solver, seed, isolated
         As for `solve`.
     constraints
         Any others than `n_forward`.
@@ -131,6 +136,7 @@ def site_curve(
         raise InputError("--site-curve sets the number of forward sites; leave out --n-forward")
     solve_with = partial(solve, loaded, model, alpha=alpha, beta=beta, gamma=gamma, saving=saving)
     solve_with = partial(solve_with, solver=solver, time_limit=time_limit, seed=seed)
+    solve_with = partial(solve_with, reach=reach, lost_return_cost=lost_return_cost)
     curve = SiteCurve()
     for count in _counts(counts, len(loaded.sites)):
         limits = replace(others, n_forward=count)

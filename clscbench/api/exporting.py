@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from clscbench.arguments import checked_arguments
 from clscbench.errors import require
 from clscbench.files import refuse_to_overwrite
+from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
-
-if TYPE_CHECKING:
-    pass
 
 
 @checked_arguments
-def export(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def export(
+    problem: Problem | LifecycleProblem, path: str | os.PathLike[str], *, overwrite: bool = False
+) -> None:
     """Write the MIP of a problem, for any solver. docs/solvers.md names its variables.
 
     Parameters
     ----------
     problem
-        With any constraints.
+        With any constraints, or from `lifecycle_problem`.
     path
         Its suffix, .lp or .mps, chooses the format.
     overwrite
@@ -35,6 +34,6 @@ def export(problem: Problem, path: str | os.PathLike[str], *, overwrite: bool = 
     """
     from clscbench.exact.mip.export import write_model
 
-    require("problem", problem, Problem, "a Problem, as from Instance.problem")
+    require("problem", problem, Problem | LifecycleProblem, "a Problem, as from Instance.problem")
     refuse_to_overwrite([] if overwrite else [Path(path)])
     write_model(problem, Path(path))

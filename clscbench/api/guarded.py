@@ -9,8 +9,11 @@ from clscbench.benchmarks.workers.local import default_memory_limit_mb
 from clscbench.benchmarks.workers.process import WorkerProcess
 from clscbench.errors import CheckError
 from clscbench.instances.cases import LocationCase
+from clscbench.instances.lifecycle.study import LifecycleCase, Study
 from clscbench.models.answer import Answer
+from clscbench.models.case import Case
 from clscbench.models.instance import Instance
+from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 from clscbench.solvers.spec import SolverSpec
 
@@ -31,17 +34,14 @@ class _BuiltCase(LocationCase):
 
 
 def solve_guarded(
-    problem: Problem,
+    problem: Problem | LifecycleProblem,
     name: str,
     sequential: bool,
     solver: SolverSpec,
     time_limit: float | None,
     seed: int,
 ) -> Answer:
-    costs = (problem.demand, problem.forward_fixed, problem.forward_cost)
-    instance = Instance(name, problem.customers, problem.sites, *costs)
-    case = _BuiltCase(instance, problem.model, sequential, None, None, None, built=problem)
-    task = Task(case, solver, seed, time_limit)
+    task = Task(_case_of(problem, name, sequential), solver, seed, time_limit)
     refuse_mismatches([task])
     worker = WorkerProcess(solver, default_memory_limit_mb(1), is_scored=False)
     try:
@@ -53,3 +53,11 @@ def solve_guarded(
     if answer.status == "timeout":
         return replace(answer, status="feasible" if answer.plan else "no_solution")
     return answer
+
+
+def _case_of(problem: Problem | LifecycleProblem, name: str, sequential: bool) -> Case:
+    if isinstance(problem, LifecycleProblem):
+        return LifecycleCase(Study(name, problem))
+    costs = (problem.demand, problem.forward_fixed, problem.forward_cost)
+    instance = Instance(name, problem.customers, problem.sites, *costs)
+    return _BuiltCase(instance, problem.model, sequential, None, None, None, built=problem)

@@ -2,36 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 
 from numpy.typing import ArrayLike
 
+from clscbench.api.attempts import attempt, label_of
 from clscbench.arguments import checked_arguments
 from clscbench.errors import InputError
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.known_values import PUBLISHED
 from clscbench.instances.loading import as_instance
 from clscbench.instances.unused import unused_data
-from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.answer import Answer
+from clscbench.models.collection import checked_share
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
-from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance
+from clscbench.models.instance import (
+    DEFAULT_ALPHA,
+    DEFAULT_BETA,
+    DEFAULT_GAMMA,
+    Instance,
+    losses_of,
+)
+from clscbench.models.mandate import meet_mandate
 from clscbench.models.problem import Problem
-from clscbench.models.recorder import Recorder
-from clscbench.models.run import Design
-from clscbench.models.sequential import design_of
+from clscbench.models.reach import Losses, LossyOffer
 from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.readers.reading import Source
+from clscbench.reports.collection import Collection
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question
 from clscbench.reports.network.result import Result, result_of
-from clscbench.solvers.abilities import handled_by
-from clscbench.solvers.built_in import BUILT_IN
-from clscbench.solvers.compiled import compile_for
-from clscbench.solvers.execution import Attempt, check_settings
-from clscbench.solvers.loading import load_solver
-from clscbench.solvers.matching import default_solver, refuse_unhandled
-from clscbench.solvers.spec import SolverName, solver_spec
+from clscbench.solvers.execution import check_settings
+from clscbench.solvers.matching import default_solver
+from clscbench.solvers.spec import SolverName
 
 
 @checked_arguments
@@ -44,6 +49,9 @@ def solve(
     gamma: ArrayLike | None = None,
     saving: ArrayLike | None = None,
     constraints: Constraints | None = None,
+    reach: float | None = None,
+    lost_return_cost: float | None = None,
+    collect_at_least: float | str | None = None,
     sequential: bool = False,
     solver: SolverName | None = None,
     time_limit: float | None = None,
@@ -71,6 +79,13 @@ def solve(
         s_j, what CL saves at a joint site; by default a quarter of min(f_j, β·f_j).
     constraints
         Site counts, existing sites, a maximum distance or capacities.
+    reach
+        A return d away from its site comes back with a chance of ρ = exp(−d / reach).
+    lost_return_cost
+        P, for each return that is not collected. None is collected at a higher cost.
+    collect_at_least
+        A mandate on the share of the returns that is collected, as 0.6 or "60%". It takes some
+        twenty solves, each with the time limit, and may leave a gap.
     sequential
         Design one direction after the other, in place of both together.
     solver
@@ -96,66 +111,86 @@ def solve(
     CheckError
         If the solver hands in an infeasible plan or a false bound.
     """
-    instance, question = None, Question()
+    instance, question, losses = None, Question(), None
+    share = (
+        None if collect_at_least is None else checked_share("--collect-at-least", collect_at_least)
+    )
+    lossy = {"reach": reach, "lost_return_cost": lost_return_cost, "collect_at_least": share}
     if not isinstance(problem, Problem):
         instance = as_instance(problem)
         problem = instance.problem(
             model, alpha=alpha, beta=beta, gamma=gamma, saving=saving, constraints=constraints
         )
         question = _question(instance, problem.model, (alpha, beta, gamma), constraints)
-    elif any(value is not None for value in (model, alpha, beta, gamma, saving, constraints)):
+        if any(value is not None for value in lossy.values()):
+            losses = _losses(instance, problem, alpha, reach, lost_return_cost, share, sequential)
+    elif any(
+        v is not None for v in (model, alpha, beta, gamma, saving, constraints, *lossy.values())
+    ):
         raise InputError("a Problem already has its model, parameters and constraints")
-    design, name = design_of(problem.model, sequential), question.instance or "the problem"
     check_settings(time_limit, seed)
     solver = default_solver(problem) if solver is None else solver
-    if isolated and not _is_compiled(solver):
-        from clscbench.api.guarded import solve_guarded
+    name = question.instance or "the problem"
 
-        answer = solve_guarded(problem, name, sequential, solver_spec(solver), time_limit, seed)
-    else:
-        answer = _solve_here(problem, name, design, solver, time_limit, seed)
-    if instance and problem.needs and not sequential:
-        question = _with_known_value(question, instance, problem.model, saving, answer)
+    def solved(own: Problem) -> Answer:
+        return attempt(
+            own, name, solver, time_limit, seed, isolated=isolated, sequential=sequential
+        )
+
     question = replace(
         question,
         size=(problem.n_customers, problem.n_sites),
         model=problem.model,
         mode="sequential" if sequential else "integrated",
-        solver=_label(solver),
+        solver=label_of(solver),
+        losses={name: float(value) for name, value in lossy.items() if value is not None},
     )
+    if losses:
+        return _with_losses(losses, share, solved, question, instance)
+    answer = solved(problem)
+    if instance and problem.needs and not sequential:
+        question = _with_known_value(question, instance, problem.model, saving, answer)
     return result_of(answer, question, answer.plan and Network.of(problem, answer.plan, instance))
 
 
-def _solve_here(
+def _losses(
+    instance: Instance,
     problem: Problem,
-    name: str,
-    design: Design,
-    solver: SolverName,
-    time_limit: float | None,
-    seed: int,
-) -> Answer:
-    if callable(solver):
-        spec, function = None, solver
-    else:
-        function = load_solver(spec := solver_spec(solver))
-    declared = handled_by(function) if spec is None or spec.handles is None else spec.handles
-    refuse_unhandled(_label(solver), spec.kind if spec else "", declared, problem.needs, name)
-    if spec and spec.built_in and spec.built_in.is_compiled and not problem.plain_infeasibility():
-        compile_for(spec.built_in, problem.needs)
-    attempt = Attempt(Recorder(problem), time_limit, seed)
-    try:
-        return attempt.execute(function, design)
-    except KeyboardInterrupt:
-        return attempt.cut_short(INTERRUPTED)
+    alpha: ArrayLike | None,
+    reach: float | None,
+    lost_cost: float | None,
+    share: float | None,
+    sequential: bool,
+) -> Losses:
+    if share is not None:
+        if reach is None and lost_cost is None:
+            raise InputError("--collect-at-least needs --reach: without it, all is collected")
+        if sequential:
+            raise InputError(
+                "--collect-at-least is for an integrated design; leave out --sequential"
+            )
+        lost_cost = 0.0 if lost_cost is None else lost_cost
+    return losses_of(instance, problem, alpha, reach, lost_cost)
 
 
-def _is_compiled(solver: SolverName) -> bool:
-    entry = BUILT_IN.get(str(solver).partition(",")[0].strip().lower())
-    return entry is not None and entry.is_compiled
+def _with_losses(
+    losses: Losses,
+    share: float | None,
+    solved: Callable[[Problem], Answer],
+    question: Question,
+    instance: Instance | None,
+) -> Result:
+    def solve_at(price: float) -> tuple[Answer, LossyOffer | None]:
+        answer = solved(losses.problem(price))
+        return answer, answer.plan and losses.offer(answer.plan, price)
 
-
-def _label(solver: SolverName) -> str:
-    return solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
+    answer, offer, collected, curve = meet_mandate(share, solve_at, losses.dearest())
+    if offer is None or collected is None:
+        return result_of(answer, question, None, Collection(None, share, curve))
+    network = Network.of(losses.certain, answer.plan, instance, returns=offer.flows(collected))
+    return result_of(
+        answer, question, network, Collection(offer.choices.share(collected), share, curve)
+    )
 
 
 def _with_known_value(

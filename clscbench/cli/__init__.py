@@ -11,6 +11,7 @@ from clscbench.cli import (
     commits,
     compare,
     export,
+    lifecycle,
     lifetime_buy,
     listing,
     report,
@@ -29,6 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command(cls=Command)(solve.solve)
+app.command(cls=Command)(lifecycle.lifecycle)
 app.command(cls=Command)(reproduce.reproduce)
 app.command(cls=Command)(bench.bench)
 app.command(cls=Command)(compare.compare)

@@ -8,6 +8,7 @@ from typer import Option
 import clscbench
 from clscbench.cli import flags
 from clscbench.cli.constraint_flags import constraint_flags, one_set_of
+from clscbench.errors import InputError
 from clscbench.reports.terminal import say, warn
 
 
@@ -23,17 +24,33 @@ def export(
     beta: flags.Beta = None,
     gamma: flags.Gamma = None,
     saving: flags.Saving = None,
+    reach: flags.Reach = None,
+    lost_return_cost: flags.LostReturnCost = None,
     overwrite: flags.Overwrite = False,
 ) -> None:
-    """Write a problem as an LP or MPS file, for any MIP solver."""
+    """Write a problem, or a lifecycle study, as an LP or MPS file."""
+    from clscbench.instances.lifecycle.reading import read_study
     from clscbench.instances.unused import unused_data
 
-    constraints, network = one_set_of(limits), clscbench.load(instance, **table)
-    problem = network.problem(
-        model, alpha=alpha, beta=beta, gamma=gamma, saving=saving, constraints=constraints
-    )
-    warn([*network.warnings, *unused_data(network, problem.model, constraints)])
+    parameters: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
+    parameters |= {"reach": reach, "lost_return_cost": lost_return_cost}
+    problem: clscbench.Problem | clscbench.LifecycleProblem
+    if instance.lower().endswith(".toml"):
+        if table or limits or model or any(value is not None for value in parameters.values()):
+            raise InputError(
+                f"{instance} is a study, which has its own settings and takes no flags"
+            )
+        study = read_study(instance).without_mandate()
+        problem, notes, warnings = study.problem, study.notes, [*study.warnings]
+    else:
+        constraints, network = one_set_of(limits), clscbench.load(instance, **table)
+        problem, notes = (
+            network.problem(model, constraints=constraints, **parameters),
+            network.notes,
+        )
+        warnings = [*network.warnings, *unused_data(network, problem.model, constraints)]
     if cause := problem.plain_infeasibility():
-        warn([f"the problem is infeasible: {cause}"])
+        warnings.append(f"the problem is infeasible: {cause}")
+    warn(warnings)
     clscbench.export(problem, out, overwrite=overwrite)
-    say([*network.notes, f"Wrote {out}."])
+    say([*notes, f"Wrote {out}."])

@@ -26,6 +26,19 @@ Gamma = Annotated[float | None, Option(help="Reverse over forward transport cost
 Saving = Annotated[
     float | None, Option(help="CL's saving at a joint site. [default: a quarter of its limit]")
 ]
+Reach = Annotated[
+    float | None, Option(metavar="D", help="A return d away comes back with chance exp(-d / D).")
+]
+LostReturnCost = Annotated[
+    float | None, Option(metavar="P", help="The cost of a return that is not collected.")
+]
+CollectAtLeast = Annotated[
+    str | None, Option(metavar="SHARE", help="A take-back mandate, as 0.6 or 60%.")
+]
+OneSolver = Annotated[
+    str | None, Option(help="See `clscbench list`. [default: the best for the problem]")
+]
+Seed = Annotated[int, Option(help="For a solver's random numbers.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output files.")]
 ResultsFolder = Annotated[Path, Option(help="The results folder. The same command resumes in it.")]
@@ -33,7 +46,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 Sheet = Annotated[str | None, Option(help="The workbook's sheet.")]
 Encoding = Annotated[str | None, Option(help="The text encoding, if it is guessed wrongly.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where a file is ambiguous.")]
-Scale = Annotated[float | None, Option(metavar="FACTOR", help="Multiplies that column.")]
+Scale = Annotated[
+    float | None, Option(metavar="FACTOR", help="Multiplies the column of this name.")
+]
 Columns = Annotated[
     list[str] | None,
     Option(metavar="ROLE=HEADER", help="Read this column as, say, demand. Repeatable."),

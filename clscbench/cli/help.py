@@ -7,6 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 EXAMPLES = {
     "clscbench": "solve europe150 --model fd --n-forward 5 --out out/five",
     "solve": "solve europe150 --model fd --open-forward Paris --capacity 25000 --out out/plan",
+    "lifecycle": "lifecycle examples/phone.toml --reach 300 --lost-return-cost 900 --out out/phone",
     "reproduce": "reproduce --quick --out out/quick",
     "bench": "bench smoke --solver mine.py:solve --solver multistart --time-limit 1 --out out/mine",
     "compare": "compare out/before out/after --ignore-time",
@@ -27,6 +28,7 @@ TOPICS = {
         "n_forward n_reverse open_forward open_reverse closed max_distance capacity "
         "reverse_capacity capacitated single_source"
     ),
+    "Lost returns": "reach lost_return_cost collect_at_least",
     "Costs": "fixed repair holding replace",
     "Solvers": "solver grid time_limit seed repeats warm_up fresh_process one_core build repo",
     "Scoring": "reference_time target_gap baseline label",

@@ -24,6 +24,9 @@ def solve(
     beta: flags.Beta = None,
     gamma: flags.Gamma = None,
     saving: flags.Saving = None,
+    reach: flags.Reach = None,
+    lost_return_cost: flags.LostReturnCost = None,
+    collect_at_least: flags.CollectAtLeast = None,
     sequential: Annotated[
         bool, Option("--sequential", help="Design one direction at a time.")
     ] = False,
@@ -33,11 +36,9 @@ def solve(
     site_curve: Annotated[
         str | None, Option(metavar="MIN:MAX", help="Solve for each number of forward sites.")
     ] = None,
-    solver: Annotated[
-        str | None, Option(help="See `clscbench list`. [default: the best for the problem]")
-    ] = None,
+    solver: flags.OneSolver = None,
     time_limit: Annotated[float | None, Option(help="In seconds, for each solve.")] = None,
-    seed: Annotated[int, Option(help="For a solver's random numbers.")] = 0,
+    seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write tables, GeoJSON and a map here.")] = None,
     overwrite: flags.Overwrite = False,
@@ -48,9 +49,17 @@ def solve(
     from clscbench.reports.network.result import saved_form
     from clscbench.reports.network.saved_plans import refuse_earlier_answer
 
+    if instance.lower().endswith(".toml"):
+        raise InputError(
+            f"{instance}: for a study, use `clscbench lifecycle`; for a suite, `bench`"
+        )
     if compare and (model or sequential or site_curve):
         others = "--site-curve" if site_curve else "--model and --sequential"
         raise InputError(f"--compare solves every model both ways; leave out {others}")
+    if collect_at_least is not None and (compare or site_curve):
+        raise InputError(
+            "--collect-at-least has a curve of its own; leave out --compare and --site-curve"
+        )
     if out and not overwrite:
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
@@ -59,7 +68,12 @@ def solve(
         warn(unused_data(network, (model or network.default_model).lower(), constraints))
     settings: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
     settings |= {"constraints": constraints, "solver": solver, "time_limit": time_limit}
-    settings |= {"seed": seed, "isolated": True}
+    settings |= {
+        "reach": reach,
+        "lost_return_cost": lost_return_cost,
+        "seed": seed,
+        "isolated": True,
+    }
     answer: clscbench.Designs | clscbench.SiteCurve | clscbench.Result
     with working("Solving. The first run after installing also compiles, for half a minute."):
         if compare:
@@ -71,7 +85,9 @@ def solve(
             )
             results = [*answer.values()]
         else:
-            answer = clscbench.solve(network, model, sequential=sequential, **settings)
+            answer = clscbench.solve(
+                network, model, collect_at_least=collect_at_least, sequential=sequential, **settings
+            )
             results = [answer]
     warn({result.reason for result in results if result.reason and result.status != "infeasible"})
     if as_json:

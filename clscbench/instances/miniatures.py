@@ -13,7 +13,13 @@ from clscbench.models.constraints import (
     laid_over,
 )
 from clscbench.models.instance import Instance
-from clscbench.models.lifecycle.problem import LIFECYCLE, PERIOD_CAPACITIES, PERIOD_COUNTS, LifecycleProblem, Stream
+from clscbench.models.lifecycle.problem import (
+    LIFECYCLE,
+    PERIOD_CAPACITIES,
+    PERIOD_COUNTS,
+    LifecycleProblem,
+    Stream,
+)
 from clscbench.models.problem import Problem
 
 _SAMPLES = {

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from clscbench.errors import InputError, require
+from clscbench.errors import require
 from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.count_column import RETURNS, find_counts
 from clscbench.lifetime.periods.checking import find_periods

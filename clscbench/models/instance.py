@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from clscbench.errors import InputError, require
 from clscbench.models.arrays import Floats, Ints, check_size, read_only
 from clscbench.models.building import problem_fields
+from clscbench.models.collection import chance, checked_cost, checked_reach
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
 from clscbench.models.geography import Geography
 from clscbench.models.problem import Problem
+from clscbench.models.reach import Losses
 from clscbench.models.validation import model_name
 
 DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
@@ -110,6 +112,8 @@ class Instance:
         gamma: ArrayLike | None = None,
         saving: ArrayLike | None = None,
         constraints: Constraints | None = None,
+        reach: float | None = None,
+        lost_return_cost: float | None = None,
     ) -> Problem:
         """Choose a model and its parameters. One left out comes from the data, if they have it.
 
@@ -127,6 +131,10 @@ class Instance:
             s_j, for CL only; by default a quarter of min(f_j, β·f_j).
         constraints
             Limits on the network, on top of the instance's own.
+        reach
+            A return d away from its site comes back with a chance of ρ = exp(−d / reach).
+        lost_return_cost
+            P, for each return that is not collected. None is collected at a higher cost.
 
         Returns
         -------
@@ -166,7 +174,9 @@ class Instance:
         ):
             fields["demand"] = read_only(self.true_demand)
             fields["returns"] = self.true_demand * np.asarray(alpha, float)
-        return Problem(**fields)
+        if reach is None and lost_return_cost is None:
+            return Problem(**fields)
+        return losses_of(self, Problem(**fields), alpha, reach, lost_return_cost).problem()
 
     @cached_property
     def digest(self) -> str:
@@ -204,6 +214,25 @@ def in_force(instance: Instance, model: str, asked: Constraints | None) -> Const
             + ("." if instance.layout else ", or name their column with --column capacity=HEADER.")
         )
     return limits
+
+
+def losses_of(
+    instance: Instance, certain: Problem, alpha: Any, reach: float | None, lost_cost: float | None
+) -> Losses:
+    if lost_cost is None:
+        raise InputError("--reach needs --lost-return-cost, what an uncollected return costs")
+    lost_cost, reach = (
+        checked_cost("--lost-return-cost", lost_cost),
+        checked_reach("--reach", reach),
+    )
+    distance = distances_of(instance, "--reach") if reach < np.inf else instance.unit_cost
+    returns = certain.returns
+    if instance.true_demand is not None:
+        alpha = instance.return_rate if alpha is None else alpha
+        returns = instance.true_demand * np.asarray(
+            DEFAULT_ALPHA if alpha is None else alpha, float
+        )
+    return Losses(certain, returns, chance(distance, reach), lost_cost)
 
 
 def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | None:

@@ -1,9 +1,10 @@
 """What a solver says that it handles."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from clscbench.errors import require
+from clscbench.errors import InputError, require
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 ANYTHING = frozenset({"*"})
@@ -17,7 +18,8 @@ def handles(*features: str) -> Callable[[Function], Function]:
     Parameters
     ----------
     *features
-        Any of "counts", "forced-sites", "max-distance", "capacities" and "single-source".
+        Any of "counts", "forced-sites", "max-distance", "capacities" and "single-source". For
+        several periods, "lifecycle", and perhaps "lifecycle-counts" or "lifecycle-capacities".
 
     Returns
     -------
@@ -33,6 +35,8 @@ def handles(*features: str) -> Callable[[Function], Function]:
         require("each argument of handles(…)", feature, str, 'text, such as "capacities"')
 
     def mark(solver: Function) -> Function:
+        if not callable(solver):
+            raise InputError(f"handles(…) marks a function, not {type(solver).__name__}")
         setattr(solver, _MARK, frozenset(features))
         return solver
 
@@ -45,6 +49,15 @@ def handled_by(solver: Any) -> frozenset[str]:
         if (solver := getattr(solver, "func", getattr(solver, "__self__", None))) is None:
             return frozenset()
     return frozenset(getattr(solver, _MARK))
+
+
+def refuse_other_signature(label: str, solver: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(solver, follow_wrapped=False).bind(None, None)
+    except TypeError as error:
+        raise InputError(f"{label} must take (problem, run): {error}") from None
+    except ValueError:
+        pass  # a compiled function may not tell
 
 
 def unhandled(handled: frozenset[str], needs: frozenset[str]) -> list[str]:

@@ -1,9 +1,12 @@
 """Which solver may be given which problem, and which is best for it."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.models.constraints import FEATURES
+from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 from clscbench.solvers.abilities import unhandled
 from clscbench.solvers.built_in import BUILT_IN, DEFAULT_SOLVER, REFERENCE_SOLVER
@@ -25,15 +28,22 @@ def refuse_unhandled(
         is_in_protocol = needs <= {*FEATURES}
         cure = "If it reads version 2 of the protocol, name it exec2:COMMAND." * is_in_protocol
     else:
-        features = ", ".join(f'"{feature}"' for feature in sorted(handled | needs))
+        slips = [
+            own for own in sorted(handled - needs - {*FEATURES}) if get_close_matches(own, missing)
+        ]
+        features = ", ".join(f'"{feature}"' for feature in sorted(handled - {*slips} | needs))
         cure = f"If it does, put @clscbench.handles({features}) above it."
+        cure += "".join(f' "{slip}" means nothing.' for slip in slips)
     raise InputError(
         f"{label} does not handle {listed(missing)}, which {problem} has. {cure}".strip()
     )
 
 
-def default_solver(problem: Problem) -> str:
+def default_solver(problem: Problem | LifecycleProblem) -> str:
     """Only a MIP solver proves single sourcing, and only on few links."""
+    if isinstance(problem, LifecycleProblem):
+        is_ours = problem.needs <= BUILT_IN[DEFAULT_SOLVER].handles
+        return DEFAULT_SOLVER if is_ours else REFERENCE_SOLVER
     if not problem.single_source:
         return DEFAULT_SOLVER
     limited = (own for own in problem.directions if own.capacity is not None)

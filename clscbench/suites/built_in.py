@@ -10,9 +10,9 @@ from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate
 from clscbench.models.case import Case
-from clscbench.suites.lifecycle import LIFECYCLE_SUITES
 from clscbench.models.constraints import Constraints
 from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
+from clscbench.suites.lifecycle import LIFECYCLE_SUITES
 
 
 def _smoke() -> list[LocationCase]:

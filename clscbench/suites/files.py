@@ -9,7 +9,6 @@ from clscbench.benchmarks.tasks import Conditions
 from clscbench.errors import InputError
 from clscbench.instances.lifecycle.reading import is_study
 from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
-from clscbench.models.case import Case
 from clscbench.models.constraints import AXES, SITE_LISTS, Constraints, constraint_grid, laid_over
 from clscbench.readers.toml_files import Settings
 from clscbench.solvers.lineup import labelled, named_solver, over_grid

@@ -142,9 +142,7 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
 
 
 def _lifecycle_case(source: StudySource) -> Case:
-    if (study := read_study(source)).collect_at_least is not None:
-        raise InputError(f"{study.name}: a mandate takes many solves, so it cannot be a benchmark")
-    return LifecycleCase(study)
+    return LifecycleCase(read_study(source).without_mandate())
 
 
 def with_distinct_names(cases: Sequence[Case]) -> list[Case]:

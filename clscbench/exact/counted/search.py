@@ -1,7 +1,7 @@
 """An exact solver for site counts and forced sites, in all four models."""
 
 from clscbench.exact.counted.relaxation import Relaxation
-from clscbench.exact.counted.tree import Tree
+from clscbench.exact.counted.tree import Pace, Tree
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
 from clscbench.kernels.states import plan_of
@@ -28,7 +28,7 @@ def compile_every_kernel(problem: Problem) -> None:
     """Take the steps that an easy problem skips, so that none is compiled on the clock."""
     improver = Improver(SortedCosts(problem), Run(problem))
     improver.build()
-    tree = Tree(improver, Relaxation(improver.costs, improver.net))
+    tree = Tree(improver, Relaxation(improver.costs, improver.net), Pace())
     tree.relaxation.tighten(tree.best, tree.cutoff)
     tree.relaxation.split(tree.relaxation.rounded()[0])
 
@@ -92,5 +92,5 @@ class _Search:
         if self.tree:
             self.earlier_iterations += self.tree.relaxation.iterations
             self.earlier_nodes += self.tree.nodes
-        self.tree = Tree(improver, Relaxation(improver.costs, improver.net))
+        self.tree = Tree(improver, Relaxation(improver.costs, improver.net), Pace())
         return self.tree

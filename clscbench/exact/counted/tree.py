@@ -2,19 +2,24 @@
 
 import heapq
 from collections.abc import Iterator
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from clscbench.exact.branch_and_bound.tree import GAP
 from clscbench.exact.counted.in_hand import Branch, NodeInHand
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.models.arrays import Ints
 
-# A round is slow if it raises the bound by less than this share of the gap that it leaves.
-ROOT_PROGRESS, NODE_PROGRESS = 0.06, 0.6
-ROOT_SLOW_ROUNDS, NODE_SLOW_ROUNDS = 2, 1
 SEARCH_SHARE = 0.2  # of the relaxation's work, for local search
 KICKS_PER_DESCENT = 3  # by their work
 HEAP_BYTES = 1 << 28  # beyond these the search is depth-first, which needs next to none
+
+
+class Pace(NamedTuple):
+    """A round is slow if it raises the bound by less than a share of the gap that it leaves."""
+
+    root_progress: float = 0.06
+    root_slow_rounds: int = 2
+    node_progress: float = 0.6
 
 
 class Scale(Protocol):
@@ -39,9 +44,9 @@ class LocalSearch(Protocol):
 class Tree:
     """Work is counted in links, not seconds, so the clock never changes the path."""
 
-    def __init__(self, improver: LocalSearch, relaxation: NodeInHand) -> None:
+    def __init__(self, improver: LocalSearch, relaxation: NodeInHand, pace: Pace) -> None:
         self.improver, self.costs, self.relaxation = improver, improver.costs, relaxation
-        self.nodes = 1
+        self.nodes, self._pace = 1, pace
         self._bound = 0  # of the node in hand
         self._heap: list[tuple[int, int, Branch]] = []
         self._stack: list[tuple[int, int, Branch]] = []
@@ -70,12 +75,12 @@ class Tree:
         yield from self._solve_root()
         while self._enter_next_node():
             self.nodes += 1
-            yield from self._solve_node(NODE_PROGRESS, NODE_SLOW_ROUNDS)
+            yield from self._solve_node(self._pace.node_progress, 1)
             if self._bound < self.cutoff:
                 self._seek_plans()
 
     def _solve_root(self) -> Iterator[None]:
-        for rounds, _ in enumerate(self._solve_node(ROOT_PROGRESS, ROOT_SLOW_ROUNDS), 1):
+        for rounds, _ in enumerate(self._solve_node(*self._pace[:2]), 1):
             self._seek_plans(is_due=rounds.bit_count() == 1)
             self.relaxation.forget_closed_sites()
             yield

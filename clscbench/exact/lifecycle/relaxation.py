@@ -3,8 +3,8 @@
 import numpy as np
 
 from clscbench.exact.counted.ascent import new_ascent
-from clscbench.exact.counted.openness import new_pulls
 from clscbench.exact.counted.in_hand import START_SHARE, NodeInHand
+from clscbench.exact.counted.openness import new_pulls
 from clscbench.exact.lifecycle.bound import tighten
 from clscbench.exact.lifecycle.node import gather, new_lives, new_node, only_sites, with_more_room
 from clscbench.exact.lifecycle.rounding import branching_column, round_openness

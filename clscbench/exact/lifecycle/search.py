@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from clscbench.exact.counted.tree import Tree
+from clscbench.exact.counted.tree import Pace, Tree
 from clscbench.exact.lifecycle.relaxation import Relaxation
 from clscbench.kernels.lifecycle.improver import SLICE, Improver
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.plan import Plan
 from clscbench.models.run import Run
 
+PACE = Pace(0.02, 3, 0.2)  # the ties between periods make the bound rise more slowly
 REPORTING_WORK = 20 * SLICE
 
 
@@ -56,7 +57,7 @@ class _Search:
 
     def _start(self, improver: Improver) -> None:
         self.improver, self.relaxation = improver, Relaxation(improver.costs, improver.net)
-        self.tree = Tree(improver, self.relaxation)
+        self.tree = Tree(improver, self.relaxation, PACE)
 
     def _explore(self) -> bool:
         """False if the time ran out."""

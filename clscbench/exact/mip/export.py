@@ -1,20 +1,24 @@
 """Writes a problem for other MIP solvers."""
 
 import errno
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.exact.mip.highs_direct import as_mip
-from clscbench.exact.mip.highs_driver import highs_lp, silent_highs
+from clscbench.exact.mip.highs_driver import Mip, highs_lp, silent_highs
 from clscbench.files import atomic_path
 from clscbench.models.conditioning import capped, cost_ceiling
+from clscbench.models.kinds import Formulation
+from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
-from clscbench.models.sparse_model import SparseModel, sparse_model
+from clscbench.models.sparse_model import sparse_model
 
 _FORBIDDING = 100  # times the ceiling: such a cost drowns the others in a solver's tolerances
 _INFINITE = 1e20  # to a MIP solver
@@ -26,37 +30,55 @@ _LP_LINES = {
     "bin\n": "binaries\n",
     "binary\n": "binaries\n",
     **dict.fromkeys(("gen\n", "general\n", "semi\n", "semi-continuous\n"), ""),  # always empty
-    " obj: \n": " obj: 0 XF_0\n",  # GLPK refuses an empty objective
 }
 
 
-def write_model(problem: Problem, path: Path) -> None:
+class _Named(NamedTuple):
+    mip: Mip
+    columns: list[str]
+    rows: list[str]
+    remark: str = ""
+
+
+def write_model(problem: Problem | LifecycleProblem, path: Path) -> None:
     """Write an LP or MPS file, by the suffix. Variables carry site and customer numbers."""
     suffix = path.suffix.lower()
     if suffix not in _COMMENT_MARKS:
         raise InputError(f"{path}: the name must end in .lp or .mps")
-    model, ceiling, remark = sparse_model(problem), cost_ceiling(problem), ""
-    if np.abs(model.cost).max() >= min(_FORBIDDING * ceiling, _INFINITE) and ceiling < np.inf:
-        model = sparse_model(capped(problem, ceiling))
-        remark = (
-            f"{_COMMENT_MARKS[suffix]} No optimum pays {ceiling:.6g}; higher costs are cut to it\n"
-        )
-    if (largest := np.abs(model.cost).max()) >= _INFINITE:
+    own = _lifecycle(problem) if isinstance(problem, LifecycleProblem) else _one_period(problem)
+    if (largest := np.abs(own.mip.cost).max(initial=0)) >= _INFINITE:
         raise InputError(
             f"{path}: MIP solvers take a cost of {_INFINITE:g} for infinite, and this model needs "
             f"{largest:.3g}. Give the costs in a larger unit."
         )
+    # GLPK refuses an empty objective.
+    changes = _LP_LINES | {" obj: \n": f" obj: 0 {own.columns[0]}\n"}
     with atomic_path(path) as scratch, scratch.open("w") as file:
-        file.write(remark)
-        lines = _lines_by_highs(model, suffix)
-        file.writelines(_LP_LINES.get(line, line) for line in lines)
+        file.write(own.remark and f"{_COMMENT_MARKS[suffix]} {own.remark}\n")
+        file.writelines(changes.get(line, line) for line in _lines_by_highs(own, suffix))
 
 
-def _lines_by_highs(model: SparseModel, suffix: str) -> Iterator[str]:
-    lp = highs_lp(as_mip(model))
-    lp.model_name_ = "clscbench"
-    lp.col_names_ = model.column_names()
-    lp.row_names_ = model.row_names()
+def _one_period(problem: Problem) -> _Named:
+    model, ceiling, remark = sparse_model(problem), cost_ceiling(problem), ""
+    if np.abs(model.cost).max() >= min(_FORBIDDING * ceiling, _INFINITE) and ceiling < np.inf:
+        model = sparse_model(capped(problem, ceiling))
+        remark = f"No optimum pays {ceiling:.6g}; higher costs are cut to it"
+    return _Named(as_mip(model), model.column_names(), model.row_names(), remark)
+
+
+def _lifecycle(problem: LifecycleProblem) -> _Named:
+    from clscbench.exact.mip.highs import compiled
+    from clscbench.models.lifecycle.pyomo_model import pyomo_model
+
+    model = pyomo_model(problem)
+    mip, *parts = compiled(Formulation(model, lambda _: None))
+    columns, rows = ([re.sub(r"\W", "_", own.name.rstrip("]")) for own in part] for part in parts)
+    return _Named(mip, columns, rows)
+
+
+def _lines_by_highs(model: _Named, suffix: str) -> Iterator[str]:
+    lp = highs_lp(model.mip)
+    lp.model_name_, lp.col_names_, lp.row_names_ = "clscbench", model.columns, model.rows
     writer = silent_highs()
     writer.passModel(lp)
     with tempfile.TemporaryDirectory() as folder:

@@ -20,14 +20,17 @@ def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
     """Solve to a gap of zero on one thread. `options` are HiGHS's own."""
     with run.building():
         formulation = problem.formulation()
-        mip, scale = _compiled(formulation), formulation.scale
+        mip, scale = compiled(formulation)[0], formulation.scale
         del formulation
         gc.collect()  # the Pyomo model is full of cycles, and would stay in memory for the solve
     solve_with_highs(mip, scale, run, options)
 
 
-def _compiled(formulation: Formulation) -> Mip:
-    """Pyomo's matrix compiler takes a third of the time of its HiGHS interface, `pyomo:highs`."""
+def compiled(formulation: Formulation) -> tuple[Mip, list[Any], list[Any]]:
+    """With each column's variable and each row's constraint.
+
+    Pyomo's matrix compiler takes a third of the time of its HiGHS interface, `pyomo:highs`.
+    """
     model, read = formulation.model, formulation.plan
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     senses, right_side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
@@ -37,7 +40,7 @@ def _compiled(formulation: Formulation) -> Mip:
         """A variable that is in no constraint has no column, and is zero."""
         return read(lambda v: x[column_of[id(v)]] if id(v) in column_of else 0.0)
 
-    return Mip(
+    mip = Mip(
         cost=form.c.toarray()[0],
         matrix=form.A,
         row_lower=np.where(senses == BoundType.UPPER, -np.inf, right_side),
@@ -45,3 +48,4 @@ def _compiled(formulation: Formulation) -> Mip:
         binary=np.array([variable.is_binary() for variable in form.columns]),
         plan=plan,
     )
+    return mip, form.columns, [row.constraint for row in form.rows]

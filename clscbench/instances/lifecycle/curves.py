@@ -35,7 +35,9 @@ def delayed(sales: Floats, delay: int) -> Floats:
 
 
 def amount(settings: Settings, key: str, default: float | None = None) -> float:
-    value = settings.need(key, float) if default is None else settings.get(key, float, default=default)
+    value = (
+        settings.need(key, float) if default is None else settings.get(key, float, default=default)
+    )
     if not 0 <= value <= MAX_VALUE:
         raise InputError(f"{settings.place}: {key!r} must be a finite number from 0, not {value:g}")
     return float(value)
@@ -114,12 +116,16 @@ class Curves:
         headers = [settings.need("column", str), settings.get("period", str)]
         wanted = {words(header) for header in headers if header}
         dialect = Dialect(*(settings.get(key, str) for key in ("sheet", "encoding", "decimal")))
-        with settings.blamed('{ file = "a.csv", column = "sales", period = "year", decimal = "," }'):
+        with settings.blamed(
+            '{ file = "a.csv", column = "sales", period = "year", decimal = "," }'
+        ):
             path = self.folder / settings.need("file", str)
             table = read_table(path, lambda title: words(title) in wanted, dialect)
             column = table.column_called(headers[0])
             values = table.numbers(column) * amount(settings, "scale", 1.0)
-            found = find_periods(table, column, table.column_called(headers[1]) if headers[1] else None)
+            found = find_periods(
+                table, column, table.column_called(headers[1]) if headers[1] else None
+            )
             if found:
                 values = values[found.ordering.rows]
                 self._match(tuple(found.labels[row] for row in found.ordering.rows), table.source)

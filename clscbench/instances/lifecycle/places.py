@@ -54,7 +54,10 @@ class StudyPlaces:
             table = entry if isinstance(entry, dict) else {"file": entry}
             settings = Settings.of(place := f"{place}, instance", table)
             settings.allow(("file", *TABLE_KEYS))
-            self._options, self._source = table_options(settings, folder), settings.values.get("file")
+            self._options, self._source = (
+                table_options(settings, folder),
+                settings.values.get("file"),
+            )
             if not hasattr(self._source, "columns"):
                 name = settings.need("file", str)
                 self._source = name if is_built_in(name) else folder / name

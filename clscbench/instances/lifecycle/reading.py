@@ -105,7 +105,9 @@ def _products(study: Settings, overrides: dict[str, Any]) -> dict[str, Settings]
         product.allow(_PRODUCT_KEYS)
         if (name := product.get("name", str, default=f"product {number}")) in products:
             raise InputError(f"{product.place}: another product is called {name!r} too")
-        shared, forced = ({k: own[k] for k in _LOSSES if k in own} for own in (study.values, overrides))
+        shared, forced = (
+            {k: own[k] for k in _LOSSES if k in own} for own in (study.values, overrides)
+        )
         place = f"{study.place}, product {name!r}" if "name" in product.values else product.place
         products[name] = Settings(place, shared | product.values | forced)
     if not products:
@@ -191,7 +193,9 @@ def _fixed_costs(study: Settings, instance: Instance, model: str) -> tuple[Float
     if reverse is None or "beta" in study.values:
         reverse = amount(study, "beta", DEFAULT_BETA) * instance.fixed_cost
     fixed = np.array([instance.fixed_cost, reverse])
-    saving = DEFAULT_SAVING_SHARE * fixed.min(axis=0) if instance.saving is None else instance.saving
+    saving = (
+        DEFAULT_SAVING_SHARE * fixed.min(axis=0) if instance.saving is None else instance.saving
+    )
     if "saving" in study.values:
         return fixed, np.full(len(reverse), amount(study, "saving"))
     return fixed, saving * (model == "cl")

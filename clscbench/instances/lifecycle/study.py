@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from clscbench.errors import InputError
 from clscbench.instances.known_values import known_value
 from clscbench.instances.miniatures import miniature_lifecycle
 from clscbench.models.case import Case, Known, digest_of
@@ -28,6 +29,14 @@ class Study:
     collect_at_least: float | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def without_mandate(self) -> "Study":
+        """For whatever takes a single problem."""
+        if self.collect_at_least is not None:
+            raise InputError(
+                f"{self.name}: a mandate takes many solves; leave out 'collect_at_least'"
+            )
+        return self
 
     @cached_property
     def digest(self) -> str:

@@ -33,7 +33,7 @@ class Improver:
         costs = Costs(streams, streams.dearest_plan())
         fewest = (costs.allowed[:, None] >> np.arange(4) & 1).argmax(axis=1)
         improver = cls(costs, fewest, run, rng)
-        while improver.best >= costs.ceiling and not improver._step(costs.allowed):
+        while improver.best >= costs.ceiling and not improver._step(costs.allowed, False):
             pass
         improver.improve()
         while finer := improver.finer():
@@ -60,18 +60,19 @@ class Improver:
     def improve(self, kicks: int = 0, heat: float = 0.0, work: int = NEVER) -> None:
         """Descend, and then kick so often or until so much work is done.
 
+        Swaps cost much more than other moves, so they are tried only along with kicks.
         A kick may be kept though it loses up to `heat` times the cost for each site in use.
         """
         until, state = self.work + work, self.net.state
-        self._descend(self.costs.allowed)
+        self._descend(self.costs.allowed, until, swaps=kicks > 0)
         for _ in range(kicks):
             if self.work >= until or not self.run.time_left or not state.any():
                 return
             before, total = state.copy(), int(self._record["total"])
             self.start_from(kicked := self._kicked())
-            self._descend(np.where(kicked == before, self.costs.allowed, 1 << kicked))
+            self._descend(np.where(kicked == before, self.costs.allowed, 1 << kicked), until)
             self.net.is_stale[self._by_site(kicked != before).any(axis=1)] = True
-            self._descend(self.costs.allowed)
+            self._descend(self.costs.allowed, until)
             self._record["work"] += KICK_WORK
             in_use = np.count_nonzero(self._by_site(before).any(axis=1))
             if self._record["total"] > total + heat * self._rng.random() * self.best / in_use:
@@ -99,12 +100,12 @@ class Improver:
     def _by_site(self, by_place: np.ndarray) -> np.ndarray:
         return by_place.reshape(-1, self.costs.sites.periods)
 
-    def _descend(self, allowed: Ints) -> None:
-        while self.run.time_left and not self._step(allowed):
+    def _descend(self, allowed: Ints, until: int, swaps: bool = True) -> None:
+        while self.run.time_left and not self._step(allowed, swaps) and self.work < until:
             pass
 
-    def _step(self, allowed: Ints) -> bool:
-        is_done = descend(self.net, self._moves, allowed, self.work + SLICE)
+    def _step(self, allowed: Ints, swaps: bool) -> bool:
+        is_done = descend(self.net, self._moves, allowed, swaps, self.work + SLICE)
         self._note()
         return is_done
 

@@ -12,7 +12,7 @@ import numpy as np
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel
 from clscbench.kernels.lifecycle.costs import Sites, link_cost
-from clscbench.kernels.lifecycle.network import Network, become, cost_at
+from clscbench.kernels.lifecycle.network import Network, become, cost_at, credit
 from clscbench.kernels.lifecycle.paths import (
     Paths,
     cheapest_path,
@@ -29,24 +29,25 @@ PARTNERS = 8  # that are tried with each pivot
 class Moves(NamedTuple):
     single: Paths
     pair: Paths
-    extra: Ints  # [column]: what a site saves beyond its worth, once the pivot has closed
+    extra: Ints  # [cell, j]: what a site saves beyond its worth, once the pivot has closed
     promise: Ints  # [j]: as the pivot's partner
     target: Ints  # [place]: the plan after the move
 
 
 def new_moves(periods: int, m: int) -> Moves:
-    extra, promise, target = (np.zeros(size, np.int64) for size in (2 * periods * m, m, periods * m))
+    shapes = (2 * periods, m), m, periods * m
+    extra, promise, target = (np.zeros(shape, np.int64) for shape in shapes)
     return Moves(new_paths(periods), new_paths(periods, 16), extra, promise, target)
 
 
 @kernel
-def descend(net: Network, moves: Moves, allowed: Ints, until_work: int) -> bool:
-    """True once no move helps. The plan must be among the `allowed` states."""
+def descend(net: Network, moves: Moves, allowed: Ints, swaps: bool, until_work: int) -> bool:
+    """True once no move helps. The plan must be among the `allowed` states already."""
     for place in range(len(net.state)):
         moves.target[place] = net.state[place]
     while net.record[0]["work"] < until_work:
         has_moved = _move_one(net, moves, allowed)
-        for pivot in range(0 if has_moved else len(net.is_stale)):
+        for pivot in range(len(net.is_stale) if swaps and not has_moved else 0):
             if net.is_stale[pivot] and net.record[0]["work"] < until_work:
                 net.is_stale[pivot] = False
                 if _move_two(net, moves, allowed, pivot):
@@ -78,7 +79,7 @@ def _reroute(net: Network, paths: Paths, allowed: Ints, j: int) -> int:
     sites, earned, may_pay = net.sites, 0, net.sites.existing[j] != 0
     for t in range(sites.periods):
         place, worth = j * sites.periods + t, net.worth
-        set_prices(paths, sites, t, place, allowed[place], worth[2 * place], worth[2 * place + 1])
+        set_prices(paths, sites, t, place, allowed[place], worth[2 * t, j], worth[2 * t + 1, j])
         state, price = net.state[place], paths.price
         earned += sites.state_cost[place, state] - price[t, state]
         may_pay |= (state != 0) | (min(price[t, 1], min(price[t, 2], price[t, 3])) < 0)
@@ -117,29 +118,29 @@ def _rate_partners(net: Network, moves: Moves, pivot: int) -> bool:
         is_open |= net.state[pivot * sites.periods + t] != 0
     if not is_open:
         return False
-    for column in range(len(moves.extra)):
-        moves.extra[column] = 0
     for j in range(m):
         moves.promise[j] = 0 if j != pivot else -NEVER
     for cell in range(cells):
-        if not net.state[pivot * sites.periods + (cell >> 1)] >> (cell & 1) & 1:
+        if not net.is_open[cell, pivot]:
             continue
+        extra, worth = moves.extra[cell], net.worth[cell]
+        for j in range(m):
+            extra[j] = 0
         for row in range(rows.start[cell], rows.start[cell + 1]):
             nearest, second, line = net.nearest[row, 0], net.nearest[row, 1], rows.line[row]
             if net.rank[pivot, line] == nearest:
                 paid, otherwise = link_cost(rows, row, nearest), cost_at(rows, row, second)
-                for rank in range(second):
-                    saved = otherwise - max(paid, link_cost(rows, row, rank))
-                    moves.extra[rows.site[line, rank] * cells + cell] += saved
+                credit(extra, rows, row, second, paid, otherwise, np.int64(1))
                 net.record[0]["work"] += second
         for j in range(m):
-            place, column = j * sites.periods + (cell >> 1), j * cells + cell
-            if j != pivot and not net.state[place] >> (cell & 1) & 1:
-                fixed = sites.state_cost[place, 1 + (cell & 1)]
-                moves.promise[j] += max(0, net.worth[column] + moves.extra[column] - fixed // 2)
+            if not net.is_open[cell, j]:
+                fixed = sites.state_cost[j * sites.periods + (cell >> 1), 1 + (cell & 1)]
+                moves.promise[j] += max(0, worth[j] + extra[j] - fixed // 2)
         net.record[0]["work"] += rows.start[cell + 1] - rows.start[cell] + 2 * m
     for j in range(m):  # a site that is open at other times could save a switch, too
-        for place in range(j * sites.periods, (j + 1) * sites.periods if moves.promise[j] > 0 else 0):
+        for place in range(
+            j * sites.periods, (j + 1) * sites.periods if moves.promise[j] > 0 else 0
+        ):
             if net.state[place]:
                 moves.promise[j] += moves.promise[j] // 4 + sites.switch_cost[2 * place, 1]
                 break
@@ -156,7 +157,8 @@ def _reroute_pair(net: Network, moves: Moves, allowed: Ints, pivot: int, j: int)
             state, others = pair & 3, pair >> 2
             cost = sites.state_cost[own, state] + sites.state_cost[other, others]
             for d in range(2):
-                cost += _transport(net, moves, own, other, d, state >> d & 1, others >> d & 1)
+                is_open, is_other_open = state >> d & 1, others >> d & 1
+                cost += _transport(net, moves, 2 * t + d, pivot, j, is_open, is_other_open)
             price[t, pair] = cost if allowed[own] >> state & allowed[other] >> others & 1 else NEVER
             start = 0 if pair == sites.existing[pivot] + 4 * sites.existing[j] else NEVER
             value[t, pair] = value[t - 1, pair] if t else start
@@ -179,15 +181,15 @@ def _reroute_pair(net: Network, moves: Moves, allowed: Ints, pivot: int, j: int)
 
 @inline_kernel
 def _transport(
-    net: Network, moves: Moves, own: int, other: int, d: int, is_open: int, is_other_open: int
+    net: Network, moves: Moves, cell: int, pivot: int, j: int, is_open: int, is_other_open: int
 ) -> int:
     """Its change in one cell. That of opening both sites, or of closing both, is not known."""
-    step = is_open - (net.state[own] >> d & 1)
-    other_step = is_other_open - (net.state[other] >> d & 1)
+    step = is_open - net.is_open[cell, pivot]
+    other_step = is_other_open - net.is_open[cell, j]
     if step * other_step > 0:
         return NEVER
-    change = -step * net.worth[2 * own + d] - other_step * net.worth[2 * other + d]
-    return int(change - (moves.extra[2 * other + d] if step < 0 < other_step else 0))
+    change = -step * net.worth[cell, pivot] - other_step * net.worth[cell, j]
+    return int(change - (moves.extra[cell, j] if step < 0 < other_step else 0))
 
 
 @inner_kernel

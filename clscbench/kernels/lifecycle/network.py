@@ -16,8 +16,9 @@ class Network(NamedTuple):
     sites: Sites
     rank: NDArray[np.uint32]  # [j, line]
     state: Ints  # [place]
+    is_open: NDArray[np.bool_]  # [cell, j]: the same, in the order in which rows read it
     nearest: Ints  # [row, 0 or 1]: the ranks of its two nearest open sites, or the number of sites
-    worth: Ints  # [column]: the transport that a site saves, or would save, by being open
+    worth: Ints  # [cell, j]: the transport that a site saves, or would save, by being open
     is_stale: NDArray[np.bool_]  # [j]: its customers have changed since its swaps were tried
     record: np.ndarray
 
@@ -29,8 +30,9 @@ def new_network(costs: Costs, states: Ints) -> Network:
         costs.sites,
         costs.streams.rank,
         states.copy(),
+        (states[:, None] & [1, 2] > 0).reshape(m, -1).T.copy(),
         np.empty((len(rows.line), 2), np.int64),
-        np.zeros(2 * len(states), np.int64),
+        np.zeros((len(rows.start) - 1, m), np.int64),
         np.ones(m, bool),
         new_record("total work"),
     )
@@ -65,6 +67,7 @@ def become(net: Network, states: Ints) -> None:
             place = j * sites.periods + (cell >> 1)
             if (states[place] ^ net.state[place]) & way:
                 net.state[place] ^= way
+                net.is_open[cell, j] = not net.is_open[cell, j]
                 has_changed = True
                 record["work"] += last - first
                 for row in range(first, last):
@@ -85,11 +88,20 @@ def cost_at(rows: Rows, row: int, rank: int) -> int:
 
 
 @inner_kernel
+def credit(worth: Ints, rows: Rows, row: int, ranks: int, floor: int, paid: int, sign: int) -> None:
+    """Give each of the row's nearest sites what it saves on `paid`, at a cost of `floor` or more."""
+    site, unit = rows.site[rows.line[row]], rows.unit[rows.line[row]]
+    weight, ceiling = rows.weight[row], float(rows.ceiling)
+    for rank in range(ranks):
+        worth[site[rank]] += sign * (paid - max(floor, int(min(weight * unit[rank], ceiling))))
+
+
+@inner_kernel
 def _find_nearest(net: Network, cell: int, row: int) -> None:
-    site, found = net.rows.site[net.rows.line[row]], 0
+    site, is_open, found = net.rows.site[net.rows.line[row]], net.is_open[cell], 0
     net.nearest[row, 0] = net.nearest[row, 1] = len(site)
     for rank in range(len(site)):
-        if net.state[site[rank] * net.sites.periods + (cell >> 1)] >> (cell & 1) & 1:
+        if is_open[site[rank]]:
             net.nearest[row, found], net.is_stale[site[rank]] = rank, True
             found += 1
             if found == 2:
@@ -100,13 +112,12 @@ def _find_nearest(net: Network, cell: int, row: int) -> None:
 @inner_kernel
 def _count(net: Network, cell: int, row: int, sign: int) -> None:
     """Add what the row pays, and what each site is worth to it; or take both off."""
-    rows, cells = net.rows, 2 * net.sites.periods
+    rows = net.rows
     site, nearest = rows.site[rows.line[row]], net.nearest[row, 0]
     paid = cost_at(rows, row, nearest)
-    for rank in range(nearest):
-        net.worth[site[rank] * cells + cell] += sign * (paid - link_cost(rows, row, rank))
+    credit(net.worth[cell], rows, row, nearest, np.int64(0), paid, sign)
     if nearest < len(site):
         otherwise = cost_at(rows, row, net.nearest[row, 1])
-        net.worth[site[nearest] * cells + cell] += sign * (otherwise - paid)
+        net.worth[cell, site[nearest]] += sign * (otherwise - paid)
     net.record[0]["total"] += sign * paid
     net.record[0]["work"] += nearest + 10

@@ -157,7 +157,9 @@ def _to_cheapest_sites(
     if stream.lost_cost is None:
         return Movement(t, k, customer, site, volume, volume)
     unit, comes_back = collecting(problem, stream, customer, site)
-    return Movement(t, k, customer, site, volume, volume * comes_back * (unit < stream.lost_cost[t]))
+    return Movement(
+        t, k, customer, site, volume, volume * comes_back * (unit < stream.lost_cost[t])
+    )
 
 
 def _within_capacity(
@@ -173,7 +175,9 @@ def _within_capacity(
     if (load <= capacity * (1 + LOAD_TOLERANCE)).all():
         yield from nearest
         return
-    unit = [problem.unit_costs(problem.streams[own.stream], t, sites)[own.customer] for own in nearest]
+    unit = [
+        problem.unit_costs(problem.streams[own.stream], t, sites)[own.customer] for own in nearest
+    ]
     volume = np.concatenate([own.volume for own in nearest])
     found = cheapest_shares(np.vstack(unit) * volume[:, None], volume, capacity[list(sites)])
     if found is None:

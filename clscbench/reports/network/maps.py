@@ -56,7 +56,10 @@ class Map:
 
     def show_plan(self, network: Network, *, names: bool = False) -> None:
         flows = [leg.flows for leg in network.legs.values()]
-        links = [{*zip(own.customer.tolist(), own.site.tolist(), strict=True)} for own in flows]
+        links = [
+            {*map(tuple, np.column_stack([own.customer, own.site])[own.volume > 0].tolist())}
+            for own in flows
+        ]
         links.append(set())  # UFL has no returns
         for label, own, colour, dashes in (
             ("delivery", links[0] - links[1], COLOURS[0], "solid"),

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from clscbench.models.arrays import Floats
 from clscbench.models.checker import plan_flows
 from clscbench.models.flows import Flows
 from clscbench.models.geography import Geography
 from clscbench.models.instance import Instance, link_lengths
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Problem
+from clscbench.models.problem import Direction, Problem
 
 
 class Leg(NamedTuple):
@@ -33,12 +35,23 @@ class Network:
     is_constrained: bool
 
     @classmethod
-    def of(cls, problem: Problem, plan: Plan, instance: Instance | None = None) -> "Network":
+    def of(
+        cls,
+        problem: Problem,
+        plan: Plan,
+        instance: Instance | None = None,
+        returns: Flows | None = None,
+    ) -> "Network":
+        """`returns` replace the checker's, where some are lost."""
         legs = {}
         parts = zip(
             ("delivery", "return"), problem.directions, plan_flows(problem, plan), strict=False
         )
         for name, direction, flows in parts:
+            if returns and name == "return":
+                flows = returns
+            if instance and getattr(plan, f"{direction.name}_assignment") is None:
+                flows = _idle_to_nearest(flows, direction, getattr(plan, direction.name), instance)
             lengths = link_lengths(instance, flows.customer, flows.site) if instance else None
             legs[name] = Leg(getattr(plan, direction.name), flows, direction.capacity, lengths)
         geography = instance.geography if instance else None
@@ -60,3 +73,14 @@ class Network:
         if site not in self.plan.forward:
             return "reverse"
         return "joint" if site in self.plan.reverse else "forward"
+
+
+def _idle_to_nearest(
+    flows: Flows, direction: Direction, sites: tuple[int, ...], instance: Instance
+) -> Flows:
+    """A customer without volume costs nothing anywhere, so the checker's choice is arbitrary."""
+    idle = np.flatnonzero((direction.volume[flows.customer] == 0) & (flows.cost == 0))
+    links, site = np.ix_(flows.customer[idle], sites), flows.site.copy()
+    unit_cost = np.where(direction.cost[links] == 0, instance.unit_cost[links], np.inf)
+    site[idle] = np.array(sites)[unit_cost.argmin(axis=1)]
+    return flows._replace(site=site)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from clscbench.files import write_file
 from clscbench.instances.cities import STAND_IN_NOTE
-from clscbench.reports.document import Block, Figure, Report, Section
+from clscbench.reports.document import Block, Figure, Report, Section, Table
 from clscbench.reports.network.designs import (
     Designs,
     common_question,
@@ -24,12 +24,14 @@ from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question
 from clscbench.reports.network.result import (
     Result,
+    collection_of,
+    conclusion,
     network_of,
     question_of,
     saved_form,
     summary_tables,
 )
-from clscbench.reports.network.saved_plans import TABLES, make_room
+from clscbench.reports.network.saved_plans import OPTIONAL_FILES, make_room
 from clscbench.reports.network.site_curve import (
     SiteCurve,
     costs_of,
@@ -37,7 +39,7 @@ from clscbench.reports.network.site_curve import (
     curve_question,
     curve_table,
 )
-from clscbench.reports.network.tables import assignment_table, verdict
+from clscbench.reports.network.tables import assignment_table
 from clscbench.reports.network.tips import tips_of
 from clscbench.reports.rendering import rendered
 from clscbench.reports.style import COLOURS, PAGE_WIDTH, legend_below, new_figure, plain_numbers
@@ -49,18 +51,19 @@ def write_solution(result: Result, folder: Path, overwrite: bool) -> Path:
     question, network = question_of(result), network_of(result)
     _start(folder, overwrite, saved_form(result))
     blocks: list[Block] = []
-    if network:
-        for table in (*summary_tables(result, in_full=True), assignment_table(network)):
-            # Excel needs the byte-order mark to read UTF-8.
-            write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
-            blocks.append(table)
+    if collection := collection_of(result):
+        blocks += collection.figures(result.objective, caveats(question.notes))
+    assignments = [assignment_table(network)] if network else []
+    for table in (*summary_tables(result, in_full=True), *assignments):
+        write_beside_page(folder, table)
+        blocks.append(table)
     if network and network.geography is not None:
-        figure = _maps("map", "The network", question, [("", network)])
+        figure = map_figure("map", "The network", question.notes, [("", network)])
         write_file(folder / "map.png", rendered(figure, "png"))
         blocks.insert(0, figure)
         if network.geography.unit != "plane":
             write_file(folder / "network.geojson", json.dumps(geojson(network)))
-    return _finish(folder, question, [verdict(result)], Section("The plan", blocks))
+    return _finish(folder, question, conclusion(result), Section("The plan", blocks))
 
 
 def write_designs(designs: Designs, folder: Path, overwrite: bool) -> Path:
@@ -72,7 +75,9 @@ def write_designs(designs: Designs, folder: Path, overwrite: bool) -> Path:
             mode: network_of(getattr(design, mode)) for mode in ("integrated", "sequential")
         }
         if panels := [(mode, own) for mode, own in networks.items() if own and own.geography]:
-            blocks.append(_maps(f"map_{design.model}", design.model.upper(), question, panels))
+            blocks.append(
+                map_figure(f"map_{design.model}", design.model.upper(), question.notes, panels)
+            )
     section = Section("Integrated against sequential design", blocks)
     return _finish(folder, question, design_conclusion(designs), section)
 
@@ -80,7 +85,7 @@ def write_designs(designs: Designs, folder: Path, overwrite: bool) -> Path:
 def write_site_curve(curve: SiteCurve, folder: Path, overwrite: bool) -> Path:
     question, table = curve_question(curve), curve_table(curve)
     _start(folder, overwrite, curve.to_dict())
-    write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
+    write_beside_page(folder, table)
     blocks: list[Block] = [table]
     if costs := costs_of(curve):
         figure, panel = new_figure(height=3.6)
@@ -92,16 +97,18 @@ def write_site_curve(curve: SiteCurve, folder: Path, overwrite: bool) -> Path:
         panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         plain_numbers(panel.yaxis)
         legend_below(figure, 3)
-        blocks.insert(0, Figure(table.name, table.title, figure, " ".join(_caveats(question))))
+        blocks.insert(0, Figure(table.name, table.title, figure, caveats(question.notes)))
         best = min(costs, key=costs.__getitem__)
         if (network := network_of(curve[best])) and network.geography:
-            blocks.append(_maps("map", "The cheapest of them", question, [("", network)]))
+            blocks.append(
+                map_figure("map", "The cheapest of them", question.notes, [("", network)])
+            )
     return _finish(folder, question, curve_conclusion(curve), Section("The curve", blocks))
 
 
 def drawn_map(network: Network, axes: Axes | None) -> matplotlib.figure.Figure:
     if axes is None:
-        return _maps("map", "", Question(), [("", network)]).drawing
+        return map_figure("map", "", (), [("", network)]).drawing
     assert network.geography is not None
     Map(axes, network.geography).show_plan(network, names=True)
     axes.legend(fontsize=7)
@@ -113,20 +120,24 @@ def _start(folder: Path, overwrite: bool, answer: dict[str, Any]) -> None:
     write_file(folder / "plan.json", json.dumps(answer, indent=1))
 
 
-def _finish(folder: Path, question: Question, conclusion: list[str], answer: Section) -> Path:
+def _finish(folder: Path, question: Question, said: list[str], answer: Section) -> Path:
     size = "{:,} customers and {:,} candidate sites.".format(*question.size)
     sections = [answer] * bool(answer.blocks) + [Section("Data", [size, *question.notes])]
-    optional = (*TABLES, "designs", "map", "map_??")
-    conclusion = [*conclusion, *question.warnings, *question.unused]
-    return write_report(Report(question.title, conclusion, sections, (), optional), folder)
+    said = [*said, *question.warnings, *question.unused]
+    return write_report(Report(question.title, said, sections, (), OPTIONAL_FILES), folder)
 
 
-def _caveats(question: Question) -> list[str]:
-    return [note for note in question.notes if note == STAND_IN_NOTE]
+def write_beside_page(folder: Path, table: Table) -> None:
+    """Excel needs the byte-order mark to read UTF-8."""
+    write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
 
 
-def _maps(
-    name: str, title: str, question: Question, panels: Sequence[tuple[str, Network]]
+def caveats(notes: Sequence[str]) -> str:
+    return STAND_IN_NOTE * (STAND_IN_NOTE in notes)
+
+
+def map_figure(
+    name: str, title: str, notes: Sequence[str], panels: Sequence[tuple[str, Network]]
 ) -> Figure:
     geography = panels[0][1].geography
     assert geography is not None
@@ -137,6 +148,7 @@ def _maps(
         drawn = Map(panel, geography, heading, across=len(panels))
         drawn.show_plan(network, names=True)
         tips += tips_of(network, drawn)
-    legend_below(figure, 6)
+    if any(network.open_sites for _, network in panels):
+        legend_below(figure, 6)
     note = "Grey circles are customers, sized by demand. Hover over a place for its figures."
-    return Figure(name, title, figure, " ".join([note, *_caveats(question)]), tips)
+    return Figure(name, title, figure, f"{note} {caveats(notes)}".strip(), tips)

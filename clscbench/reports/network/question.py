@@ -1,5 +1,6 @@
 """What was asked, as an answer repeats it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,12 +23,14 @@ class Question:
     warnings: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     """What the data say of constraints that were not asked for."""
+    losses: Mapping[str, float] = field(default_factory=dict)
     origin: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
         named = self.parameters.items() if self.model != "ufl" else ()
         settings = [f"{name} {'from the table' if v is None else f'{v:g}'}" for name, v in named]
+        settings += [f"{name.replace('_', ' ')} {v:g}" for name, v in self.losses.items()]
         parts = filter(None, [self.model.upper(), self.mode, *settings, str(self.constraints)])
         return f"{self.instance}{': ' if self.model else ', '}{', '.join(parts)}".lstrip(": ")
 
@@ -42,6 +45,7 @@ class Question:
             **{name: value for name in ("model", "mode") if (value := getattr(self, name))},
             **self.parameters,
             **limits,
+            **{name: value for name, value in self.losses.items() if value < math.inf},
             "solver": self.solver,
             "instance": self.instance,
             "notes": [*self.notes, *self.warnings, *self.unused],

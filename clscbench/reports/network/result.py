@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clscbench.arguments import checked_arguments
-from clscbench.errors import InputError
+from clscbench.errors import InputError, require
 from clscbench.models.answer import Answer
 from clscbench.models.checker import Costs
 from clscbench.models.plan import Plan
+from clscbench.reports.collection import Collection, curve_frame
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import NO_QUESTION, Question
 from clscbench.reports.network.records import flow_records, site_records
@@ -44,7 +45,7 @@ class Result(Answer):
     plan
         The best plan found, with sites by number; None without one.
     costs
-        The terms of its cost.
+        The terms of its cost. Where returns may be lost, they include `lost_returns`.
     forward_sites
         The names of the sites with XF_j = 1.
     reverse_sites
@@ -72,19 +73,32 @@ class Result(Answer):
     # Not fields, so that a result compares, prints and converts to a dict by its numbers alone.
     question: InitVar[Question] = NO_QUESTION
     network: InitVar[Network | None] = None
+    collection: InitVar[Collection | None] = None
 
-    def __post_init__(self, question: Question, network: Network | None) -> None:
-        vars(self).update(question=question, network=network)
+    def __post_init__(
+        self, question: Question, network: Network | None, collection: Collection | None
+    ) -> None:
+        vars(self).update(question=question, network=network, collection=collection)
+
+    @property
+    def share_collected(self) -> float | None:
+        """Of the potential returns. None unless some may be lost."""
+        return collection.share if (collection := collection_of(self)) else None
+
+    @property
+    def share_curve(self) -> pd.DataFrame:
+        """Under a mandate, a row for each price that was tried: price, share, cost."""
+        return curve_frame(collection_of(self))
 
     @property
     def sites(self) -> pd.DataFrame:
         """A row for each open site and direction: site, direction, customers, load, capacity."""
-        return _frame(site_records, self)
+        return _frame(site_records, self, "site direction customers load capacity")
 
     @property
     def assignments(self) -> pd.DataFrame:
         """A row for each link in use: customer, direction, site, share, volume, cost, distance."""
-        return _frame(flow_records, self)
+        return _frame(flow_records, self, "customer direction site share volume cost distance")
 
     def plot(self, axes: matplotlib.axes.Axes | None = None) -> matplotlib.figure.Figure:
         """Draw the plan on a map.
@@ -102,13 +116,16 @@ class Result(Answer):
         Raises
         ------
         InputError
-            If there is no plan, or it was not solved on an instance with coordinates.
+            If there is no plan, or no coordinates. A `Problem` has none, so solve the `Instance`.
         """
+        from matplotlib.axes import Axes
+
         from clscbench.reports.network.page import drawn_map
 
+        require("axes", axes, Axes | None, "one Matplotlib Axes")
         network = network_of(self)
         if network is None or network.geography is None:
-            lack = "a plan" if network is None else "an instance with coordinates"
+            lack = "a plan" if network is None else "an Instance with coordinates"
             raise InputError(f"a map needs {lack}, which this result does not have")
         return drawn_map(network, axes)
 
@@ -145,7 +162,7 @@ class Result(Answer):
         dict
             The fields of `solve --json` that describe the answer; docs/models.md lists them.
         """
-        fields = {
+        fields: dict[str, Any] = {
             "status": self.status,
             "objective": self.objective,
             "lower_bound": self.lower_bound,
@@ -158,6 +175,8 @@ class Result(Answer):
             "iterations": self.iterations,
             "nodes": self.nodes,
         }
+        if collection := collection_of(self):
+            fields |= collection.to_dict()
         if self.status == "infeasible":
             return fields | {"reason": self.reason}
         if (network := network_of(self)) and network.is_constrained:
@@ -166,18 +185,33 @@ class Result(Answer):
 
     def __str__(self) -> str:
         heading = question_of(self).heading()
-        lines = [*heading, *[""] * bool(heading), verdict(self)]
+        lines = [*heading, *[""] * bool(heading), *conclusion(self)]
         tables = summary_tables(self, in_full=False)
         return "\n".join([*map(one_line, lines), *map(table_text, tables)])
 
 
-def result_of(answer: Answer, question: Question, network: Network | None) -> Result:
+def result_of(
+    answer: Answer,
+    question: Question,
+    network: Network | None,
+    collection: Collection | None = None,
+) -> Result:
     names: dict[str, Any] = {
         f"{direction}_sites": tuple(network.sites[j] for j in getattr(network.plan, direction))
         for direction in ("forward", "reverse")
         if network
     }
-    return Result(**vars(answer) | names, question=question, network=network)
+    return Result(**vars(answer) | names, question=question, network=network, collection=collection)
+
+
+def collection_of(result: Result) -> Collection | None:
+    collection: Collection | None = vars(result).get("collection")
+    return collection
+
+
+def conclusion(result: Result) -> list[str]:
+    collection = collection_of(result)
+    return [verdict(result), *(collection.sentences(result.objective) if collection else ())]
 
 
 def network_of(result: Result) -> Network | None:
@@ -196,17 +230,18 @@ def saved_form(result: Result) -> dict[str, Any]:
 
 
 def summary_tables(result: Result, in_full: bool) -> list[Table]:
+    curve = collection.tables() if (collection := collection_of(result)) else []
     if (network := network_of(result)) is None or result.costs is None:
-        return []
+        return curve
     tables = [cost_table(result.costs, bool(network.plan.reverse)), site_table(network)]
     if in_full or network.is_constrained:
         tables += [split_table(network), coverage_table(network)]
-    return [table for table in tables if table.rows]
+    return [table for table in (*tables, *curve) if table.rows]
 
 
-def _frame(records: Any, result: Result) -> pd.DataFrame:
+def _frame(records: Any, result: Result, columns: str) -> pd.DataFrame:
     import pandas as pd
 
     network = network_of(result)
-    frame = pd.DataFrame(records(network) if network else [])
+    frame = pd.DataFrame(records(network) if network else [], columns=columns.split())
     return frame.astype({name: float for name in ("capacity", "distance") if name in frame})

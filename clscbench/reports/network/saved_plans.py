@@ -1,6 +1,7 @@
 """The files of a solved network, and reading its plan.json."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +11,33 @@ from clscbench.readers.text import read_text
 
 PLAN_FORMAT = 1
 TABLES = ("costs", "sites", "assignments", "split_flows", "coverage", "site_curve")
-_BESIDE_THE_PAGE = (*(f"{name}.csv" for name in TABLES), "network.geojson", "map.png")
+LIFECYCLE_TABLES = ("costs", "sites", "assignments", "periods", "timeline", "designs")
+_ALL_TABLES = (*TABLES, *LIFECYCLE_TABLES, "share_curve")
+OPTIONAL_FILES = (*_ALL_TABLES, "map", "map_??", "map_[0-9][0-9][0-9]")
+_MAPS = ("network.geojson", "map.png")
 
 
-def refuse_earlier_answer(folder: Path) -> None:
-    names = ("plan.json", "report.html", "tables", "figures", *_BESIDE_THE_PAGE)
+def refuse_earlier_answer(folder: Path, tables: Sequence[str] = TABLES) -> None:
+    names = ["plan.json", "report.html", "tables", "figures", *_MAPS]
+    names += [f"{name}.csv" for name in (*tables, "share_curve")]
     refuse_to_overwrite(folder / name for name in names)
 
 
-def make_room(folder: Path, overwrite: bool) -> None:
+def make_room(folder: Path, overwrite: bool, tables: Sequence[str] = TABLES) -> None:
     """An earlier answer's map or flows would mislead beside one that has none."""
     if not overwrite:
-        refuse_earlier_answer(folder)
-    for name in _BESIDE_THE_PAGE:
-        if name.endswith(".csv") and not (folder / "tables" / name).exists():
+        refuse_earlier_answer(folder, tables)
+    for name in (*(f"{name}.csv" for name in _ALL_TABLES), *_MAPS):
+        if name.endswith(".csv") and not _is_ours(folder, name):
             continue  # not ours: it may be the user's own table of sites
         if (folder / "plan.json").exists():
             (folder / name).unlink(missing_ok=True)
+
+
+def _is_ours(folder: Path, name: str) -> bool:
+    """The page has a copy of each table, except of a lifecycle's assignments."""
+    copies = [name, *["periods.csv"] * (name == "assignments.csv")]
+    return any((folder / "tables" / copy).exists() for copy in copies)
 
 
 def read_plan(path: Path) -> dict[str, Any]:

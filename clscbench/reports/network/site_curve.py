@@ -97,7 +97,7 @@ def curve_conclusion(curve: SiteCurve) -> list[str]:
         )
     if barred := [count for count, own in curve.items() if own.status == "infeasible"]:
         sentences.append(
-            f"Infeasible counts: {listed(map(str, barred))}. With {barred[-1]}, "
+            f"Infeasible counts: {listed(map(str, barred))}. At a count of {barred[-1]}: "
             f"{curve[barred[-1]].reason}."
         )
     if any(own.status not in ("optimal", "infeasible") for own in curve.values()):
@@ -117,11 +117,15 @@ def curve_table(curve: SiteCurve) -> Table:
         if costs := result.costs:
             figures = [
                 costs.forward_fixed + costs.reverse_fixed - costs.saving,
-                costs.forward_transport + costs.reverse_transport,
+                costs.forward_transport
+                + costs.reverse_transport
+                + getattr(costs, "lost_returns", 0),
                 costs.total,
                 100 * (costs.total / least - 1) if least else None,
                 result.gap and 100 * result.gap,
             ]
         rows.append([count, len(result.reverse_sites) or None, result.status, *figures])
-    note = "The fixed cost is net of any co-location saving."
+    note = (
+        "The fixed cost is net of any co-location saving, and transport includes any lost returns."
+    )
     return Table("site_curve", "Cost against the number of sites", columns, rows, note)

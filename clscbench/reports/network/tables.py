@@ -7,6 +7,7 @@ import numpy as np
 from clscbench.models.answer import Answer
 from clscbench.models.arrays import Floats
 from clscbench.models.checker import Costs
+from clscbench.models.reach import CostsWithLosses
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.reports.network.network import Leg, Network
 
@@ -44,6 +45,8 @@ def cost_table(costs: Costs, has_returns: bool) -> Table:
             ["reverse fixed", costs.reverse_fixed],
             ["reverse transport", costs.reverse_transport],
         ]
+    if isinstance(costs, CostsWithLosses):
+        rows.append(["lost returns", costs.lost_returns])
     if costs.saving:
         rows.append(["co-location saving", -costs.saving])
     columns = [Column("item"), Column("cost", money_format(costs.total))]

@@ -1,0 +1,161 @@
+"""Planning a network over a product's whole life."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from time import perf_counter
+
+from clscbench.api.attempts import attempt, label_of
+from clscbench.arguments import checked_arguments
+from clscbench.errors import InputError
+from clscbench.instances.lifecycle.reading import StudySource, read_study
+from clscbench.instances.lifecycle.study import Study
+from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.lifecycle.designs import DESIGNS, Design
+from clscbench.models.lifecycle.losses import LifecycleOffer, at_price, dearest
+from clscbench.models.lifecycle.problem import LifecycleProblem
+from clscbench.models.mandate import meet_mandate
+from clscbench.reports.collection import Collection
+from clscbench.reports.lifecycle.account import Account, Rival
+from clscbench.reports.lifecycle.result import LifecycleResult
+from clscbench.solvers.execution import check_settings
+from clscbench.solvers.matching import default_solver
+from clscbench.solvers.spec import SolverName
+
+LEAST_SECONDS = 0.05  # for one solve of a design
+
+
+@checked_arguments
+def lifecycle_problem(study: StudySource) -> LifecycleProblem:
+    """Read a study as the problem that a solver is given.
+
+    Parameters
+    ----------
+    study
+        As for `lifecycle`.
+
+    Returns
+    -------
+    LifecycleProblem
+        Ready for `lifecycle`, `export` or a solver of your own.
+
+    Raises
+    ------
+    InputError
+        If the study cannot be used, or has a mandate, which is no single problem.
+    """
+    return read_study(study).without_mandate().problem
+
+
+@checked_arguments
+def lifecycle(
+    study: StudySource | LifecycleProblem,
+    *,
+    reach: float | None = None,
+    lost_return_cost: float | None = None,
+    collect_at_least: float | str | None = None,
+    designs: bool = True,
+    solver: SolverName | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    isolated: bool = False,
+) -> LifecycleResult:
+    """Find which sites to open and close in each period, and what planning ahead is worth.
+
+    Parameters
+    ----------
+    study
+        A TOML file, or a dict with its keys; docs/lifecycle.md lists them. In a dict, `instance`
+        may also be an `Instance` or a DataFrame, and a curve an array. Or a `LifecycleProblem`.
+    reach, lost_return_cost, collect_at_least
+        As for `solve`. They replace the study's own, for every product.
+    designs
+        Also find the static, myopic and sequential designs, with the default solver. They are
+        left out under a mandate.
+    solver
+        As for `solve`. By default "branch-and-bound", or "highs" for capacities and counts.
+    time_limit
+        In seconds, for the plan. The designs then share as much again.
+    seed, isolated
+        As for `solve`.
+
+    Returns
+    -------
+    LifecycleResult
+        Its `status` is "optimal", "feasible", "infeasible" or "no_solution".
+
+    Raises
+    ------
+    InputError
+        If the study cannot be used, or the solver does not handle it.
+    CheckError
+        If the solver hands in an infeasible plan or a false bound.
+    """
+    check_settings(time_limit, seed)
+    losses = {
+        "reach": reach,
+        "lost_return_cost": lost_return_cost,
+        "collect_at_least": collect_at_least,
+    }
+    if not isinstance(study, LifecycleProblem):
+        read = read_study(study, **losses)
+    elif any(value is not None for value in losses.values()):
+        raise InputError("a LifecycleProblem already has its costs; give the study itself")
+    else:
+        read = Study("the problem", study)
+    solver = default_solver(read.problem) if solver is None else solver
+
+    def solved(problem: LifecycleProblem, by: SolverName, seconds: float | None) -> Answer:
+        return attempt(problem, read.name, by, seconds, seed, isolated=isolated)
+
+    answer, account = _planned(read, partial(solved, by=solver, seconds=time_limit))
+    rivals: dict[str, Rival] = {}
+    if designs and answer.plan and read.collect_at_least is None and answer.reason != INTERRUPTED:
+        try:
+            for name, design in DESIGNS.items():
+                rivals[name] = _rival(read.problem, design, solved, time_limit)
+        except KeyboardInterrupt:
+            answer = replace(answer, reason=INTERRUPTED)
+    account = replace(account, solver=label_of(solver), rivals=rivals)
+    return LifecycleResult(**vars(answer), account=account)
+
+
+def _planned(study: Study, solved: Callable[[LifecycleProblem], Answer]) -> tuple[Answer, Account]:
+    problem, share = study.problem, study.collect_at_least
+
+    def solve_at(price: float) -> tuple[Answer, LifecycleOffer | None]:
+        answer = solved(at_price(problem, price) if price else problem)
+        return answer, answer.plan and LifecycleOffer(problem, answer.plan, price)
+
+    answer, offer, collected, curve = meet_mandate(share, solve_at, dearest(problem))
+    if offer is None or collected is None:
+        return answer, Account(study, collection=Collection(None, share, curve) if curve else None)
+    may_lose = any(stream.lost_cost is not None for stream in problem.streams)
+    collection = Collection(offer.choices.share(collected), share, curve) if may_lose else None
+    return answer, Account(study, answer.plan, offer.flows(collected), collection)
+
+
+def _rival(
+    problem: LifecycleProblem,
+    design: Design,
+    solved: Callable[[LifecycleProblem, SolverName, float | None], Answer],
+    time_limit: float | None,
+) -> Rival:
+    answers: list[Answer] = []
+    started = perf_counter()
+
+    def solve_part(part: LifecycleProblem, parts_left: int) -> Answer:
+        seconds = time_limit and time_limit / len(DESIGNS) - (perf_counter() - started)
+        seconds = None if seconds is None else max(LEAST_SECONDS, seconds / parts_left)
+        answers.append(solved(part, default_solver(part), seconds))
+        if answers[-1].reason == INTERRUPTED:
+            raise KeyboardInterrupt
+        return answers[-1]
+
+    if (plans := design(problem, solve_part)) is None:
+        return Rival(answers[-1].status)
+    is_proven = all(answer.status == "optimal" for answer in answers)
+    plans_checked, costs = problem.checked(plans)
+    return Rival("optimal" if is_proven else "feasible", costs.total, plans_checked)

@@ -1,0 +1,72 @@
+"""What a plan for several periods could collect, for its share and for a mandate."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from clscbench.models.arrays import Floats
+from clscbench.models.collection import Choices
+from clscbench.models.lifecycle.checker import (
+    LifecycleCosts,
+    Movement,
+    collecting,
+    movements,
+    priced,
+)
+from clscbench.models.lifecycle.problem import LifecycleProblem
+from clscbench.models.mandate import Offer
+from clscbench.models.plan import Plan
+
+
+def at_price(problem: LifecycleProblem, price: float) -> LifecycleProblem:
+    """A mandate counts units whenever they come back, so its price is not discounted."""
+    streams = tuple(
+        own
+        if own.lost_cost is None
+        else own._replace(lost_cost=own.lost_cost + price / problem.discount)
+        for own in problem.streams
+    )
+    return replace(problem, streams=streams)
+
+
+def dearest(problem: LifecycleProblem) -> float:
+    total = (problem.fixed + problem.opening + problem.closing).sum() * problem.discount.sum()
+    furthest = problem.unit_cost.max(where=np.isfinite(problem.unit_cost), initial=0)
+    for own in problem.streams:
+        lost = 0 if own.lost_cost is None else own.lost_cost.max()
+        total += own.volume.sum() * (own.rate * furthest + own.processing.max() + lost)
+    return float(total)
+
+
+class LifecycleOffer(Offer):
+    def __init__(
+        self, problem: LifecycleProblem, plans: Sequence[Plan], price: float = 0.0
+    ) -> None:
+        self._problem, self._plans = problem, plans
+        self._flows = movements(at_price(problem, price) if price else problem, plans)
+        collectable, extra, certain = [np.zeros(0)], [np.zeros(0)], 0.0
+        for flow in self._flows:
+            stream = problem.streams[flow.stream]
+            if stream.lost_cost is None:
+                certain += stream.direction * float(flow.volume.sum())
+                continue
+            unit, comes_back = collecting(problem, stream, flow.customer, flow.site)
+            collectable.append(flow.volume * comes_back)
+            extra.append(problem.discount[flow.period] * (unit - stream.lost_cost[flow.period]))
+        potential = float(problem.volume[:, 1].sum())
+        self.choices = Choices(
+            np.concatenate(collectable), np.concatenate(extra), certain, potential
+        )
+
+    def costs(self, collected: Floats) -> LifecycleCosts:
+        return priced(self._problem, self._plans, self.flows(collected))
+
+    def flows(self, collected: Floats) -> list[Movement]:
+        flows, start = [], 0
+        for flow in self._flows:
+            if self._problem.streams[flow.stream].lost_cost is not None:
+                flow = flow._replace(moved=collected[start : start + len(flow.moved)])
+                start += len(flow.moved)
+            flows.append(flow)
+        return flows

@@ -1,0 +1,74 @@
+"""The share of the returns that is collected, and the curve of cost against it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from clscbench.models.mandate import Point
+from clscbench.reports.document import THREE_DIGITS, Column, Figure, Table
+from clscbench.reports.network.tables import money_format
+from clscbench.wording import percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Collection(NamedTuple):
+    share: float | None
+    """None without a plan."""
+    wanted: float | None = None
+    curve: Sequence[Point] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"share_collected": self.share}
+        if self.wanted is None:
+            return found
+        return found | {"collect_at_least": self.wanted, "curve": [p._asdict() for p in self.curve]}
+
+    def sentences(self, cost: float | None) -> list[str]:
+        if self.share is None or cost is None:
+            return []
+        said = [f"It collects {self.share:.2%} of the potential returns."]
+        if self.wanted is not None:
+            free = self.curve[0]
+            extra = max(0.0, cost - free.cost)
+            said.append(
+                f"Without the mandate of {percent(self.wanted)}, {free.share:.2%} would be "
+                f"collected, for {extra:{money_format(cost)}} less."
+            )
+        return said
+
+    def tables(self) -> list[Table]:
+        if not self.curve:
+            return []
+        columns = [Column("price of a lost return", THREE_DIGITS), Column("collected, %", ".2f")]
+        columns.append(Column("cost", money_format(self.curve[0].cost)))
+        rows = [[point.price, 100 * point.share, point.cost] for point in self.curve]
+        note = (
+            "Each row is the best network if every lost return cost that much more. The cost "
+            "leaves that price out."
+        )
+        return [Table("share_curve", "Cost against the share collected", columns, rows, note)]
+
+    def figures(self, cost: float | None, note: str) -> list[Figure]:
+        from clscbench.reports.style import COLOURS, legend_below, new_figure, plain_numbers
+
+        if not self.curve or self.wanted is None:
+            return []
+        figure, panel = new_figure(height=3.6)
+        shares, costs = [100 * p.share for p in self.curve], [p.cost for p in self.curve]
+        panel.plot(shares, costs, "o-", color=COLOURS[0], markersize=4, label="best at a price")
+        panel.axvline(100 * self.wanted, color="#59626d", linestyle=":", label="the mandate")
+        if self.share is not None and cost is not None:
+            panel.plot(100 * self.share, cost, "D", color=COLOURS[1], label="the plan")
+        panel.set(xlabel="returns collected, %", ylabel="cost", ylim=(0, None))
+        plain_numbers(panel.yaxis)
+        legend_below(figure, 3)
+        return [Figure("share_curve", "Cost against the share collected", figure, note)]
+
+
+def curve_frame(collection: Collection | None) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame([*collection.curve] if collection else [], columns=[*Point._fields])

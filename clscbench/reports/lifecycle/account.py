@@ -1,0 +1,145 @@
+"""A plan for several periods with all that its tables and pictures show."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clscbench.instances.lifecycle.study import Study
+from clscbench.models.arrays import Floats
+from clscbench.models.flows import Flows
+from clscbench.models.lifecycle.checker import DIRECTIONS, Movement, open_sites
+from clscbench.models.plan import Plan
+from clscbench.reports.collection import Collection
+from clscbench.reports.network.network import Leg, Network
+from clscbench.wording import counted
+
+
+class Rival(NamedTuple):
+    """A simpler design, priced by the full objective. It is optimal if each of its solves was."""
+
+    status: str
+    objective: float | None = None
+    plans: Sequence[Plan] = ()
+
+
+class Spell(NamedTuple):
+    """A stretch of periods, from 0 and without `stop`, in which a site is open in one direction."""
+
+    site: int
+    direction: int
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    study: Study
+    plans: Sequence[Plan] = ()
+    flows: Sequence[Movement] = ()
+    collection: Collection | None = None
+    solver: str = ""
+    rivals: Mapping[str, Rival] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        problem = self.study.problem
+        products = counted(len({stream.product for stream in problem.streams}), "product")
+        periods = counted(problem.n_periods, "period")
+        return f"{self.study.name}: {problem.model.upper()}, {periods}, {products}"
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.study.labels or [str(t + 1) for t in range(self.study.problem.n_periods)]
+
+    @cached_property
+    def is_open(self) -> NDArray[np.bool_]:
+        """[t, d, j]"""
+        return open_sites(self.plans, self.study.problem.n_sites)
+
+    @cached_property
+    def was_open(self) -> NDArray[np.bool_]:
+        """In the period before."""
+        return np.concatenate([self.study.problem.existing[None], self.is_open[:-1]])
+
+    @cached_property
+    def loads(self) -> Floats:
+        """[t, d, j]"""
+        loads, problem = np.zeros(self.is_open.shape), self.study.problem
+        for flow in self.flows:
+            d = problem.streams[flow.stream].direction
+            loads[flow.period, d] += np.bincount(flow.site, flow.moved, problem.n_sites)
+        return loads
+
+    @cached_property
+    def spells(self) -> list[Spell]:
+        """Sites go by when they first open."""
+        in_use = self.is_open.any(axis=1)
+        sites = np.flatnonzero(in_use.any(axis=0)).tolist()
+        spells = []
+        for j in sorted(sites, key=lambda j: (in_use[:, j].argmax(), -in_use[:, j].sum())):
+            for d in (0, 1):
+                start = 0
+                for is_open, run in groupby(self.is_open[:, d, j].tolist()):
+                    start += (length := len([*run]))
+                    spells += [Spell(j, d, start - length, start)] * is_open
+        return spells
+
+    def names(self, sites: Sequence[int]) -> list[str]:
+        return [self.study.problem.sites[j] for j in sites]
+
+    def site_records(self) -> list[dict[str, Any]]:
+        problem = self.study.problem
+        capacity = [np.inf if own is None else own for own in problem.capacity]
+        limits = [np.broadcast_to(own, problem.n_sites) for own in capacity]
+        return [
+            {
+                "period": t + 1,
+                "site": problem.sites[j],
+                "direction": DIRECTIONS[d],
+                "load": float(self.loads[t, d, j]),
+                "capacity": float(limits[d][j]) if limits[d][j] < np.inf else None,
+            }
+            for t, d, j in np.argwhere(self.is_open).tolist()
+        ]
+
+    def flow_rows(self) -> Iterator[tuple[int, str, str, str, str, float, float]]:
+        problem = self.study.problem
+        for t, k, *links in self.flows:
+            product, direction = (
+                problem.streams[k].product,
+                DIRECTIONS[problem.streams[k].direction],
+            )
+            for i, j, volume, moved in zip(*(part.tolist() for part in links), strict=True):
+                ends = problem.customers[i], problem.sites[j]
+                yield t + 1, product, direction, *ends, moved, volume - moved
+
+    def network(self, t: int) -> Network:
+        """One period, with its products together."""
+        problem, plan, legs = self.study.problem, self.plans[t], {}
+        for d, (name, sites) in enumerate((("delivery", plan.forward), ("return", plan.reverse))):
+            legs[name] = Leg(sites, self._together(t, d), problem.capacity[d], None)
+        demand = np.sum([stream.volume[t] for stream in problem.streams], axis=0)
+        return Network(
+            problem.customers, problem.sites, demand, plan, legs, self.study.geography, False
+        )
+
+    def _together(self, t: int, d: int) -> Flows:
+        problem, m = self.study.problem, self.study.problem.n_sites
+        parts = [(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
+        for flow in self.flows:
+            if flow.period == t and (stream := problem.streams[flow.stream]).direction == d:
+                unit = stream.rate * problem.unit_cost[flow.customer, flow.site]
+                cost = flow.moved * (unit + stream.processing[flow.site])
+                parts.append((flow.customer * m + flow.site, flow.moved, cost))
+        link, moved, cost = map(np.concatenate, zip(*parts, strict=True))
+        links, place = np.unique(link[moved > 0], return_inverse=True)
+        volume, cost = (np.bincount(place, own[moved > 0]).astype(float) for own in (moved, cost))
+        customer = links // m
+        return Flows(
+            customer, links % m, volume / np.bincount(customer, volume)[customer], volume, cost
+        )

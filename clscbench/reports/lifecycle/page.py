@@ -1,0 +1,75 @@
+"""The files and the page that answer for a lifecycle study."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from clscbench.files import write_file
+from clscbench.models.answer import Answer
+from clscbench.models.lifecycle.checker import LifecycleCosts
+from clscbench.reports.document import Block, Figure, Report, Section, Table
+from clscbench.reports.lifecycle import tables
+from clscbench.reports.lifecycle.account import Account
+from clscbench.reports.lifecycle.figures import costs_by_period, timeline
+from clscbench.reports.network.page import caveats, map_figure, write_beside_page
+from clscbench.reports.network.saved_plans import LIFECYCLE_TABLES, OPTIONAL_FILES, make_room
+from clscbench.reports.writing import write_report
+
+MOST_MAPS = 48
+
+
+def write_lifecycle(
+    answer: Answer, account: Account, saved: dict[str, Any], folder: Path, overwrite: bool
+) -> Path:
+    make_room(folder, overwrite, LIFECYCLE_TABLES)
+    write_file(folder / "plan.json", json.dumps(saved, indent=1))
+    study, sections = account.study, []
+    note = caveats(study.notes)
+    if isinstance(costs := answer.costs, LifecycleCosts):
+        plan: list[Block] = [
+            Figure("timeline", "Volumes, and when each site is open", timeline(account), note),
+            tables.period_table(account, costs),
+            tables.design_table(answer, account),
+            Figure("costs", "Costs by period", costs_by_period(account, costs), note),
+            tables.cost_table(account, costs),
+        ]
+        sites = [tables.timeline_table(account), tables.site_table(account)]
+        sections += [
+            Section("The plan", plan),
+            Section("Maps", _maps(account)),
+            Section("Sites", sites),
+        ]
+        write_beside_page(folder, tables.flow_table(account))
+    if collection := account.collection:
+        blocks = [*collection.figures(answer.objective, note), *collection.tables()]
+        sections.insert(1, Section("The mandate", blocks))
+    size = f"{study.problem.n_customers:,} customers and {study.problem.n_sites:,} candidate sites."
+    shown = []
+    for title, blocks_of in ((own.title, own.blocks) for own in sections):
+        if filled := [own for own in blocks_of if not isinstance(own, Table) or own.rows]:
+            shown.append(Section(title, filled))
+        for table in (own for own in filled if isinstance(own, Table)):
+            write_beside_page(folder, table)
+    shown.append(Section("Data", [size, *study.notes]))
+    conclusion = [*tables.conclusion(answer, account), *study.warnings]
+    return write_report(Report(account.title, conclusion, shown, (), OPTIONAL_FILES), folder)
+
+
+def _maps(account: Account) -> list[Block]:
+    if account.study.geography is None:
+        return []
+    periods, blocks = [*range(len(account.plans))], list[Block]()
+    if len(periods) > MOST_MAPS:
+        changes = [t for t in periods if not t or account.plans[t] != account.plans[t - 1]]
+        periods = changes[:: 1 + (len(changes) - 1) // MOST_MAPS]
+        blocks.append(f"The network takes {len(changes)} forms, and {len(periods)} are drawn.")
+    digits = len(str(max(10, len(account.plans))))
+    return blocks + [
+        map_figure(
+            f"map_{t + 1:0{digits}}",
+            f"Period {account.labels[t]}",
+            account.study.notes,
+            [("", account.network(t))],
+        )
+        for t in periods
+    ]

@@ -1,0 +1,108 @@
+"""A plan for several periods in words and tables."""
+
+from dataclasses import asdict
+from math import fsum
+
+from clscbench.models.answer import Answer
+from clscbench.models.lifecycle.checker import DIRECTIONS, LifecycleCosts
+from clscbench.reports.document import Cell, Column, Table
+from clscbench.reports.lifecycle.account import Account
+from clscbench.reports.network.tables import money_format, verdict
+from clscbench.wording import listed
+
+FLOW_COLUMNS = ("period", "product", "direction", "customer", "site", "volume", "lost")
+RULES = {
+    "static": "one network for the whole life",
+    "myopic": "each period's best, given the one before",
+    "sequential": "forward first, then reverse",
+}
+
+
+def conclusion(answer: Answer, account: Account) -> list[str]:
+    said, cost = [verdict(answer)], answer.objective
+    if account.collection:
+        said += account.collection.sentences(cost)
+    costs = {
+        name: own.objective for name, own in account.rivals.items() if own.objective is not None
+    }
+    if cost is None or not costs:
+        return said
+    best = min(costs, key=costs.__getitem__)
+    if (saved := costs[best] - cost) < -1e-6 * cost:
+        said.append(f"This plan is not the best: the {best} design costs less.")
+    elif cost:
+        others = [f"{name} {max(0.0, own / cost - 1):.2%}" for name, own in costs.items()]
+        said.append(
+            f"Planning both directions ahead saves {max(0.0, saved):{money_format(cost)}} over the "
+            f"best simpler design, the {best} one. They cost more by: {listed(others)}."
+        )
+    return said
+
+
+def cost_terms(costs: LifecycleCosts) -> dict[str, list[float]]:
+    """Those that are not zero throughout, with the saving negative."""
+    terms = {name.replace("_", " "): [*values] for name, values in asdict(costs).items()}
+    terms["saving"] = [-saving for saving in costs.saving]
+    return {name: values for name, values in terms.items() if any(values)}
+
+
+def period_table(account: Account, costs: LifecycleCosts) -> Table:
+    now, before = account.is_open, account.was_open
+    columns, volumes = [Column("period")], account.loads.sum(axis=2).tolist()
+    rows: list[list[Cell]] = [[label] for label in account.labels]
+    for d, name in enumerate(DIRECTIONS):
+        columns += [Column(title, ",d", name) for title in ("sites", "opened", "closed")]
+        columns.append(Column("volume", ",.1f", name))
+        for t, row in enumerate(rows):
+            sites = now[t, d], now[t, d] & ~before[t, d], before[t, d] & ~now[t, d]
+            row += [*(int(own.sum()) for own in sites), volumes[t][d]]
+    columns.append(Column("discounted cost", money_format(costs.total)))
+    rows = [[*row, cost] for row, cost in zip(rows, costs.by_period, strict=True)]
+    return Table("periods", "Periods", columns, rows)
+
+
+def cost_table(account: Account, costs: LifecycleCosts) -> Table:
+    terms = cost_terms(costs) | {"total": [*costs.by_period]}
+    style = ",.0f" if costs.total > 1e5 else money_format(costs.total)
+    rows: list[list[Cell]] = [[*row] for row in zip(account.labels, *terms.values(), strict=True)]
+    rows.append(["all", *map(fsum, terms.values())])
+    columns = [Column("period"), *(Column(name, style) for name in terms)]
+    return Table("costs", "Discounted costs by period", columns, rows)
+
+
+def timeline_table(account: Account) -> Table:
+    labels, sites = account.labels, account.study.problem.sites
+    rows: list[list[Cell]] = [
+        [sites[j], DIRECTIONS[d], labels[start], labels[stop - 1], stop - start]
+        for j, d, start, stop in account.spells
+    ]
+    columns = [*map(Column, ("site", "direction", "first period", "last period"))]
+    return Table("timeline", "When each site is open", [*columns, Column("periods", ",d")], rows)
+
+
+def site_table(account: Account) -> Table:
+    columns = [Column("period", "d"), Column("site"), Column("direction"), Column("load", ",.1f")]
+    if any(own is not None for own in account.study.problem.capacity):
+        columns.append(Column("capacity", ",.1f"))
+    rows = [[record[own.title] for own in columns] for record in account.site_records()]
+    return Table("sites", "Loads of the open sites", columns, rows)
+
+
+def flow_table(account: Account) -> Table:
+    return Table("assignments", "", [*map(Column, FLOW_COLUMNS)], [*account.flow_rows()])
+
+
+def design_table(answer: Answer, account: Account) -> Table:
+    cost = answer.objective or 0.0
+    rows: list[list[Cell]] = [
+        ["planned ahead", "both directions, whole life", answer.status, cost, None]
+    ]
+    for name, (status, objective, _) in account.rivals.items():
+        above = 100 * (objective / cost - 1) if cost and objective is not None else None
+        rows.append([name, RULES[name], status, objective, above])
+    columns = [*map(Column, ("design", "rule", "status")), Column("cost", money_format(cost))]
+    note = "A simpler design is called optimal if each step of its rule was solved to optimality."
+    shown = rows if account.rivals else []
+    return Table(
+        "designs", "What planning ahead is worth", [*columns, Column("more, %", ".2f")], shown, note
+    )
