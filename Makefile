@@ -7,7 +7,7 @@ LOWEST := out/lowest
 TESTS ?= --numprocesses 2 --dist loadfile
 
 .PHONY: quick test lint pytest docs browser lowest regression timings results baseline \
-	performance constrained
+	performance constrained lifecycle lifecycle-study
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -57,6 +57,12 @@ performance: .venv/installed
 
 constrained: .venv/installed
 	$(BIN)/python scripts/constrained.py $(if $(FILES),--files $(FILES))
+
+lifecycle: .venv/installed
+	$(BIN)/python scripts/lifecycle_speed.py
+
+lifecycle-study: .venv/installed
+	$(BIN)/python scripts/lifecycle_study.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

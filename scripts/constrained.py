@@ -146,7 +146,7 @@ def split(folder: Path) -> list[Table]:
     known = {case.instance.name for case in cases}
     others = public(folder, "single-source", lambda f, n: group(f, n) * (f == "avella_boccia"))
     cases += [replace(c, constraints=Constraints()) for c in others if c.instance.name not in known]
-    return against_highs("Split volumes", bench("split", cases, [OURS, HIGHS], time_limit=LIMIT))
+    return against_highs("Split volumes", bench("split", cases, [OURS, HIGHS], time_limit=30))
 
 
 def single_source(folder: Path) -> list[Table]:

@@ -17,7 +17,7 @@ import clscbench
 from clscbench.files import write_file
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.known_values import shipped
-from clscbench.models.plan_text import plan_from_text
+from clscbench.instances.lifecycle.study import LifecycleCase
 from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.solvers.built_in import BUILT_IN
 from clscbench.suites.built_in import GRADED
@@ -26,7 +26,7 @@ SHIPPED = Path(clscbench.__file__).parent / "instances" / "data" / "records.csv"
 COLUMNS = ["key", "case", "status", "value", "lower_bound", "plan_by", "bound_by", "plan"]
 
 
-def record_of(suite: str, case: LocationCase, runs: pd.DataFrame) -> dict[str, Any]:
+def record_of(suite: str, case: LocationCase | LifecycleCase, runs: pd.DataFrame) -> dict[str, Any]:
     old = shipped("records").get(case.key, {"value": "inf", "lower_bound": "0"})
     record: dict[str, Any] = old | {name: float(old[name]) for name in ("value", "lower_bound")}
     for run in runs[(runs["case_key"] == case.key) & (runs["status"] != "invalid")].to_dict(
@@ -35,11 +35,11 @@ def record_of(suite: str, case: LocationCase, runs: pd.DataFrame) -> dict[str, A
         finder = f"{run['solver_name']} in {run['time_limit']:g} s"
         if run["objective"] < record["value"]:
             text = run["plan"] or f"{run['forward_sites']} / {run['reverse_sites']}"
-            cost = clscbench.check(case.problem(), plan_from_text(text)).total
+            cost = case.problem().checked(case.plan_from(text))[1].total
             record |= {"value": cost, "plan": text, "plan_by": finder}
         if run["solver_name"] in BUILT_IN and run["lower_bound"] > record["lower_bound"]:
             record |= {"lower_bound": run["lower_bound"], "bound_by": finder}
-    value, name = record["value"], f"{suite} {case.instance.name} {case.model}"
+    value, name = record["value"], f"{suite} {case.instance.name} {case.columns()['model']}"
     if record["lower_bound"] > value * (1 + PROOF_TOLERANCE):
         raise SystemExit(f"{name}: the bound of {record['bound_by']} is above a plan's cost")
     status = "proven" if record["lower_bound"] >= value * (1 - PROOF_TOLERANCE) else "best known"

@@ -42,7 +42,9 @@ OUR_CLASSES = {
     for path in (ROOT / "clscbench").rglob("*.py")
     for name in re.findall(r"^class (\w+)", path.read_text("utf-8"), re.M)
 }
-NOT_EXPORTED = {"Problem.formulation": {"Formulation"}}  # for the MIP adapters alone
+NOT_EXPORTED = {
+    f"{own}Problem.formulation": {"Formulation"} for own in ("", "Lifecycle")
+}  # for MIP adapters
 
 
 def is_ours(value):

@@ -111,7 +111,7 @@ def site_curve(
     instance
         An `Instance`, or anything that `load` takes.
     counts
-        The values of Σ_j XF_j, such as `range(1, 13)`, or "1:12" for the same.
+        The values of Σ_j XF_j, such as `range(1, 13)`, or "1:12" for the same. (1, 12) is two.
     model, alpha, beta, gamma, saving, reach, lost_return_cost, sequential, solver, seed, isolated
         As for `solve`.
     constraints

@@ -1,12 +1,14 @@
 """One solver's go at one problem of any kind, outside a benchmark."""
 
+from dataclasses import replace
+
 from clscbench.models.answer import INTERRUPTED, Answer
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 from clscbench.models.recorder import Recorder
 from clscbench.models.sequential import design_of
 from clscbench.solvers.abilities import handled_by, refuse_other_signature
-from clscbench.solvers.built_in import BUILT_IN
+from clscbench.solvers.built_in import BUILT_IN, is_plug_in
 from clscbench.solvers.compiled import compile_for
 from clscbench.solvers.execution import Attempt
 from clscbench.solvers.loading import load_solver
@@ -23,6 +25,22 @@ def attempt(
     *,
     isolated: bool,
     sequential: bool = False,
+) -> Answer:
+    answer = _attempt(problem, name, solver, time_limit, seed, isolated, sequential)
+    is_trusted = isinstance(solver, str) and not (is_plug_in(solver) or solver.startswith("exec"))
+    if answer.status == "infeasible" and not (is_trusted or problem.plain_infeasibility()):
+        return replace(answer, reason=f"so {label_of(solver)} claims, unchecked: {answer.reason}")
+    return answer
+
+
+def _attempt(
+    problem: Problem | LifecycleProblem,
+    name: str,
+    solver: SolverName,
+    time_limit: float | None,
+    seed: int,
+    isolated: bool,
+    sequential: bool,
 ) -> Answer:
     design = design_of(problem.model, sequential)
     if isolated and not _is_compiled(solver):

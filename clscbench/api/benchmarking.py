@@ -60,7 +60,8 @@ def bench(
     Parameters
     ----------
     instances
-        Suites, suite files, instance names, files, folders or loaded instances.
+        Suites, suite files, instance names, files, folders, loaded instances, lifecycle studies,
+        or cases of a kind of your own.
     solvers
         Names as for `--solver`, or functions; or a dict of them by label.
     out

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +18,13 @@ from clscbench.instances.loading import as_instance
 from clscbench.instances.unused import unused_data
 from clscbench.models.answer import Answer
 from clscbench.models.collection import checked_share
-from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
+from clscbench.models.constraints import (
+    NO_CONSTRAINTS,
+    SITE_LISTS,
+    Constraints,
+    laid_over,
+    without_returns,
+)
 from clscbench.models.instance import (
     DEFAULT_ALPHA,
     DEFAULT_BETA,
@@ -229,9 +236,19 @@ def _question(
     return Question(
         instance.name,
         parameters=parameters,
-        constraints=constraints or NO_CONSTRAINTS,
+        constraints=laid_over(constraints or NO_CONSTRAINTS, _own_constraints(instance, model)),
         notes=instance.notes,
         warnings=instance.warnings,
         unused=tuple(unused_data(instance, model, constraints)),
         origin=instance.origin,
     )
+
+
+def _own_constraints(instance: Instance, model: str) -> Constraints:
+    """Those that the data bring along, with sites by name."""
+    own = without_returns(instance.constraints) if model == "ufl" else instance.constraints
+    names: dict[str, Any] = {
+        key: [instance.sites[j] if isinstance(j, int) else j for j in getattr(own, key)]
+        for key in SITE_LISTS
+    }
+    return replace(own, **names)

@@ -33,7 +33,7 @@ def history(
     repo: Repo = None,
     **groups: dict[str, Any],
 ) -> None:
-    """Run your solver as it was at each commit, and plot its gap and time."""
+    """Plot your solver's gap and time at each commit."""
     with resumable():
         settings: dict[str, Any] = bench_flags.keywords(**groups) | {
             "out": out,
@@ -58,7 +58,7 @@ def bisect(
     show_all: bench_flags.ShowAll = False,
     **groups: dict[str, Any],
 ) -> None:
-    """Find the first commit at which your solver got worse. The last line names it."""
+    """Find the commit at which your solver got worse. The last line names it."""
     with resumable():
         from clscbench.benchmarks.view import share_from
         from clscbench.reports.comparison import shortened

@@ -29,7 +29,7 @@ def compare(
     markdown: Annotated[bool, Option("--markdown", help="Print Markdown.")] = False,
     junit: Annotated[bool, Option("--junit", help="Print JUnit XML.")] = False,
 ) -> None:
-    """Exit with 1, and say why, if NEW is worse than BASELINE in any way."""
+    """Judge NEW against BASELINE. Exit with 1, and say why, if it is worse in any way."""
     from clscbench.benchmarks.view import share_from
     from clscbench.reports import comparison as told
 

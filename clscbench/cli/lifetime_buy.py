@@ -36,7 +36,7 @@ def lifetime_buy(
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
 ) -> None:
-    """How many repair parts to buy at the last chance, and when to stop repairing."""
+    """Plan a last buy of repair parts. It says how many, and when to stop repairing."""
     from clscbench.api import lifetime
     from clscbench.reports.lifetime_result import refuse_earlier_answer
 

@@ -23,7 +23,7 @@ from clscbench.models.instance import (
     too_far,
 )
 from clscbench.models.plan import Plan
-from clscbench.models.plan_text import numbers_text, plan_text
+from clscbench.models.plan_text import numbers_text, plan_from_text, plan_text
 from clscbench.models.problem import Problem, needs_of
 from clscbench.models.run import Design
 from clscbench.models.sequential import design_of
@@ -150,6 +150,9 @@ class LocationCase(Case):
 
     def plan_text(self, plan: Plan) -> str:
         return plan_text(plan)
+
+    def plan_from(self, text: str) -> Plan:
+        return plan_from_text(text)
 
     def plan_columns(self, plan: Plan) -> dict[str, str]:
         return {

@@ -169,7 +169,14 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
 
 
 def as_instance(source: "Instance | Source") -> Instance:
-    return source if isinstance(source, Instance) else load(source)
+    if isinstance(source, Instance):
+        return source
+    if not hasattr(source, "columns"):
+        wanted = (
+            "a name, a path, a DataFrame of places or an Instance (which can hold your own matrix)"
+        )
+        require("the instance", source, str | os.PathLike, wanted)
+    return load(source)
 
 
 def is_built_in(name: str) -> bool:

@@ -79,6 +79,13 @@ def warn_of_capacity_period(table: InputTable, role: Role, title: str, demand_ti
             f"{table.source}: {title!r} and {demand_title!r} cover different periods. To put the "
             f"capacity in the demand's period, add --{role.name}-scale {factor:.12g}."
         )
+    units = [re.search(r"[(\[]([^\d()\[\]]+)[)\]]", own) for own in (title, demand_title)]
+    named = {words(unit[1]).removesuffix("s") for unit in units if unit}
+    if len(named) > 1 and not (handled or demanded or _stated(_MULTIPLES, title)):
+        table.warnings.append(
+            f"{table.source}: {title!r} and {demand_title!r} seem to be in different units, and "
+            f"were compared as they stand. To convert the capacity, add --{role.name}-scale FACTOR."
+        )
 
 
 def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Floats, str]:

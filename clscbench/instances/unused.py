@@ -5,15 +5,25 @@ from clscbench.models.instance import Instance, in_force
 
 
 def unused_data(instance: Instance, model: str, constraints: Constraints | None) -> list[str]:
+    warnings = []
+    if model == "ufl" and instance.constraints.open_reverse:
+        warnings.append(f"{instance.name}: ufl has no returns, so no reverse site is forced open.")
     has_capacity = instance.capacity is not None or instance.reverse_capacity is not None
     if not (has_capacity or instance.capacity_fault or instance.layout):
-        return []
-    limits, warnings = in_force(instance, model, constraints), []
-    if limits.capacitated is None and limits.capacity is None and _may_bind(instance, model):
+        return warnings
+    limits = in_force(instance, model, constraints)
+    if limits.capacitated is None and (ignored := _ignored(instance, model, limits)):
         warnings.append(
-            f"{instance.name}: its capacities are ignored, so the answer may overload a site and "
+            f"{instance.name}: its {ignored} are ignored, so the answer may overload a site and "
             "cost less than the capacitated optimum. To use them, add --capacitated."
         )
+    if limits.capacitated and not instance.layout:
+        for role in ("capacity", "reverse-capacity")[: 1 if model == "ufl" else 2]:
+            if getattr(limits, role.replace("-", "_")) is None:
+                warnings.append(
+                    f"{instance.name} has no {role} column, so that direction has no limit. If it "
+                    f"has one, name it with --column {role}=HEADER."
+                )
     if instance.layout == "tsplib" and not (limits.n_forward or instance.fixed_cost.any()):
         warnings.append(
             f"{instance.name} has no fixed costs, so opening every site is free and best. Give "
@@ -22,8 +32,11 @@ def unused_data(instance: Instance, model: str, constraints: Constraints | None)
     return warnings
 
 
-def _may_bind(instance: Instance, model: str) -> bool:
-    if instance.capacity_fault or (instance.reverse_capacity is not None and model != "ufl"):
-        return True
+def _ignored(instance: Instance, model: str, limits: Constraints) -> str:
+    """The capacities that might bind, and that the user has not replaced."""
     demand = instance.demand if instance.true_demand is None else instance.true_demand
-    return instance.capacity is not None and bool(instance.capacity.min() < demand.sum())
+    may_bind = instance.capacity is not None and instance.capacity.min() < demand.sum()
+    if limits.capacity is None and (may_bind or instance.capacity_fault):
+        return "capacities"
+    has_reverse = instance.reverse_capacity is not None and model != "ufl"
+    return "reverse capacities" if has_reverse and limits.reverse_capacity is None else ""

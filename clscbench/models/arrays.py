@@ -31,6 +31,8 @@ def read_only(array: Floats) -> Floats:
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
+    if type(values).__name__ == "MaskedArray" and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries. Fill them in; infinity forbids a link.")
     try:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:

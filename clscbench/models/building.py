@@ -23,6 +23,7 @@ from clscbench.models.constraints import (
     flag_of,
     given,
 )
+from clscbench.models.labels import aligned, labels_of
 from clscbench.models.site_names import site_numbers
 from clscbench.models.validation import as_names, model_name, refuse_stranded
 
@@ -47,6 +48,15 @@ def problem_fields(
 ) -> dict[str, Any]:
     """`too_far` marks the links past the maximum distance, where `cost` is no distance."""
     model = model_name(model)
+    customers, sites = (
+        None if own is None else as_names(kind, own)
+        for kind, own in (("customers", customers), ("sites", sites))
+    )
+    rows, columns = customers or labels_of(cost, 0), sites or labels_of(cost, 1)
+    cost, gamma = aligned(cost, rows, columns), aligned(gamma, rows, columns)
+    demand, alpha = aligned(demand, rows), aligned(alpha, rows)
+    fixed_cost, beta = aligned(fixed_cost, columns), aligned(beta, columns)
+    reverse_fixed_cost, saving = aligned(reverse_fixed_cost, columns), aligned(saving, columns)
     unit = as_floats("cost", cost)
     if unit.ndim != 2:
         raise InputError(f"cost must be a customers × sites matrix, not shape {unit.shape}")
@@ -114,7 +124,7 @@ def constraint_fields(
 
 
 def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    listed = tuple(map(str, range(count))) if names is None else as_names(kind, names)
+    listed = tuple(map(str, range(count))) if names is None else tuple(names)
     if len(listed) != count:
         raise InputError(f"{len(listed)} names were given for {count} {kind}")
     return listed

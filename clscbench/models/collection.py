@@ -46,7 +46,8 @@ class Choices(NamedTuple):
         order = self.extra_cost.argsort(kind="stable")
         cheaper = np.empty_like(self.collectable)
         cheaper[order] = self.collectable[order].cumsum() - self.collectable[order]
-        return np.maximum(self.collected(0), (wanted - cheaper).clip(0, self.collectable))
+        needed: Floats = (wanted - cheaper).clip(0, self.collectable)
+        return np.where(self.extra_cost < 0, self.collectable, needed)
 
     def share(self, collected: Floats) -> float:
         total = self.certain + float(collected.sum())

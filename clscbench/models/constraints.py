@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from clscbench.errors import InputError, require
 from clscbench.models.arrays import MAX_PLACES, as_floats, non_negative
+from clscbench.models.labels import labels_of
 from clscbench.models.site_names import site_list
 
 COUNTS, FORCED_SITES, MAX_DISTANCE = "counts", "forced-sites", "max-distance"
@@ -164,6 +165,8 @@ def _count(end: object, otherwise: int) -> int:
 def _capacity(name: str, capacity: Any) -> float | tuple[float, ...] | None:
     if capacity is None:
         return None
+    if labels_of(capacity):
+        raise InputError(f"give {name} as a list in the order of the sites, without labels")
     values = as_floats(name, capacity)
     if values.ndim > 1 or not values.size or isinstance(capacity, bool):
         raise InputError(f"{name} must be one number, or one for each site")

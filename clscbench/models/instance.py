@@ -10,21 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clscbench.errors import InputError, require
-from clscbench.models.arrays import Floats, Ints, check_size, read_only
+from clscbench.models.arrays import Floats, Ints, as_floats, check_size, read_only
 from clscbench.models.building import problem_fields
 from clscbench.models.collection import chance, checked_cost, checked_reach
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
 from clscbench.models.geography import Geography
+from clscbench.models.labels import aligned
 from clscbench.models.problem import Problem
 from clscbench.models.reach import Losses
-from clscbench.models.validation import model_name
+from clscbench.models.validation import as_names, model_name
 
 DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
+_AXES = {
+    "unit_cost": (0, 1),
+    **dict.fromkeys(("demand", "return_rate", "true_demand"), (0,)),
+    **dict.fromkeys(("fixed_cost", "reverse_fixed_cost", "saving"), (1,)),
+    **dict.fromkeys(("capacity", "reverse_capacity"), (1,)),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Customers, candidate sites and their costs. Get one from `clscbench.load`.
+    """Customers, candidate sites and their costs. Get one from `clscbench.load`, or build it.
 
     Attributes
     ----------
@@ -71,7 +78,7 @@ class Instance:
     true_demand
         The demands that count against a capacity, where `demand` is 1.
     cost_per_distance
-        `unit_cost` over the distance.
+        `unit_cost` over the distance. Distances are worked out from the two, so change both.
     constraints
         Those that the data bring along, such as a pmed file's number of sites.
     origin
@@ -102,6 +109,20 @@ class Instance:
     cost_per_distance: float = 1.0
     constraints: Constraints = NO_CONSTRAINTS
     origin: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        own = vars(self)
+        places = own["customers"], own["sites"] = [
+            as_names(k, own[k]) for k in ("customers", "sites")
+        ]
+        for name, axes in _AXES.items():
+            if own[name] is not None:
+                own[name] = as_floats(name, aligned(own[name], *(places[k] for k in axes)))
+        require("constraints", self.constraints, Constraints, "a Constraints object")
+        require("geography", self.geography, Geography | None, "a Geography")
+        points = self.geography and [len(self.geography.customers), len(self.geography.sites)]
+        if points and points != [*map(len, places)]:
+            raise InputError("the geography must have a point for each customer and each site")
 
     def problem(
         self,
@@ -150,6 +171,7 @@ class Instance:
         check_size(len(self.customers), len(self.sites), self.name)
         if alpha is None:
             alpha = DEFAULT_ALPHA if self.return_rate is None else self.return_rate
+        alpha = aligned(alpha, self.customers)
         if saving is None and model == "cl":
             saving = self.saving
         limits = in_force(self, model, constraints)
@@ -228,7 +250,7 @@ def losses_of(
     distance = distances_of(instance, "--reach") if reach < np.inf else instance.unit_cost
     returns = certain.returns
     if instance.true_demand is not None:
-        alpha = instance.return_rate if alpha is None else alpha
+        alpha = instance.return_rate if alpha is None else aligned(alpha, instance.customers)
         returns = instance.true_demand * np.asarray(
             DEFAULT_ALPHA if alpha is None else alpha, float
         )

@@ -16,7 +16,7 @@ from clscbench.models.kinds import Priced
 from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.wording import percent
 
-# Times what the first network would spend on a unit: for the curve, and then until the share is met.
+# Times what the first network spends on a unit: for the curve, and then until the share is met.
 CURVE_PRICES = (0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 8, 16)
 FURTHER_PRICES = tuple(16 * 4**k for k in range(1, 16))
 MOST_REFINEMENTS = 20

@@ -152,7 +152,9 @@ class Problem(AnyProblem):
         sites: Sequence[str] | None = None,
         constraints: Constraints | None = None,
     ) -> Problem:
-        """Build a problem from unit costs.
+        """Build a problem from unit costs. Unlike elsewhere, the defaults are UFL and α = β = 1.
+
+        A Series or DataFrame goes by its labels where those are the names in another order.
 
         Parameters
         ----------

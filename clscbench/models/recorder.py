@@ -59,8 +59,10 @@ class Recorder:
             if self._costs is None or costs.total < self._costs.total:
                 self._plan, self._costs, improved = plan, costs, True
         if lower_bound is not None and lower_bound != -math.inf:
-            if not math.isfinite(lower_bound):
-                raise FalseBoundError(f"the lower bound is {lower_bound}")
+            if isinstance(lower_bound, str) or not math.isfinite(lower_bound):
+                raise FalseBoundError(
+                    f"the lower bound is {lower_bound!s:.40}, which is no finite number"
+                )
             if self._lower_bound is None or lower_bound > self._lower_bound:
                 self._lower_bound, improved = max(0.0, float(lower_bound)), True
         if improved:

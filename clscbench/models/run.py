@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Any
+from numbers import Integral
+from typing import Any, SupportsFloat
 
 import numpy as np
 
-from clscbench.errors import require
+from clscbench.errors import InputError, require
 from clscbench.models.kinds import AnyProblem
 from clscbench.models.recorder import OnProgress, Recorder
 
@@ -39,7 +40,7 @@ class Run:
     Raises
     ------
     InputError
-        If `problem` is no problem.
+        If an argument is of the wrong type.
     """
 
     def __init__(
@@ -52,6 +53,10 @@ class Run:
         recorder: Recorder | None = None,
     ) -> None:
         require("problem", problem, AnyProblem, "a Problem")
+        require("time_limit", time_limit, float | SupportsFloat | None, "a number")
+        require("seed", seed, Integral, "a whole number")
+        if not (on_progress is None or callable(on_progress)):
+            raise InputError("on_progress must be a function")
         self.problem: Any = problem
         self.time_limit = time_limit
         self.seed = seed

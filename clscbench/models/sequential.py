@@ -46,7 +46,8 @@ def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
     second = _stage(solver, _one_way(problem, follower, candidates), run, recorder, 1, adopt)
     if second.status == "infeasible" and (problem.model == "cl" or first.status == "optimal"):
         given = "" if problem.model == "cl" else f"once the best {leader.name} sites are chosen, "
-        recorder.report_infeasible(given + _in_terms_of(follower, second.reason))
+        hope = given and "; an integrated design may still be feasible"
+        recorder.report_infeasible(given + _in_terms_of(follower, second.reason) + hope)
     if second.plan and first.lower_bound is not None and second.lower_bound is not None:
         joint = {*first.plan.forward} & {candidates[j] for j in second.plan.forward}
         saving = problem.saving[sorted(joint)].sum()

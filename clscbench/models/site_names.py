@@ -29,6 +29,7 @@ def site_numbers(names: Sequence[str], sites: Iterable[str | int], owner: str) -
 
 
 def _named(names: Sequence[str], name: str, owner: str) -> int:
+    names = [*map(str, names)]
     if name in names:
         return names.index(name)
     wanted, folded = _folded(name), [*map(_folded, names)]
@@ -42,6 +43,8 @@ def _named(names: Sequence[str], name: str, owner: str) -> int:
     towns = {site.partition(",")[0]: j for j, site in enumerate(folded)}
     close = get_close_matches(wanted.partition(",")[0], towns, n=1)
     hint = f"Did you mean {names[towns[close[0]]]!r}?" if close else f"The first is {names[0]!r}."
+    if "," in name and all(own.strip() in towns for own in wanted.split(",")):
+        hint = "Name each site apart."
     raise InputError(f"{owner}: unknown site {name!r}. {hint}")
 
 

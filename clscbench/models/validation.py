@@ -51,9 +51,9 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def as_names(kind: str, names: Any) -> tuple[str, ...]:
-    if isinstance(names, str) or not isinstance(names, Iterable):
+    if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise InputError(f"{kind} must be a list of names, not {type(names).__name__}")
-    return tuple(names)
+    return tuple(names.tolist() if hasattr(names, "tolist") else names)  # JSON takes no np.int64
 
 
 def refuse_stranded(cost: Floats, customers: Sequence[str]) -> None:

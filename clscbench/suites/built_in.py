@@ -9,6 +9,7 @@ from clscbench.dissertation.experiment import appendix_cases, sweep_cases
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS, city_instance
 from clscbench.instances.generators import generate
+from clscbench.instances.lifecycle.study import LifecycleCase
 from clscbench.models.case import Case
 from clscbench.models.constraints import Constraints
 from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
@@ -78,7 +79,7 @@ def _seeds(name: str) -> tuple[str, str, str]:
     return f"{name}-seed1", f"{name}-seed2", f"{name}-seed3"
 
 
-GRADED: dict[str, Callable[[], Sequence[Case]]] = {
+GRADED: dict[str, Callable[[], Sequence[LocationCase | LifecycleCase]]] = {
     "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
     "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
     "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),

@@ -16,7 +16,7 @@ from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.known_optima import SOLUTION_SUFFIXES
 from clscbench.instances.lifecycle.reading import StudySource, read_study
 from clscbench.instances.lifecycle.study import LifecycleCase
-from clscbench.instances.loading import is_built_in, load
+from clscbench.instances.loading import as_instance, is_built_in, load
 from clscbench.models.case import Case
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
 from clscbench.models.instance import Instance
@@ -126,6 +126,8 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     if isinstance(target, Instance):
         return grid.cases_of(target)
     if not isinstance(target, str | os.PathLike):
+        if not hasattr(target, "columns"):
+            return grid.cases_of(as_instance(target))
         return grid.cases_of(load(target, **grid.table_options))
     if isinstance(target, str) and target.lower() in SUITES:
         return grid.narrowed(target.lower())

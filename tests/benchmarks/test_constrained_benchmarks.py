@@ -113,7 +113,7 @@ def test_every_graded_case_has_a_record_whose_plan_costs_what_it_says():
     for name, suite in GRADED.items():
         for case in suite():
             row, known = shipped("records")[case.key], case.known()
-            cost = clscbench.check(case.problem(), plan_from_text(row["plan"])).total
+            cost = case.problem().checked(case.plan_from(row["plan"]))[1].total
             assert cost == pytest.approx(known.value, 1e-9)
             assert known.proven == np.isclose(known.lower_bound, cost, 1e-6, 0)
             assert known.lower_bound <= known.value

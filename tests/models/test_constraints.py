@@ -144,4 +144,4 @@ def test_a_sequential_design_can_fail_where_an_integrated_one_does_not():
     problem = replace(line("fd", reverse_capacity=40), forward_fixed=[1e4] * 3)
     assert clscbench.solve(problem, solver="highs-direct").status == "optimal"
     result = clscbench.solve(problem, sequential=True, solver="highs-direct")
-    assert result.reason.endswith("chosen, there is 40 of reverse capacity for 100 of returns")
+    assert "chosen, there is 40 of reverse capacity for 100 of returns; an integ" in result.reason

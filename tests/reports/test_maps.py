@@ -13,3 +13,19 @@ def test_cities_lie_on_land(name):
     countries = panel.collections[0].get_paths()
     on_land = np.any([path.contains_points(geography.sites) for path in countries], axis=0)
     assert on_land.mean() > 0.9  # the coasts are simplified
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(-104.99, 39.74), (-95.93, 41.26), (-97.34, 37.69)],
+        [(8.68, 50.11), (11.58, 48.14), (9.18, 48.78)],
+    ],
+)
+def test_a_view_far_inland_has_no_sea(points):
+    panel = Figure().subplots()
+    Map(panel, clscbench.Geography(points, points))
+    sides = (np.linspace(*limits, 15) for limits in (panel.get_xlim(), panel.get_ylim()))
+    grid = np.reshape(np.meshgrid(*sides), (2, -1)).T
+    countries = panel.collections[0].get_paths()
+    assert np.any([path.contains_points(grid) for path in countries], axis=0).mean() > 0.99

@@ -90,7 +90,8 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
             comparison.add(*paired.changed_at_the_limit(str(solver), own[own["clocked_old"]]))
             comparison.add(*paired.changed_work(str(solver), own[~own["clocked_old"]]))
         if times_count:
-            compare_times(str(solver), own[~own["clocked_old"]], comparison)
+            is_timed = ~own["clocked_old"] & (own["status_old"] != "infeasible")
+            compare_times(str(solver), own[is_timed], comparison)
     return comparison
 
 

@@ -74,7 +74,9 @@ class _Search:
             self.improver.start_from(covering.best_state)
             self.improver.improve()
         elif is_finished:
-            self.run.report_infeasible("no allowed choice of sites has a link to every customer")
+            self.run.report_infeasible(
+                "no choice of sites within the counts has every customer in reach"
+            )
 
     def _optimise(self) -> None:
         """Search to the end or the time limit, unless the costs turn out to need a finer scale."""

@@ -33,7 +33,7 @@ class Relaxation(NodeInHand):
         tighten(self.node, self._lives, self._ascent, self._pulls, self._paths, best, cutoff)
 
     def forget_closed_sites(self) -> None:
-        may_open = (self.node.allowed > 1).reshape(-1, self._lives.sites.periods).any(axis=1)
+        may_open = self.node.allowed.reshape(-1, self._lives.sites.periods).max(axis=1) > 1
         if 0 < 2 * np.count_nonzero(may_open) < self._rows.site.shape[1]:
             self._rows = only_sites(self._rows, may_open)
 

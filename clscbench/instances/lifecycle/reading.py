@@ -18,6 +18,7 @@ from clscbench.models.building import DEFAULT_SAVING_SHARE, constraint_fields
 from clscbench.models.collection import checked_reach, checked_share
 from clscbench.models.constraints import SITE_LISTS, Constraints
 from clscbench.models.instance import DEFAULT_BETA, Instance, distances_of, in_force, too_far
+from clscbench.models.labels import labels_of
 from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
 from clscbench.models.lifecycle.validation import check_study_size
 from clscbench.models.site_names import site_numbers
@@ -90,6 +91,8 @@ def read_study(source: StudySource, **overrides: Any) -> Study:
 def _plain(value: Any) -> Any:
     """As TOML would give it."""
     if isinstance(value, Mapping):
+        for key in (key for key in ("demand", "processing") if labels_of(value.get(key))):
+            raise InputError(f"give {key!r} as a list in the order of the places, without labels")
         return {str(key): _plain(own) for key, own in value.items() if own is not None}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
@@ -173,7 +176,7 @@ def _problem(
         instance.sites,
         places.unit_cost if is_far is None else np.where(is_far, np.inf, places.unit_cost),
         tuple(streams),
-        np.cumprod([1.0] + [1 / (1 + rate)] * (periods - 1)),
+        np.array([1.0] + [1 / (1 + rate)] * (periods - 1)).cumprod(),
         fixed,
         saving,
         opening=amount(study, "opening", 0.0) * fixed,

@@ -15,7 +15,7 @@ from clscbench.models.case import Case, Known, digest_of
 from clscbench.models.geography import Geography
 from clscbench.models.lifecycle.problem import PERIOD_CAPACITIES, PERIOD_COUNTS, LifecycleProblem
 from clscbench.models.plan import Plan
-from clscbench.models.plan_text import plan_text
+from clscbench.models.plan_text import plan_from_text, plan_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Study:
 
 def _rounded(values: np.ndarray) -> np.ndarray:
     bits: np.ndarray = np.ascontiguousarray(values, "<f8").view("<u8")
-    return (bits + np.uint64(1 << 15)) >> np.uint64(16)
+    return np.asarray((bits + np.uint64(1 << 15)) >> np.uint64(16))
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,9 @@ class LifecycleCase(Case):
 
     def plan_text(self, plan: Sequence[Plan]) -> str:
         return " | ".join(map(plan_text, plan))
+
+    def plan_from(self, text: str) -> list[Plan]:
+        return [*map(plan_from_text, text.split("|"))]
 
     def known(self) -> Known | None:
         return known_value(self.key)

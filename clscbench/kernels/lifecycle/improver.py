@@ -51,7 +51,7 @@ class Improver:
     def finer(self) -> "Improver | None":
         """One that goes on from the best plan, if that needs a finer scale."""
         costs = self.costs.finer(self.best)
-        return costs and Improver(costs, self.best_state, self.run, self._rng)
+        return Improver(costs, self.best_state, self.run, self._rng) if costs else None
 
     def start_from(self, states: Ints) -> None:
         become(self.net, states)
@@ -89,7 +89,7 @@ class Improver:
             for near, far in ((rng.integers(t + 1), 0), (rng.integers(t, periods) + 1, periods))
         )
         line = self.net.rank[site].argmin()
-        reach = min(len(paths), 3 + 2 * len(paths) // np.count_nonzero(paths[:, t]))
+        reach = min(len(paths), 3 + 2 * len(paths) // int(np.count_nonzero(paths[:, t])))
         other, kind = self.costs.rows.site[line, rng.integers(reach)], rng.random()
         if kind < 0.85:
             paths[other, start:stop] |= paths[site, start:stop]

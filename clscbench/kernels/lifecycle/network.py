@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel, new_record
+from clscbench.kernels.jit import Integer, inline_kernel, inner_kernel, kernel, new_record
 from clscbench.kernels.lifecycle.costs import Costs, Rows, Sites, link_cost
 from clscbench.kernels.lifecycle.paths import path_cost
 from clscbench.models.arrays import Ints
@@ -88,12 +88,14 @@ def cost_at(rows: Rows, row: int, rank: int) -> int:
 
 
 @inner_kernel
-def credit(worth: Ints, rows: Rows, row: int, ranks: int, floor: int, paid: int, sign: int) -> None:
-    """Give each of the row's nearest sites what it saves on `paid`, at a cost of `floor` or more."""
+def credit(
+    worth: Ints, rows: Rows, row: int, ranks: int, floor: Integer, paid: int, sign: Integer
+) -> None:
+    """Give each of the row's nearest sites what it saves on `paid`, down to `floor`."""
     site, unit = rows.site[rows.line[row]], rows.unit[rows.line[row]]
     weight, ceiling = rows.weight[row], float(rows.ceiling)
     for rank in range(ranks):
-        worth[site[rank]] += sign * (paid - max(floor, int(min(weight * unit[rank], ceiling))))
+        worth[site[rank]] += sign * (paid - max(int(floor), int(min(weight * unit[rank], ceiling))))
 
 
 @inner_kernel
@@ -110,7 +112,7 @@ def _find_nearest(net: Network, cell: int, row: int) -> None:
 
 
 @inner_kernel
-def _count(net: Network, cell: int, row: int, sign: int) -> None:
+def _count(net: Network, cell: int, row: int, sign: Integer) -> None:
     """Add what the row pays, and what each site is worth to it; or take both off."""
     rows = net.rows
     site, nearest = rows.site[rows.line[row]], net.nearest[row, 0]

@@ -97,7 +97,7 @@ def open_sites(plans: Sequence[Plan], n_sites: int) -> NDArray[np.bool_]:
 
 def movements(problem: LifecycleProblem, plans: Sequence[Plan]) -> list[Movement]:
     """The cheapest flows."""
-    found = []
+    found: list[Movement] = []
     for t, plan in enumerate(plans):
         for d, sites in enumerate((plan.forward, plan.reverse)):
             streams = enumerate(problem.streams)
@@ -152,7 +152,9 @@ def _to_cheapest_sites(
             f"{problem.customers[customer[least.argmax()]]!r}"
         )
     # Returns that are not worth collecting cost the same anywhere; they go by the nearest site.
-    ties = np.where(cost == least[:, None], problem.unit_cost[np.ix_(customer, sites)], np.inf)
+    ties = np.where(
+        cost == least[:, None], problem.unit_cost[customer[:, None], list(sites)], np.inf
+    )
     site, volume = np.array(sites)[ties.argmin(axis=1)], stream.volume[t, customer]
     if stream.lost_cost is None:
         return Movement(t, k, customer, site, volume, volume)

@@ -35,8 +35,8 @@ def static(problem: LifecycleProblem, solve: Solve) -> list[Plan] | None:
         discount=np.ones(1),
         fixed=problem.fixed * discount.sum(),
         saving=problem.saving * discount.sum(),
-        must_open=problem.must_open.any(axis=0, keepdims=True),
-        may_open=problem.may_open.all(axis=0, keepdims=True),
+        must_open=problem.must_open.max(axis=0, keepdims=True),
+        may_open=problem.may_open.min(axis=0, keepdims=True),
     )
     plans = solve(at_once, 1).plan
     return plans and list(plans) * problem.n_periods

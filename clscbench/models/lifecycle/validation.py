@@ -47,7 +47,7 @@ def validated(problem: LifecycleProblem) -> dict[str, Any]:
     if not (n and m and periods):
         raise InputError("a lifecycle problem needs a customer, a site and a period")
     check_study_size(periods, math.ceil(len(problem.streams) / 2), n, m)
-    shapes = {"discount": (periods,), "saving": (m,)}
+    shapes: dict[str, tuple[int, ...]] = {"discount": (periods,), "saving": (m,)}
     for name, shape in (shapes | dict.fromkeys(("fixed", "opening", "closing"), (2, m))).items():
         fields[name] = _array(name, getattr(problem, name), shape)
     for name in ("unit_cost", *["distance"] * (problem.distance is not None)):

@@ -148,7 +148,8 @@ def _verdict(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str, target: 
             f"On {cases}, {best['solver']} {'ranks first: it ' * has_rivals}{how_often} a mean gap "
             f"of {best['mean_gap']:z.4%} and {time}."
         )
-    if best["solver"] != baseline and best["speed_up"] > 0:
+    has_plans = ranked.loc[ranked["solver"] == baseline, "objective"].notna().any()
+    if best["solver"] != baseline and best["speed_up"] > 0 and has_plans:
         speed = Column("", THREE_DIGITS).text(best["speed_up"])
         text += f" That is {speed} times the speed of {baseline}."
     return text

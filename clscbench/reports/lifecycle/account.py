@@ -78,7 +78,7 @@ class Account:
     @cached_property
     def spells(self) -> list[Spell]:
         """Sites go by when they first open."""
-        in_use = self.is_open.any(axis=1)
+        in_use = self.is_open[:, 0] | self.is_open[:, 1]
         sites = np.flatnonzero(in_use.any(axis=0)).tolist()
         spells = []
         for j in sorted(sites, key=lambda j: (in_use[:, j].argmax(), -in_use[:, j].sum())):

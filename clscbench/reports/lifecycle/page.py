@@ -41,7 +41,7 @@ def write_lifecycle(
         ]
         write_beside_page(folder, tables.flow_table(account))
     if collection := account.collection:
-        blocks = [*collection.figures(answer.objective, note), *collection.tables()]
+        blocks: list[Block] = [*collection.figures(answer.objective, note), *collection.tables()]
         sections.insert(1, Section("The mandate", blocks))
     size = f"{study.problem.n_customers:,} customers and {study.problem.n_sites:,} candidate sites."
     shown = []

@@ -56,7 +56,7 @@ class LifecycleResult(Answer):
 
     @property
     def sites(self) -> pd.DataFrame:
-        """A row for each period, open site and direction: period, site, direction, load, capacity."""
+        """A row for each period and open site: period, site, direction, load, capacity."""
         columns = ["period", "site", "direction", "load", "capacity"]
         return _frame(self._account.site_records(), columns).astype({"capacity": float})
 

@@ -5,6 +5,7 @@ from math import fsum
 
 from clscbench.models.answer import Answer
 from clscbench.models.lifecycle.checker import DIRECTIONS, LifecycleCosts
+from clscbench.models.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.reports.lifecycle.account import Account
 from clscbench.reports.network.tables import money_format, verdict
@@ -28,14 +29,14 @@ def conclusion(answer: Answer, account: Account) -> list[str]:
     if cost is None or not costs:
         return said
     best = min(costs, key=costs.__getitem__)
-    if (saved := costs[best] - cost) < -1e-6 * cost:
+    if costs[best] < cost * (1 - PROOF_TOLERANCE):
         said.append(f"This plan is not the best: the {best} design costs less.")
-    elif cost:
-        others = [f"{name} {max(0.0, own / cost - 1):.2%}" for name, own in costs.items()]
-        said.append(
-            f"Planning both directions ahead saves {max(0.0, saved):{money_format(cost)}} over the "
-            f"best simpler design, the {best} one. They cost more by: {listed(others)}."
-        )
+    else:
+        savings = [
+            f"{max(0.0, own - cost):{money_format(cost)}} on the {name} design"
+            for name, own in costs.items()
+        ]
+        said.append(f"Planning ahead saves {listed(savings)}.")
     return said
 
 

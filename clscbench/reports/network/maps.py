@@ -166,14 +166,12 @@ def _visible(outlines: list[Floats], low: Floats, high: Floats) -> list[Floats]:
             moved = outline + np.array([turn, 0])
             if (moved.max(axis=0) < low).any() or (moved.min(axis=0) > high).any():
                 continue
-            clipped = moved.clip(low - (high - low), high + (high - low))
-            outside = ((moved < low) | (moved > high)).any(axis=1)
-            deep = outside & np.roll(outside, 1) & np.roll(outside, -1)
-            clipped[deep] = clipped[deep].clip(low, high)
-            cells = np.floor(clipped / np.where(deep, 20 * grain, grain)[:, None])
-            keep = np.append(True, np.diff(cells, axis=0).any(axis=1))
-            keep[-1] = True
-            shown.append(clipped[keep])
+            sides = np.hstack([moved < low, moved > high]) @ [1, 2, 4, 8]  # of the view, as bits
+            # A point beyond the view may go if both its neighbours are beyond the same sides.
+            deep = (sides == np.roll(sides, 1)) & (sides == np.roll(sides, -1)) & (sides > 0)
+            keep = np.append(True, np.diff(np.floor(moved / grain), axis=0).any(axis=1)) & ~deep
+            keep[[0, -1]] = True
+            shown.append(moved[keep])
     return shown
 
 

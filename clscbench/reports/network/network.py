@@ -80,7 +80,7 @@ def _idle_to_nearest(
 ) -> Flows:
     """A customer without volume costs nothing anywhere, so the checker's choice is arbitrary."""
     idle = np.flatnonzero((direction.volume[flows.customer] == 0) & (flows.cost == 0))
-    links, site = np.ix_(flows.customer[idle], sites), flows.site.copy()
+    links, site = (flows.customer[idle, None], list(sites)), flows.site.copy()
     unit_cost = np.where(direction.cost[links] == 0, instance.unit_cost[links], np.inf)
     site[idle] = np.array(sites)[unit_cost.argmin(axis=1)]
     return flows._replace(site=site)

@@ -1,0 +1,95 @@
+"""Measures the figures on lifecycle studies in docs/performance.md, one part after another.
+
+    python scripts/lifecycle_speed.py [PART...]
+
+Each part replaces results/performance/lifecycle-PART.md, and its runs. Keep the machine idle.
+"""
+
+import sys
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from constrained import against_highs, by_case
+from performance import HIGHS, OURS, RESULTS, bench, table
+
+import clscbench
+from clscbench.files import write_file
+from clscbench.models.validation import CLOSED_LOOP_MODELS
+from clscbench.reports.document import Table
+from clscbench.reports.table_formats import as_markdown
+from clscbench.suites.lifecycle import generations
+
+PHONE = tomllib.loads((Path(__file__).parents[1] / "examples" / "phone.toml").read_text())
+EXISTING = {"existing_forward": ["Paris", "Warsaw", "Rome"], "existing_reverse": ["Paris"]}
+
+
+def europe() -> list[Table]:
+    kinds = {
+        "phone": PHONE,
+        "cheap-changes": generations("europe150", 6, 1, opening=0.2, closing=0.1, beta=0.25),
+        "existing": generations("europe150", 5, 1, **EXISTING),
+        "two-products": generations("europe150", 4, 2, opening=2.0),
+    }
+    studies = [
+        study | {"name": f"{name}-{model}", "model": model}
+        for name, study in kinds.items()
+        for model in CLOSED_LOOP_MODELS
+    ]
+    runs = bench("lifecycle-europe", studies, [OURS, HIGHS], time_limit=180)
+    return [*against_highs("A dozen studies on europe150", runs), by_case("Each run", runs)]
+
+
+def size() -> list[Table]:
+    towns = clscbench.load("cities-2630")
+    cheaper = replace(towns, fixed_cost=towns.fixed_cost / 20)
+    studies = [generations("us263", 20, 3, model=m, name=f"us263-{m}") for m in CLOSED_LOOP_MODELS]
+    studies.append(generations("cities-2630", 12, 1))
+    studies.append(studies[-1] | {"instance": cheaper, "name": "cities-2630-t12-cheap-sites"})
+    return [_sizes("Large studies", _alone("lifecycle-size", studies))]
+
+
+def periods() -> list[Table]:
+    studies = [generations("cities-1052", count, 1) for count in (4, 10, 20, 30, 40)]
+    return [_sizes("More periods", _alone("lifecycle-periods", studies))]
+
+
+def graded() -> list[Table]:
+    easy = bench("lifecycle-graded", ["lifecycle-easy", "lifecycle-medium"], [OURS])
+    hard = bench("lifecycle-hard", "lifecycle-hard", [OURS, "multistart"], time_limit=60)
+    return [by_case("The graded suites", pd.concat([easy, hard]))]
+
+
+def _alone(name: str, studies: list[dict[str, Any]]) -> pd.DataFrame:
+    return bench(name, studies, [OURS], time_limit=60, jobs=1, fresh_process=True)
+
+
+def _sizes(title: str, runs: pd.DataFrame) -> Table:
+    rows = [
+        [
+            *(run["instance"], run["variant"], run["status"], run["seconds"], 100 * run["gap"]),
+            max(len(period.partition("/")[0].split()) for period in run["plan"].split("|")),
+            *(int(run[name]) for name in ("iterations", "nodes", "peak_memory_mb")),
+        ]
+        for run in runs.sort_values("finished").to_dict("records")
+    ]
+    headers = ["study", "size", "status", "seconds", "gap, %", "most forward sites"]
+    return table(title, [*headers, "iterations", "nodes", "peak memory, MB"], rows)
+
+
+PARTS = {part.__name__: part for part in (europe, size, periods, graded)}
+
+
+def main(names: list[str]) -> None:
+    if unknown := {*names} - PARTS.keys():
+        raise SystemExit(f"no part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    for name in names or PARTS:
+        text = "\n".join(map(as_markdown, PARTS[name]()))
+        write_file(RESULTS / f"lifecycle-{name}.md", text)
+        print(text, flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,227 @@
+import itertools
+import sys
+import tomllib
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+from studies import (
+    FLAVOURS,
+    MODELS,
+    brute_force,
+    named,
+    networks,
+    random_study,
+    running_cost,
+    switching_cost,
+)
+from support import EXAMPLES
+
+import clscbench
+from clscbench import CheckError, Constraints, InputError, Plan, Run, lifecycle, lifecycle_problem
+from clscbench.exact.counted.tree import Tree
+from clscbench.kernels.lifecycle.improver import Improver
+from clscbench.kernels.lifecycle.network import new_network
+from clscbench.suites.lifecycle import generations
+
+PHONE = tomllib.loads((EXAMPLES / "phone.toml").read_text())
+
+
+def planned(study, **settings):
+    return lifecycle(study, designs=False, **settings)
+
+
+def studies(count=48, **size):
+    kinds = itertools.cycle(itertools.product(MODELS, FLAVOURS))
+    return (random_study(seed, *next(kinds), **size) for seed in range(count))
+
+
+def assert_optimal(result, optimum):
+    assert result.status == ("optimal" if optimum < np.inf else "infeasible")
+    if optimum < np.inf:
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=0)
+        assert result.lower_bound <= optimum * (1 + 1e-9)
+
+
+def test_the_optima_of_a_separate_mip():
+    free, nested = planned(PHONE), planned(PHONE | {"model": "fd"})
+    assert (free.status, round(free.objective, 2)) == ("optimal", 447_247_240.17)
+    assert (nested.status, round(nested.objective, 2)) == ("optimal", 469_292_870.82)
+    assert [len(plan.forward) for plan in free.plan] == [2, 6, 7, 7, 7, 6, 2, 0]
+    assert [len(plan.reverse) for plan in free.plan] == [0, 2, 3, 7, 7, 7, 7, 7]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("limits", [{}, {"open_forward": ["Leipzig"], "max_distance": 500}])
+def test_one_period_without_switching_is_solve(model, limits):
+    product = {"sales": [1], "returns": [0.6], "gamma": 2}
+    result = planned(
+        {"instance": "europe150", "model": model, "beta": 0.5, "product": product} | limits
+    )
+    single = clscbench.solve(
+        "europe150", model, alpha=0.6, beta=0.5, gamma=2, constraints=Constraints(**limits)
+    )
+    assert result.plan == (single.plan,)
+    assert result.objective == pytest.approx(single.objective, rel=1e-12)
+
+
+def test_every_solver_equals_brute_force():
+    for seed, study in enumerate(studies(72)):
+        optimum = brute_force(study)
+        assert_optimal(planned(study), optimum)
+        if seed < 24:
+            assert_optimal(planned(study, solver="highs"), optimum)
+        rival = planned(study, solver="multistart,patience=40").objective
+        assert (np.inf if rival is None else rival) == pytest.approx(optimum, rel=1e-6, abs=0)
+
+
+def test_the_tree_alone_finds_the_optimum(monkeypatch):
+    """With the local search out of the way, wrong pruning has nothing to hide behind."""
+    sample = [*studies(24, n=14, m=10, periods=3)]
+    optima = [planned(study, solver="highs").objective for study in sample]
+    monkeypatch.setattr(Improver, "improve", lambda *_, **__: None)
+    results = [*map(planned, sample)]
+    for result, optimum in zip(results, optima, strict=True):
+        assert_optimal(result, np.inf if optimum is None else optimum)
+    assert sum((result.nodes or 0) > 1 for result in results) >= 3
+
+
+def test_the_designs_follow_their_rules():
+    for seed, model in itertools.product(range(5), MODELS):
+        study = random_study(seed, model, "plain", n=4, m=3, periods=3)
+        for product in study["product"]:  # no ties, and nothing for FD to add
+            product |= {
+                "weight": 1,
+                "sales": [0.1 + own for own in product["sales"]],
+                "demand": 1 + product["demand"],
+            }
+        choices, found = networks(study), lifecycle(study).designs["objective"]
+        static = min(brute_force(study, [[own]] * 3) for own in choices)
+        path = [(named(study, "existing_forward"), named(study, "existing_reverse"))]
+        for t in range(3):
+            costs = [
+                running_cost(study, t, own) + switching_cost(study, path[-1], own)
+                for own in choices
+            ]
+            path.append(choices[np.argmin(costs)])
+        forward_only = study | {"model": "cl", "existing_reverse": []}
+        forward_only["product"] = [own | {"returns": [0] * 3} for own in study["product"]]
+        subsets = [F for F, R in networks(forward_only) if not R]
+        forward = min(
+            itertools.product(subsets, repeat=3),
+            key=lambda sites, own=forward_only: brute_force(own, [[(F, set())] for F in sites]),
+        )
+        sequential = brute_force(study, [[own for own in choices if own[0] == F] for F in forward])
+        myopic = brute_force(study, [[own] for own in path[1:]])
+        assert found.tolist() == pytest.approx([static, myopic, sequential], rel=2e-6)
+
+
+def test_a_sequential_fd_design_keeps_sites_for_the_last_returns():
+    designs = lifecycle(PHONE | {"model": "fd"}).designs
+    assert (designs["status"] == "optimal").all()
+    assert (designs["above"] > 0).all()
+
+
+def test_highs_takes_capacities_and_counts():
+    product = {"sales": [1, 0.5, 0], "returns": [0, 0.4, 0.8]}
+    limits = {"capacity": 130, "reverse_capacity": 100, "n_forward": "3:5"}
+    study = {
+        "instance": "euclidean-8",
+        "product": [product, product | {"gamma": 3, "returns": [0.1] * 3}],
+    }
+    study["product"] = [own | {"sales": [a / 2 for a in own["sales"]]} for own in study["product"]]
+    result, free = lifecycle(study | limits), planned(study)
+    assert (result.status, result.to_dict()["solver"]) == ("optimal", "highs")
+    assert result.objective > free.objective
+    assert (result.sites["load"] <= result.sites["capacity"] * (1 + 1e-9)).all()
+    assert [3 <= len(plan.forward) <= 5 for plan in result.plan] == [True, True, False]
+    assert result.designs.loc["static", "above"] > 0
+    with pytest.raises(InputError, match="does not handle lifecycle-capacities"):
+        planned(study | limits, solver="branch-and-bound")
+    assert "capacity of at most" in planned(study | {"capacity": 1}).reason
+
+
+def test_one_capacitated_period_is_solve():
+    limits, product = (
+        {"capacity": 90.0, "reverse_capacity": 70.0},
+        {"sales": [1], "returns": [0.75]},
+    )
+    result = planned({"instance": "euclidean-8", "product": product} | limits)
+    single = clscbench.solve("euclidean-8", constraints=Constraints(**limits))
+    assert result.objective == pytest.approx(single.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        (Plan([0], [0]), "a list with a Plan"),
+        ([Plan([0], [0])], "2 periods, and 1 plans"),
+        ([Plan([0]), Plan([0])], "period 2: no reverse site is open"),
+        ([Plan([0]), Plan([0], [1])], "is only a reverse site"),
+        ([Plan([1]), Plan([0], [0])], "period 1: site .* must be open"),
+        ([Plan([0, 2]), Plan([0], [0])], "may not open"),
+        ([Plan([0, 9]), Plan([0], [0])], "outside 0 to 3"),
+    ],
+)
+def test_the_checker_names_what_is_wrong(plan, cause):
+    instance = clscbench.load("euclidean-4")
+    study = {"instance": instance, "model": "fd", "product": {"sales": [1, 1], "returns": [0, 1]}}
+    problem = lifecycle_problem(
+        study | {"open_forward": instance.sites[0], "closed": instance.sites[2]}
+    )
+    with pytest.raises(CheckError, match=cause):
+        problem.checked(plan)
+
+
+def test_a_problem_validates_itself_and_cannot_be_edited():
+    problem = lifecycle_problem(generations("euclidean-5", 3, 1))
+    for change in ({"model": "fd"}, {"fixed": -problem.fixed}, {"discount": np.ones(4)}):
+        with pytest.raises(InputError):
+            replace(problem, **change)
+    with pytest.raises(ValueError, match="read-only"):
+        problem.streams[0].volume[0] = 0
+
+
+def test_the_running_sums_equal_fresh_ones_after_many_moves():
+    problem = lifecycle_problem(random_study(3, "cl", "reach", n=30, m=15, periods=5))
+    worn = Improver.built(problem, Run(problem), np.random.default_rng(0))
+    worn.improve(60, heat=5)
+    fresh = new_network(worn.costs, worn.net.state)
+    assert (worn.net.worth == fresh.worth).all()
+    assert worn.net.record["total"] == fresh.record["total"]
+    cost = worn.best / worn.costs.scale + worn.costs.streams.offset
+    assert cost == pytest.approx(problem.checked(worn.plan())[1].total, rel=1e-7)
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.02])
+def test_a_stopped_search_has_a_plan_and_a_valid_bound(limit):
+    stopped = planned(PHONE, time_limit=limit)
+    assert stopped.lower_bound <= 447_247_240.17 <= stopped.objective + 0.01
+
+
+def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
+    def interrupt(self):
+        raise KeyboardInterrupt
+
+    planned(PHONE)
+    monkeypatch.setattr(Tree, "_enter_next_node", interrupt)
+    result = lifecycle(generations("koerkel-ghosh-40", 4, 1))
+    assert (result.status, result.reason, len(result.designs)) == ("feasible", "interrupted", 0)
+    assert 0 < result.lower_bound < result.objective
+
+
+def test_nothing_is_compiled_on_the_clock():
+    def signatures():
+        modules = [module for name, module in sys.modules.items() if ".lifecycle." in name]
+        found = (value for module in modules for value in vars(module).values())
+        kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
+        return {(f.__name__, s) for f in kernels for s in f.signatures}
+
+    solvers = ("branch-and-bound", "multistart,patience=10")
+    for solver in solvers:
+        planned(generations("euclidean-2", 1, 1), solver=solver)
+    before = signatures()
+    for solver, study in itertools.product(solvers, [*studies(24), PHONE | {"model": "rd"}]):
+        planned(study, solver=solver)
+    assert signatures() == before
