@@ -11,6 +11,8 @@ nav:
   - Models:
       - Location models: models.md
       - Constraints: constraints.md
+      - Lifecycle: lifecycle.md
+      - Lifecycle study: lifecycle-study.md
       - Solvers: solvers.md
       - Lifetime buys: lifetime-buys.md
   - Benchmarking:

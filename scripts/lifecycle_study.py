@@ -9,7 +9,7 @@ import json
 import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -97,25 +97,28 @@ def with_findings(studies: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_factor(found: pd.DataFrame) -> Iterator[str]:
-    yield f"| Studies with | {' | '.join(f'Saving on {name}, %' for name in DESIGNS)} | All three stages in order | Never a step back |"
+    savings = " | ".join(f"Saving on {name}, %" for name in DESIGNS)
+    yield f"| Studies with | {savings} | All three stages in order | Never a step back |"
     yield "|---|" + "---:|" * (len(DESIGNS) + 2)
     for factor in GRID:
         for level, own in found.groupby(factor, sort=False):
-            savings = (f"{own[name].mean():.2f}" for name in DESIGNS)
+            means = (f"{own[name].mean():.2f}" for name in DESIGNS)
             counts = (f"{own[name].sum()} of {len(own)}" for name in ("all_three", "in_order"))
             shown = f"{level:g}" if isinstance(level, float) else level
-            yield f"| {factor} {shown} | {' | '.join([*savings, *counts])} |"
+            yield f"| {factor} {shown} | {' | '.join([*means, *counts])} |"
 
 
 def by_ratio(studies: pd.DataFrame) -> Iterator[str]:
     ratios = np.array(" ".join(studies["returns_per_sale"]).split(), float)
     stages = np.array([*"".join(studies["stages"])])
-    yield f"| Returns per unit sold | Periods | {' | '.join(f'{s.capitalize()}, %' for s in STAGES.values())} |"
+    titles = " | ".join(f"{name.capitalize()}, %" for name in STAGES.values())
+    yield f"| Returns per unit sold | Periods | {titles} |"
     yield "|---|" + "---:|" * 4
-    for low, high in zip(RATIOS, RATIOS[1:], strict=False):
+    for low, high in pairwise(RATIOS):
         own = stages[(low <= ratios) & (ratios < high)]
         shares = " | ".join(f"{100 * np.mean(own == letter):.0f}" for letter in STAGES)
-        yield f"| {f'{low:g} to {high:g}' if high < np.inf else f'{low:g} or more'} | {len(own)} | {shares} |"
+        band = f"{low:g} to {high:g}" if high < np.inf else f"{low:g} or more"
+        yield f"| {band} | {len(own)} | {shares} |"
 
 
 def findings(found: pd.DataFrame) -> Iterator[str]:
@@ -129,7 +132,7 @@ def findings(found: pd.DataFrame) -> Iterator[str]:
     for count, own in found.groupby("generations"):
         lacks = own.loc[own["in_order"] & ~own["all_three"], "stages"]
         missing = [
-            f"{n} lack the {name} stage"
+            f"{name} in {n}"
             for letter, name in STAGES.items()
             if (n := int((~lacks.str.contains(letter)).sum()))
         ]
@@ -139,6 +142,19 @@ def findings(found: pd.DataFrame) -> Iterator[str]:
             f"then reverse dominant. Another {len(lacks)} keep that order but skip a stage"
             f"{f' ({listed(missing)})' if missing else ''}, and {(~own['in_order']).sum()} go back "
             "to an earlier stage."
+        )
+    backwards = found.loc[~found["in_order"], "stages"].str.replace(r"(.)\1+", r"\1", regex=True)
+    commonest = backwards.value_counts().sort_index().nlargest(3).items()
+    yield (
+        f"- Of the {len(backwards)} that go back, the commonest sequences are "
+        f"{listed(f'{stages} ({n})' for stages, n in commonest)}, by the stages' initials."
+    )
+    for factor in ("shape", "delay", "opening"):
+        fits = found.groupby(factor)["all_three"].agg(["sum", "size"]).sort_values("sum")
+        (worst, (few, size)), (best, (many, _)) = [*fits.iterrows()][:: len(fits) - 1]
+        yield (
+            f"- By **{factor}**, the three stages appear in order most often at {best} ({many} of "
+            f"{size}), and least often at {worst} ({few})."
         )
 
 
@@ -161,7 +177,7 @@ def page(studies: pd.DataFrame) -> str:
         "periods of all studies, the stage goes with the volume of returns as follows.",
         "\n".join(by_ratio(studies)),
         "## Method",
-        "The model is CL, which leaves both directions free, with β = 0.75, γ = 1, the usual saving "
+        "The model is CL, which leaves both directions free, with β = 0.75, γ = 1, its saving "
         f"and a discount rate of {DISCOUNT_RATE:.0%}. Sales follow a Bass curve that peaks at "
         f"{PEAK:g} times the cities' demand and ends once {SOLD:.0%} have bought. The shapes, with "
         f"their innovation and imitation, are {shapes}. A share of {RETURNED:g} comes back after a "
