@@ -149,12 +149,19 @@ def findings(found: pd.DataFrame) -> Iterator[str]:
         f"- Of the {len(backwards)} that go back, the commonest sequences are "
         f"{listed(f'{stages} ({n})' for stages, n in commonest)}, by the stages' initials."
     )
-    for factor in ("shape", "delay", "opening"):
-        fits = found.groupby(factor)["all_three"].agg(["sum", "size"]).sort_values("sum")
-        (worst, (few, size)), (best, (many, _)) = [*fits.iterrows()][:: len(fits) - 1]
+    yield (
+        f"- In {(~found['stages'].str.contains('R.*F')).sum()} of {len(found)}, the network is "
+        "never forward dominant again once it has been reverse dominant."
+    )
+    for factor in ("shape", "delay"):
+        fits = found.groupby(factor)["all_three"].sum()
+        best, worst = (
+            listed(map(str, fits.index[fits == own])) for own in (fits.max(), fits.min())
+        )
         yield (
-            f"- By **{factor}**, the three stages appear in order most often at {best} ({many} of "
-            f"{size}), and least often at {worst} ({few})."
+            f"- All three stages appear in order most often with the {factor} {best} "
+            f"({fits.max()} of {len(found) // len(fits)}), and least often with {worst} "
+            f"({fits.min()})."
         )
 
 
