@@ -15,6 +15,8 @@ from clscbench.exact.mip.highs_driver import Mip, solve_with_highs
 from clscbench.models.kinds import AnyProblem, Formulation
 from clscbench.models.run import Run
 
+LARGE = 20_000  # coefficients; for fewer, collecting takes longer than solving
+
 
 def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
     """Solve to a gap of zero on one thread. `options` are HiGHS's own."""
@@ -22,7 +24,8 @@ def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
         formulation = problem.formulation()
         mip, scale = compiled(formulation)[0], formulation.scale
         del formulation
-        gc.collect()  # the Pyomo model is full of cycles, and would stay in memory for the solve
+        if mip.matrix.nnz > LARGE:
+            gc.collect()  # the Pyomo model is full of cycles, and would stay in memory
     solve_with_highs(mip, scale, run, options)
 
 
