@@ -34,6 +34,7 @@ EUROPE = [
     ("cl", 0.75, 0.75, 1, Constraints(capacity=15_000, reverse_capacity=12_000)),
 ]
 LIMIT = 60
+OTHER_RIVALS = [HIGHS, "highs-direct", "cbc", "multistart"]
 
 
 def public(folder: Path, kind: str, group: Callable[[str, str], str]) -> list[LocationCase]:
@@ -167,20 +168,24 @@ def single_source(folder: Path) -> list[Table]:
     return tables
 
 
-def graded(_: Path) -> list[Table]:
-    """Every built-in solver that gives a bound, on the grades that closed-loop leaves out."""
-    bounding = [HIGHS, "highs-direct", "cbc", "multistart"]
+def capacitated_hard(_: Path) -> list[Table]:
+    """The other two grades are in closed-loop."""
+    runs = bench("capacitated-hard", "capacitated-hard", [OURS, *OTHER_RIVALS], time_limit=LIMIT)
+    return [by_case("capacitated-hard", runs)]
+
+
+def single_source_graded(_: Path) -> list[Table]:
     parts = {
-        "capacitated-hard": (["capacitated-hard"], [OURS, *bounding]),
-        "single-source-hard": (["single-source-hard"], bounding),
+        "single-source-hard": (["single-source-hard"], OTHER_RIVALS),
         "single-source-graded": (["single-source-easy", "single-source-medium"], [HIGHS]),
     }
     return [by_case(name, bench(name, *own, time_limit=LIMIT)) for name, own in parts.items()]
 
 
+GENERATED = (closed_loop, capacitated_hard, single_source_graded)
 PARTS: dict[str, Callable[[Path], list[Table]]] = {
     part.__name__.replace("_", "-"): part
-    for part in (closed_loop, pmed, tsplib, split, single_source, graded)
+    for part in (*GENERATED, pmed, tsplib, split, single_source)
 }
 
 
@@ -192,7 +197,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - PARTS.keys():
         parser.error(f"no part {unknown.pop()}")
     for name in arguments.parts or PARTS:
-        if name not in ("closed-loop", "graded") and arguments.files is None:
+        if PARTS[name] not in GENERATED and arguments.files is None:
             print(f"{name}: skipped, since it needs --files FOLDER")
             continue
         text = "\n".join(map(as_markdown, PARTS[name](arguments.files)))

@@ -38,7 +38,7 @@ def europe() -> list[Table]:
         for name, study in kinds.items()
         for model in CLOSED_LOOP_MODELS
     ]
-    runs = bench("lifecycle-europe", studies, [OURS, HIGHS], time_limit=180)
+    runs = bench("lifecycle-europe", studies, [OURS, HIGHS], time_limit=120)
     return [*against_highs("A dozen studies on europe150", runs), by_case("Each run", runs)]
 
 

@@ -33,19 +33,19 @@ def export(
     from clscbench.instances.unused import unused_data
 
     parameters: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
-    parameters |= {"reach": reach, "lost_return_cost": lost_return_cost}
+    losses: dict[str, Any] = {"reach": reach, "lost_return_cost": lost_return_cost}
     problem: clscbench.Problem | clscbench.LifecycleProblem
     if instance.lower().endswith(".toml"):
         if table or limits or model or any(value is not None for value in parameters.values()):
             raise InputError(
-                f"{instance} is a study, which has its own settings and takes no flags"
+                f"{instance} is a study, which has its own model, data and constraints"
             )
-        study = read_study(instance).without_mandate()
+        study = read_study(instance, **losses).without_mandate()
         problem, notes, warnings = study.problem, study.notes, [*study.warnings]
     else:
         constraints, network = one_set_of(limits), clscbench.load(instance, **table)
         problem, notes = (
-            network.problem(model, constraints=constraints, **parameters),
+            network.problem(model, constraints=constraints, **parameters, **losses),
             network.notes,
         )
         warnings = [*network.warnings, *unused_data(network, problem.model, constraints)]

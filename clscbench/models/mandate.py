@@ -7,6 +7,7 @@ Each network found on the way is also a plan, if it can collect enough.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from clscbench.models.answer import INTERRUPTED, Answer, answer_of
@@ -122,7 +123,8 @@ class _Sweep(Generic[Own]):
         return answer.reason != INTERRUPTED
 
     def outcome(self) -> Outcome[Own]:
-        last, curve = self._answers[-1], sorted(self._points)
+        last, alike = self._answers[-1], groupby(sorted(self._points), lambda point: point[1:])
+        curve = [next(points) for _, points in alike]
         if self._best:
             found, offer, collected, costs = self._best
             bound = None if self._bound is None else min(self._bound, costs.total)

@@ -82,7 +82,7 @@ def _seeds(name: str) -> tuple[str, str, str]:
 GRADED: dict[str, Callable[[], Sequence[LocationCase | LifecycleCase]]] = {
     "capacitated-easy": _graded(_seeds("capacitated-50x25"), False),
     "capacitated-medium": _graded(_seeds("capacitated-100x50"), False),
-    "capacitated-hard": _graded(_seeds("capacitated-600x300"), False),
+    "capacitated-hard": _graded(_seeds("capacitated-800x600"), False),
     "single-source-easy": _graded(_seeds("capacitated-20x10"), True),
     "single-source-medium": _graded(_seeds("capacitated-40x20"), True),
     "single-source-hard": _graded(_seeds("tight-300x100"), True),

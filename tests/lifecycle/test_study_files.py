@@ -48,6 +48,7 @@ def test_a_bass_curve_solves_its_differential_equation():
     [
         ("year,sales,returns\n2025,1,0\n2026,2,0.5\n2027,0,1\n", "utf-8"),
         ("Forecast für 2025\n\nYear;Sales;Returns\n2027;0;1\n2025;1;0\n\n2026;2;0,5\n", "cp1252"),
+        ("year,sales,returns\n2025,100%,0\n2026,200%,50%\n2027,0,100%\n", "utf-8"),
         ("SALES\tRETURNS\n1\t0\n2\t0.5\n0\t1\n", "utf-16"),
     ],
 )
@@ -89,6 +90,14 @@ def test_products_take_their_own_columns(saved):
         ("[1, 2, 0]", '{ file = "no.csv", column = "a" }', "sales: .*no.csv"),
         ("name", "reach = 50\nname", "'reach' needs 'lost_return_cost'"),
         ("name", 'demand = "x"\nname', "was not read from a table"),
+        ("opening = 1", "gamma = 2", "'gamma' belongs in each"),
+        ("opening = 1", "unit = 'km'", "'unit' belongs in the instance"),
+        ("opening = 1", "n_forward = '3:1'", "'n_forward': the range"),
+        (
+            "[1, 2, 0]",
+            "{ innovation = 0.1, imitation = 1, total = 1, start = 2025 }",
+            "from 1 to 3",
+        ),
         (PRODUCT, "", r"no \[\[product\]\]"),
         (PRODUCT, PRODUCT * 2, "another product is called 'a'"),
     ],
@@ -96,6 +105,41 @@ def test_products_take_their_own_columns(saved):
 def test_a_mistake_is_named_with_its_place(saved, old, new, message):
     with pytest.raises(InputError, match=rf"^\S*study.toml.*{message}"):
         lifecycle(saved((HEAD + PRODUCT).replace(old, new, 1), "study.toml"))
+
+
+def test_whole_demand_costs_cover_the_instance_s_demand_whatever_the_products(saved):
+    options = {
+        "file": saved("name,demand,tab\nA,10,1\nB,20,1\n", "c.csv"),
+        "sites": saved("name,fixed cost\nS,0\n", "s.csv"),
+        "matrix": saved("customer,S\nA,100\nB,200\n", "m.csv"),
+        "whole_demand": True,
+    }
+    products = [{"sales": [1], "returns": [0], "demand": own} for own in ("tab", "demand")]
+    for chosen, cost in ((products, 320), (products[::-1], 320), (products[:1], 20)):
+        result = lifecycle({"instance": options, "product": chosen})
+        assert (result.objective, "Not used: 'tab'" in str(result)) == (cost, False)
+
+
+def test_a_header_in_percent_scales_its_curve(saved):
+    curve = {"file": saved("year,sales %\n2025,50\n2026,150\n"), "column": "sales %"}
+    sales, returns = volumes(
+        {"instance": "uniform-2", "product": {"sales": curve, "returns": [0.5, 1.5]}}
+    )
+    assert sales == pytest.approx(returns)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("[1, 2, 0]", "[50000, 2, 0]", "50,000 times each customer's demand"),
+        ("opening = 1", "opening = 50000", "not an amount"),
+        ("[0, 0.5, 1]", "{ share = 70 }", "70 units come back"),
+        ("[0, 0.5, 1]", "{ share = 0.7, delay = 3 }", "after the last period"),
+    ],
+)
+def test_a_doubtful_unit_gets_a_warning(saved, old, new, warning):
+    said = lifecycle(saved((HEAD + PRODUCT).replace(old, new), "s.toml")).warnings[0]
+    assert warning in said
 
 
 def test_a_gap_in_a_table_is_refused_by_row(saved, cli):

@@ -69,8 +69,7 @@ class Curves:
         for product, (sales, returns) in zip(products, given, strict=True):
             sales = self._bass(sales) if isinstance(sales, Settings) else sales
             if isinstance(returns, Settings):
-                returns.allow(("share", "delay"))
-                returns = amount(returns, "share") * delayed(sales, whole(returns, "delay", 0))
+                returns = self._share_of(sales, returns)
             if not (sales.any() or returns.any()):
                 self.warnings.append(f"{product.place} has neither sales nor returns.")
             curves.append((sales, returns))
@@ -87,7 +86,7 @@ class Curves:
         elif isinstance(value, list) and value:
             values = np.array([_number(place, t, own) for t, own in enumerate(value, 1)])
         else:
-            fault = "is missing" if value in (None, []) else f"cannot be {value!r:.60}"
+            fault = "is missing" if value is None else f"cannot be {value!r:.60}"
             raise InputError(
                 f"{product.place}: {key!r} {fault}. Give a list with a number for each period, a "
                 f'table such as {{ file = "curves.csv", column = "{key}" }}, or {_FORMS[key]}.'
@@ -102,6 +101,15 @@ class Curves:
             )
         return values
 
+    def _share_of(self, sales: Floats, settings: Settings) -> Floats:
+        settings.allow(("share", "delay"))
+        share, delay = amount(settings, "share"), whole(settings, "delay", 0)
+        if share > 1:
+            self.warnings.append(f"{settings.place}: {share:g} units come back for each one sold.")
+        if sales.any() and not delayed(sales, delay).any():
+            self.warnings.append(f"{settings.place}: every return falls after the last period.")
+        return share * delayed(sales, delay)
+
     def _bass(self, settings: Settings) -> Floats:
         settings.allow(_BASS_KEYS)
         if self.periods is None:
@@ -109,6 +117,14 @@ class Curves:
         if not (innovation := amount(settings, "innovation")):
             raise InputError(f"{settings.place}: with an 'innovation' of 0, nobody ever buys")
         imitation, start = amount(settings, "imitation"), whole(settings, "start", 1)
+        if start > self.periods:
+            raise InputError(
+                f"{settings.place}: 'start' is a period from 1 to {self.periods}, not {start}"
+            )
+        if innovation > 1 or imitation > 5:
+            self.warnings.append(
+                f"{settings.place}: nearly all is sold at once. 0.03 stands for 3%."
+            )
         return amount(settings, "total") * bass_sales(self.periods, innovation, imitation, start)
 
     def _from_table(self, settings: Settings) -> Floats:
@@ -122,7 +138,10 @@ class Curves:
             path = self.folder / settings.need("file", str)
             table = read_table(path, lambda title: words(title) in wanted, dialect)
             column = table.column_called(headers[0])
-            values = table.numbers(column) * amount(settings, "scale", 1.0)
+            is_percent = {"percent", "pct"} & {*words(table.header[column]).split()}
+            is_bare = "%" not in "".join(table.texts(column))
+            scale = amount(settings, "scale", 0.01 if is_percent and is_bare else 1.0)
+            values = table.numbers(column) * scale
             found = find_periods(
                 table, column, table.column_called(headers[1]) if headers[1] else None
             )
@@ -131,7 +150,8 @@ class Curves:
                 self._match(tuple(found.labels[row] for row in found.ordering.rows), table.source)
         order = f"from {self.labels[0]} to {self.labels[-1]}" if found else "in its rows' order"
         what = settings.place.partition(", ")[2]
-        self.notes.append(f"{table.source}: read {table.header[column]!r} for {what}, {order}.")
+        title = repr(table.header[column]) + f" × {scale:g}" * (scale != 1)
+        self.notes.append(f"{table.source}: read {title} for {what}, {order}.")
         self.warnings += table.warnings
         return values
 

@@ -1,5 +1,6 @@
 """A study's instance, and the columns of it that its products name."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,13 @@ from clscbench.readers.toml_files import Settings
 
 class StudyPlaces:
     def __init__(self, study: Settings, products: list[Settings], folder: Path) -> None:
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
         self._options: dict[str, Any] = {}
         self._source: Any = study.values.get("instance")
         if isinstance(self._source, Instance):
             self.instance = self._source
         else:
             self.instance = self._loaded(study, products, folder)
-        self.warnings += self.instance.warnings
+        self.notes, self.warnings = [*self.instance.notes], [*self.instance.warnings]
         volume = self.instance.true_demand
         self.is_per_unit = volume is None or bool(volume.all())
         """False if costs cover whole demands, of which some are zero."""
@@ -61,10 +60,19 @@ class StudyPlaces:
             if not hasattr(self._source, "columns"):
                 name = settings.need("file", str)
                 self._source = name if is_built_in(name) else folder / name
-        columns = [product.values.get("demand") for product in products]
-        if all(isinstance(own, str) for own in columns) and not isinstance(self._source, str):
-            self._options = self._naming("demand", columns[0], ["demand"])  # it may have no other
         with Settings(place, {}).blamed(KEYS_EXAMPLE):
+            try:
+                return load(self._source, **self._options)
+            except InputError:
+                # The table needs no demand of its own if each product has one, unless its costs
+                # cover a whole demand.
+                columns = [product.values.get("demand") for product in products]
+                may_stand_in = not (
+                    isinstance(self._source, str) or self._options.get("whole_demand")
+                )
+                if not (may_stand_in and all(isinstance(own, str) for own in columns)):
+                    raise
+            self._options = self._naming("demand", columns[0], ["demand"])
             return load(self._source, **self._options)
 
     def _naming(self, role: str, header: object, without: list[str]) -> dict[str, Any]:
@@ -86,11 +94,22 @@ class StudyPlaces:
             raise InputError(f"{product.place}, {key} = {header!r}: {cause}") from error
         if (other.customers, other.sites) != (self.instance.customers, self.instance.sites):
             raise InputError(f"{product.place}: the column {header!r} lists other places")
-        self.notes.append(f"{product.place.partition(', ')[2]}: read {header!r} as its {key}.")
-        self.warnings += [own for own in other.warnings if role == "demand"]
+        scale = options.get(f"{role}_scale")
+        meaning = f"its {key}" + (f" × {scale:g}" if scale else "")
+        self.notes = [_without(note, header) for note in self.notes]
+        self.notes.append(f"{product.place.partition(', ')[2]}: read {header!r} as {meaning}.")
+        doubts = (own for own in other.warnings if repr(header) in own)
+        self.warnings += [re.sub(r" [^.]*--saving-scale.*", "", own) for own in doubts]
         return other
 
     def _listed(self, product: Settings, key: str, size: int) -> Floats:
         value = product.get(key, float, list, default=0.0)
         with product.blamed():
             return non_negative(repr(key), value, (size,)) + [0.0] * size
+
+
+def _without(note: str, header: str) -> str:
+    """The instance's account of its columns, once a product has used one more."""
+    read, _, unused = note.partition(" Not used: ")
+    others = [own for own in unused.removesuffix(".").split(", ") if own != repr(header)]
+    return f"{read} Not used: {', '.join(others)}." if any(others) else read

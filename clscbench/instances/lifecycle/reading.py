@@ -1,7 +1,9 @@
 """A study file, or the same keys in a dict. See docs/lifecycle.md."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,6 +14,7 @@ from clscbench.errors import InputError, require, unknown_name
 from clscbench.instances.lifecycle.curves import Curves, amount, whole
 from clscbench.instances.lifecycle.places import StudyPlaces
 from clscbench.instances.lifecycle.study import Study
+from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS
 from clscbench.instances.unused import unused_data
 from clscbench.models.arrays import Floats
 from clscbench.models.building import DEFAULT_SAVING_SHARE, constraint_fields
@@ -39,6 +42,12 @@ _STUDY_KEYS = (
     *(*_EXISTING, *SITE_LISTS, *_CONSTRAINTS, *_LOSSES, "collect_at_least", "saving", "name"),
 )
 _PRODUCT_KEYS = ("name", "sales", "returns", "gamma", "weight", "demand", "processing", *_LOSSES)
+_HOMES = {
+    **dict.fromkeys(TABLE_KEYS, "belongs in the instance, as in instance = " + KEYS_EXAMPLE),
+    **dict.fromkeys(_PRODUCT_KEYS, "belongs in each [[product]]"),
+    "existing": "needs a direction: 'existing_forward', 'existing_reverse' or both",
+}
+_DOUBTFUL_MULTIPLE = 100
 
 
 def is_study(settings: Settings) -> bool:
@@ -54,6 +63,8 @@ def read_study(source: StudySource, **overrides: Any) -> Study:
         study, folder, name = Settings.of("the study", _plain(source)), Path(), "study"
     else:
         study, folder, name = Settings.read(path := Path(source)), path.parent, path.stem
+    for key in (study.values.keys() & _HOMES) - {*_STUDY_KEYS}:
+        raise InputError(f"{study.place}: {key!r} {_HOMES[key]}")
     study.allow(_STUDY_KEYS)
     overrides = _plain({key: value for key, value in overrides.items() if value is not None})
     study = replace(study, values=study.values | overrides)
@@ -74,18 +85,46 @@ def read_study(source: StudySource, **overrides: Any) -> Study:
         ]
         if share is not None and all(stream.lost_cost is None for stream in streams):
             raise InputError("'collect_at_least' needs a 'reach': without it, all is collected")
-        asked = _constraints(study)
-        problem = _problem(study, places, streams, asked, periods)
+        with _flags_as_keys():
+            asked = _constraints(study)
+            problem = _problem(study, places, streams, asked, periods)
     warnings = [*places.warnings, *curves.warnings, *_unused(instance, problem, asked)]
+    warnings += _doubts(study, zip(products.values(), by_product, strict=True), instance)
     return Study(
         study.get("name", str, default=name),
         problem,
         labels=curves.labels,
         geography=instance.geography,
         collect_at_least=share,
-        notes=(*instance.notes, *places.notes, *curves.notes),
+        notes=(*places.notes, *curves.notes),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+@contextmanager
+def _flags_as_keys() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        cause = str(error).replace("--column capacity=HEADER", "columns = { capacity = … }")
+        cause = re.sub(r"(?<!\S)--([a-z-]+)", lambda flag: repr(flag[1].replace("-", "_")), cause)
+        raise InputError(cause) from error
+
+
+def _doubts(
+    study: Settings, curves: Iterable[tuple[Settings, tuple[Floats, Floats]]], instance: Instance
+) -> Iterator[str]:
+    """Multiples so large that they are likely to be amounts."""
+    for key in ("opening", "closing"):
+        if (value := amount(study, key, 0.0)) > _DOUBTFUL_MULTIPLE:
+            yield f"{study.place}: {key!r} is {value:,g} times a site's fixed cost, not an amount."
+    for product, own in curves:
+        are_shares = "demand" not in product.values and instance.demand.sum() < 1.01
+        if (peak := np.max(own)) > _DOUBTFUL_MULTIPLE and not are_shares:
+            yield (
+                f"{product.place}: its curves reach {peak:,g} times each customer's demand. If "
+                "they count units, divide them by the total demand; a table takes 'scale' for that."
+            )
 
 
 def _plain(value: Any) -> Any:
@@ -128,7 +167,10 @@ def _streams(
 ) -> tuple[Stream, Stream]:
     for key in product.values.keys() & {"demand", "processing", *_LOSSES}:
         if not places.is_per_unit:
-            raise InputError(f"{product.place}: {key!r} needs costs by the unit of demand")
+            raise InputError(
+                f"{product.place}: {key!r} needs costs by the unit, and a customer's whole-demand "
+                f"costs cover a demand of 0. Leave out such customers."
+            )
     demand, processing = places.demand(product), places.processing(product)
     weight, gamma = amount(product, "weight", 1.0), amount(product, "gamma", 1.0)
     reach, lost = checked_reach(f"{product.place}: 'reach'", product.values.get("reach")), None

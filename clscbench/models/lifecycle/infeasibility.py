@@ -39,8 +39,8 @@ def _causes(problem: LifecycleProblem) -> Iterator[str]:
         least, most = problem.n_open[d] or (0, problem.n_sites)
         if forced[t, d].sum() > most:
             yield f"{forced[t, d].sum()} {name} sites are forced open, and at most {most} may be"
-        if volume[t, d] and not max(least, 1) <= min(most, usable[t, d].sum()):
-            yield f"{when}, {max(least, 1)} or more {name} sites are needed, and fewer may open"
+        if volume[t, d] and max(least, 1) > (few := min(most, usable[t, d].sum())):
+            yield f"{when}, {max(least, 1)} or more {name} sites are needed, and {few} may open"
         if (capacity := problem.capacity[d]) is not None:
             room = np.sort(capacity[usable[t, d]])[::-1][:most].sum()
             if volume[t, d] > room * (1 + LOAD_TOLERANCE):

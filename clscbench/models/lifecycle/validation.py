@@ -55,8 +55,14 @@ def validated(problem: LifecycleProblem) -> dict[str, Any]:
     for name in ("existing", "must_open", "may_open"):
         shape = (2, m) if name == "existing" else (periods, 2, m)
         fields[name] = read_only(_array(name, getattr(problem, name), shape).astype(bool))
-    if (fields["saving"] > fields["fixed"].min(axis=0) * (problem.model == "cl")).any():
-        raise InputError("only cl has a saving, and it is at most the lesser fixed cost of a site")
+    if problem.model != "cl" and fields["saving"].any():
+        raise InputError(f"only the cl model has a saving; {problem.model} has none")
+    least = fields["fixed"].min(axis=0)
+    for j in np.flatnonzero(fields["saving"] > least * (1 + 1e-12))[:1]:
+        raise InputError(
+            f"the saving at {fields['sites'][j]!r} is above its lesser fixed cost, {least[j]:,g}"
+        )
+    fields["saving"] = read_only(np.minimum(fields["saving"], least))
     fields["n_open"] = tuple(count_range("n_open", own) for own in problem.n_open)
     fields["capacity"] = tuple(
         None if own is None else _array("capacity", own, (m,), allow_infinite=True)

@@ -24,8 +24,11 @@ def timeline(account: Account) -> matplotlib.figure.Figure:
         2, height=height + 2.0, sharex=True, height_ratios=[1.1, height]
     )
     row_of, edges = {j: k for k, j in enumerate(sites)}, np.arange(problem.n_periods + 1) + 0.5
+    before = problem.n_periods / 25 * problem.existing.any()
     for d, name in enumerate(DIRECTIONS):
-        above.stairs(problem.volume[:, d], edges, color=COLOURS[d], linewidth=1.5, baseline=None)
+        above.stairs(
+            account.loads[:, d].sum(axis=1), edges, color=COLOURS[d], linewidth=1.5, baseline=None
+        )
         spells, shift = [own for own in account.spells if own.direction == d], 0.38 * d - 0.19
         if spells:
             panel.barh(
@@ -38,7 +41,13 @@ def timeline(account: Account) -> matplotlib.figure.Figure:
             )
         if existing := [row_of[j] + shift for j in np.flatnonzero(problem.existing[d]).tolist()]:
             panel.barh(
-                existing, 0.25, 0.36, 0.25, color=COLOURS[d], alpha=0.35, label=f"{name}, before"
+                existing,
+                before,
+                0.36,
+                0.5 - before,
+                color=COLOURS[d],
+                alpha=0.35,
+                label=f"{name}, before",
             )
     above.set(ylabel="volume", ylim=(0, None))
     plain_numbers(above.yaxis)
@@ -47,7 +56,7 @@ def timeline(account: Account) -> matplotlib.figure.Figure:
     panel.set(
         ylim=(max(1, len(sites)) - 0.4, -0.6), ylabel="" if names else f"{len(sites):,} sites"
     )
-    panel.set_xlim(0.25 if problem.existing.any() else 0.5, edges[-1])
+    panel.set_xlim(0.5 - before, edges[-1])
     for own in (above, panel):
         own.grid(False, axis="x")
     _label_periods(panel, account.labels)

@@ -43,7 +43,7 @@ def conclusion(answer: Answer, account: Account) -> list[str]:
 def cost_terms(costs: LifecycleCosts) -> dict[str, list[float]]:
     """Those that are not zero throughout, with the saving negative."""
     terms = {name.replace("_", " "): [*values] for name, values in asdict(costs).items()}
-    terms["saving"] = [-saving for saving in costs.saving]
+    terms["saving"] = [0 - saving for saving in costs.saving]
     return {name: values for name, values in terms.items() if any(values)}
 
 

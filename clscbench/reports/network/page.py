@@ -89,10 +89,10 @@ def write_site_curve(curve: SiteCurve, folder: Path, overwrite: bool) -> Path:
     blocks: list[Block] = [table]
     if costs := costs_of(curve):
         figure, panel = new_figure(height=3.6)
-        for k, part in ((5, "total"), (3, "fixed"), (4, "transport")):
+        for k in (5, 3, 4):
             values = [row[k] for row in table.rows if row[k] is not None]
             style: dict[str, Any] = {"color": COLOURS[(5 - k) % 3], "marker": "o^s"[5 - k]}
-            panel.plot([*costs], values, label=part, markersize=4, **style)
+            panel.plot([*costs], values, label=table.columns[k].title, markersize=4, **style)
         panel.set(xlabel="forward sites", ylabel="cost", ylim=(0, None))
         panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         plain_numbers(panel.yaxis)

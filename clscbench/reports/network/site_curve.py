@@ -109,7 +109,8 @@ def curve_table(curve: SiteCurve) -> Table:
     least = min(costs_of(curve).values(), default=0)
     style = money_format(least)
     columns = [Column("forward", ",d", "sites"), Column("reverse", ",d", "sites"), Column("status")]
-    columns += [Column(part, style, "cost") for part in ("fixed", "transport", "total")]
+    variable = "transport and losses" if curve_question(curve).losses else "transport"
+    columns += [Column(part, style, "cost") for part in ("fixed", variable, "total")]
     columns += [Column("above the least, %", ".2f"), Column("gap, %", ".4f")]
     rows: list[list[Cell]] = []
     for count, result in curve.items():
@@ -125,7 +126,5 @@ def curve_table(curve: SiteCurve) -> Table:
                 result.gap and 100 * result.gap,
             ]
         rows.append([count, len(result.reverse_sites) or None, result.status, *figures])
-    note = (
-        "The fixed cost is net of any co-location saving, and transport includes any lost returns."
-    )
+    note = "The fixed cost is net of any co-location saving."
     return Table("site_curve", "Cost against the number of sites", columns, rows, note)
