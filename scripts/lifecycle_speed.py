@@ -52,8 +52,18 @@ def size() -> list[Table]:
 
 
 def periods() -> list[Table]:
-    studies = [generations("cities-1052", count, 1) for count in (4, 10, 20, 30, 40)]
-    return [_sizes("More periods", _alone("lifecycle-periods", studies))]
+    """Whether a study needs a search tree is a matter of luck, so each size has three."""
+    counts, seeds = (4, 10, 20, 30, 40), range(3)
+    studies = [generations(f"cities-1052-seed{seed}", t, 1) for t in counts for seed in seeds]
+    runs = _alone("lifecycle-periods", studies)
+    rows = []
+    for count in counts:
+        own = runs[runs["variant"].str.startswith(f"periods={count} ")]
+        seconds, memory = own["seconds"], own["peak_memory_mb"].median()
+        proven = int((own["status"] == "optimal").sum())
+        rows.append([count, proven, seconds.median(), seconds.max(), memory])
+    headers = ["periods", "proven, of 3", "median seconds", "longest", "median peak memory, MB"]
+    return [table("More periods", headers, rows), _sizes("Each run", runs)]
 
 
 def graded() -> list[Table]:
