@@ -82,6 +82,15 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_dies(cluster, tmp_
     )
 
 
+def test_constrained_and_lifecycle_cases_run_on_a_cluster(cluster, tmp_path):
+    address, start_worker = cluster
+    start_worker()
+    suites = ["capacitated-easy", "lifecycle-easy"]
+    runs = run_bench(suites, ["branch-and-bound"], tmp_path / "out", scheduler=address, model="fd")
+    assert runs["status"].tolist() == ["optimal"] * 2
+    assert runs["objective"].tolist() == pytest.approx(runs["reference"].tolist())
+
+
 def test_no_worker_and_another_version_are_named_as_the_cause(cluster, tmp_path, capsys):
     address, start_worker = cluster
     older = tmp_path / "older" / "clscbench"
