@@ -104,7 +104,7 @@ def by_factor(found: pd.DataFrame) -> Iterator[str]:
         for level, own in found.groupby(factor, sort=False):
             means = (f"{own[name].mean():.2f}" for name in DESIGNS)
             counts = (f"{own[name].sum()} of {len(own)}" for name in ("all_three", "in_order"))
-            shown = f"{level:g}" if isinstance(level, float) else level
+            shown = f"{level:g}" if isinstance(level, float) else str(level)
             yield f"| {factor} {shown} | {' | '.join([*means, *counts])} |"
 
 
