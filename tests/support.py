@@ -1,9 +1,11 @@
 """Random problems, brute force, and benchmarks without their reports."""
 
 import itertools
+import sys
 import time
 from pathlib import Path
 
+import numba
 import numpy as np
 
 from clscbench import Problem
@@ -86,3 +88,11 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def compiled_signatures(family):
+    """Of every kernel in the packages of one family of solvers."""
+    modules = [module for name, module in sys.modules.items() if f".{family}." in name]
+    found = (value for module in modules for value in vars(module).values())
+    kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
+    return {(f.__name__, s) for f in kernels for s in f.signatures}

@@ -18,7 +18,9 @@ MODELS = {
     "ufl": "uncapacitated facility location: deliveries only",
 }
 CLOSED_LOOP_MODELS = ("cl", "fd", "rd")
-_SAVING_SLACK = 1e-12  # lets a saving typed as exactly β·f through, however that product rounds
+NARROW_DIRECTION = {"fd": 1, "rd": 0}
+"""The direction whose sites must be open in the other too."""
+SAVING_SLACK = 1e-12  # lets a saving typed as exactly β·f through, however that product rounds
 
 
 def model_name(name: str) -> str:
@@ -86,7 +88,7 @@ def _saving(own: dict[str, Any]) -> Floats:
     limit = np.minimum(own["forward_fixed"], own["reverse_fixed"])
     if (saving <= limit).all():
         return saving
-    if (excessive := np.flatnonzero(saving > limit * (1 + _SAVING_SLACK))).size:
+    if (excessive := np.flatnonzero(saving > limit * (1 + SAVING_SLACK))).size:
         j = excessive[0]
         raise InputError(
             f"the saving at site {own['sites'][j]!r} is {saving[j]:.12g}, above its limit of "

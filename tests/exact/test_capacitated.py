@@ -1,13 +1,11 @@
 """Capacities with split volumes: the exact solver, its two heuristics and `Pricer`."""
 
 import itertools
-import sys
 
-import numba
 import numpy as np
 import pytest
 from constrained import FLAVOURS, brute_force, constrained_problem
-from support import MODELS
+from support import MODELS, compiled_signatures
 
 from clscbench import CheckError, Constraints, InputError, Plan, Pricer, check, load, solve
 from clscbench.kernels.capacitated import tree
@@ -103,19 +101,13 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 
 
 def test_nothing_is_compiled_on_the_clock():
-    def signatures():
-        modules = [module for name, module in sys.modules.items() if ".capacitated." in name]
-        found = (value for module in modules for value in vars(module).values())
-        kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
-        return {(f.__name__, s) for f in kernels for s in f.signatures}
-
     solvers = ("branch-and-bound", "multistart", "greedy")
     for solver in solvers:
         solve(load("capacitated-4x3").problem("ufl"), solver=solver)
-    before = signatures()
+    before = compiled_signatures("capacitated")
     for solver, model in itertools.product(solvers, MODELS):
         solve(load("capacitated-30x15").problem(model), solver=solver, time_limit=0.02)
-    assert signatures() == before
+    assert compiled_signatures("capacitated") == before
 
 
 @pytest.mark.parametrize("model", MODELS)

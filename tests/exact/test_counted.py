@@ -1,11 +1,9 @@
 import itertools
-import sys
 
-import numba
 import numpy as np
 import pytest
 from constrained import brute_force, constrained_problem
-from support import FLAVOURS, MODELS
+from support import FLAVOURS, MODELS, compiled_signatures
 
 from clscbench import Constraints, Problem, load, solve
 from clscbench.exact.counted import tree
@@ -146,17 +144,11 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 
 
 def test_nothing_is_compiled_on_the_clock():
-    def signatures():
-        modules = [module for name, module in sys.modules.items() if ".counted." in name]
-        found = (value for module in modules for value in vars(module).values())
-        kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
-        return {(f.__name__, s) for f in kernels for s in f.signatures}
-
     solvers = ("branch-and-bound", "multistart", "greedy")
     for solver in solvers:
         solve(p_median([[1]], 1), solver=solver)
-    before = signatures()
+    before = compiled_signatures("counted")
     for solver, model, mix, m in itertools.product(solvers, MODELS, MIXES, (1, 9)):
         solve(constrained_problem(0, model, "walls", mix, 25, m), solver=solver, time_limit=0.005)
     solve(hard_problem())
-    assert signatures() == before
+    assert compiled_signatures("counted") == before

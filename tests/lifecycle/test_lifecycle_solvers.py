@@ -1,9 +1,7 @@
 import itertools
-import sys
 import tomllib
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 from studies import (
@@ -16,7 +14,7 @@ from studies import (
     running_cost,
     switching_cost,
 )
-from support import EXAMPLES
+from support import EXAMPLES, compiled_signatures
 
 import clscbench
 from clscbench import CheckError, Constraints, InputError, Plan, Run, lifecycle, lifecycle_problem
@@ -212,16 +210,10 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 
 
 def test_nothing_is_compiled_on_the_clock():
-    def signatures():
-        modules = [module for name, module in sys.modules.items() if ".lifecycle." in name]
-        found = (value for module in modules for value in vars(module).values())
-        kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
-        return {(f.__name__, s) for f in kernels for s in f.signatures}
-
     solvers = ("branch-and-bound", "multistart,patience=10")
     for solver in solvers:
         planned(generations("euclidean-2", 1, 1), solver=solver)
-    before = signatures()
+    before = compiled_signatures("lifecycle")
     for solver, study in itertools.product(solvers, [*studies(24), PHONE | {"model": "rd"}]):
         planned(study, solver=solver)
-    assert signatures() == before
+    assert compiled_signatures("lifecycle") == before

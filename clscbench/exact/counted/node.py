@@ -12,7 +12,7 @@ import numpy as np
 from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.kernels.counted.costs import Links, SortedCosts, link
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, kernel, new_record
+from clscbench.kernels.jit import Integer, inline_kernel, kernel, new_record
 from clscbench.models.arrays import Floats, Ints
 
 SPARE_LINKS, SPARE_SHARE = 3, 4  # beyond a multiplier: so many links, and one in so many more
@@ -116,8 +116,16 @@ def _gather_row(node: Node, links: Links, d: int, row: int) -> None:
             if cost <= multiplier:
                 last = end + SPARE_LINKS + (end - start) // SPARE_SHARE
     record["work"] += 2 * rank + 20
-    if end > start:
-        node.multiplier[row] = min(high, max(node.link_cost[start], multiplier))
+    finish_row(node, row, end, high)
+
+
+@inline_kernel
+def finish_row(node: Node, row: int, end: Integer, high: int) -> None:
+    """List the row as active if it has links, which stop at `end`. Otherwise it pays `high`."""
+    record = node.record[0]
+    a = record["n_active"]
+    if end > node.start[a]:
+        node.multiplier[row] = min(high, max(node.link_cost[node.start[a]], node.multiplier[row]))
         node.active[a], node.high[a], node.start[a + 1] = row, high, end
         record["n_active"] += 1
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.ascent import SURPLUS, Ascent
-from clscbench.exact.counted.node import SPARE_LINKS, SPARE_SHARE, Node, first_state
+from clscbench.exact.counted.node import SPARE_LINKS, SPARE_SHARE, Node, finish_row, first_state
 from clscbench.kernels.jit import inline_kernel, kernel, new_record
 from clscbench.kernels.lifecycle.costs import Costs, Rows, Sites, link_cost
 from clscbench.kernels.lifecycle.paths import switching
@@ -120,10 +120,4 @@ def _gather_row(node: Node, rows: Rows, periods: int, cell: int, row: int) -> No
             if cost <= multiplier:
                 last = end + SPARE_LINKS + (end - start) // SPARE_SHARE
     record["work"] += 2 * rank + 20
-    if end > start:
-        node.multiplier[row] = min(high, max(node.link_cost[start], multiplier))
-        node.active[a], node.high[a], node.start[a + 1] = row, high, end
-        record["n_active"] += 1
-    else:
-        node.multiplier[row] = high
-        record["settled_cost"] += high
+    finish_row(node, row, end, high)

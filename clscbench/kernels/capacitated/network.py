@@ -10,6 +10,7 @@ from clscbench.models.arrays import Floats, Ints
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.tolerances import LOAD_TOLERANCE
+from clscbench.models.validation import NARROW_DIRECTION
 
 SHUT, OPEN, FREE = range(3)
 ROOM = 1 + 0.99 * LOAD_TOLERANCE  # what is left of the tolerance covers the rounding of sums
@@ -44,7 +45,7 @@ def new_network(problem: Problem) -> Network:
         problem.saving.copy(),
         np.full(shape, FREE, np.int8),
         np.empty((len(directions), 2), np.int64),
-        {"fd": 1, "rd": 0}.get(problem.model, -1),
+        NARROW_DIRECTION.get(problem.model, -1),
     )
     for d, own in enumerate(directions):
         network.cost[d] = own.cost.T

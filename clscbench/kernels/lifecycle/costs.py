@@ -16,6 +16,7 @@ from clscbench.kernels.jit import inline_kernel
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.plan import Plan
+from clscbench.models.validation import NARROW_DIRECTION
 
 _TOTAL_BITS = 58  # every row and place can be at the ceiling at once
 _TINIEST = 1e-200
@@ -106,7 +107,7 @@ class Costs:
             self._by_period(switches.reshape(-1, 4)).reshape(-1, 2),
             problem.existing[0] + 2 * problem.existing[1].astype(np.int64),
             problem.n_periods,
-            {"fd": 1, "rd": 0}.get(problem.model, -1),
+            NARROW_DIRECTION.get(problem.model, -1),
         )
         self.allowed = _allowed_states(problem)
 

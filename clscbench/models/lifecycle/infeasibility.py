@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from clscbench.models.lifecycle.checker import DIRECTIONS
 from clscbench.models.tolerances import LOAD_TOLERANCE
+from clscbench.models.validation import NARROW_DIRECTION
 
 if TYPE_CHECKING:
     from clscbench.models.lifecycle.problem import LifecycleProblem
@@ -22,7 +23,7 @@ def plain_infeasibility(problem: LifecycleProblem) -> str:
 
 def _causes(problem: LifecycleProblem) -> Iterator[str]:
     usable, forced = problem.may_open.copy(), problem.must_open.copy()
-    if (narrow := {"fd": 1, "rd": 0}.get(problem.model)) is not None:
+    if (narrow := NARROW_DIRECTION.get(problem.model)) is not None:
         usable[:, narrow] &= usable[:, 1 - narrow]
         forced[:, 1 - narrow] |= forced[:, narrow]
     for _, d, j in np.argwhere(forced & ~usable)[:1]:

@@ -11,7 +11,7 @@ from clscbench.errors import InputError, unknown_name
 from clscbench.models.arrays import as_floats, non_negative, read_only
 from clscbench.models.collection import checked_cost, checked_reach
 from clscbench.models.constraints import count_range
-from clscbench.models.validation import CLOSED_LOOP_MODELS, as_names
+from clscbench.models.validation import CLOSED_LOOP_MODELS, SAVING_SLACK, as_names
 
 if TYPE_CHECKING:
     from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
@@ -58,7 +58,7 @@ def validated(problem: LifecycleProblem) -> dict[str, Any]:
     if problem.model != "cl" and fields["saving"].any():
         raise InputError(f"only the cl model has a saving; {problem.model} has none")
     least = fields["fixed"].min(axis=0)
-    for j in np.flatnonzero(fields["saving"] > least * (1 + 1e-12))[:1]:
+    for j in np.flatnonzero(fields["saving"] > least * (1 + SAVING_SLACK))[:1]:
         raise InputError(
             f"the saving at {fields['sites'][j]!r} is above its lesser fixed cost, {least[j]:,g}"
         )

@@ -45,9 +45,9 @@ def write_lifecycle(
         sections.insert(1, Section("The mandate", blocks))
     size = f"{study.problem.n_customers:,} customers and {study.problem.n_sites:,} candidate sites."
     shown = []
-    for title, blocks_of in ((own.title, own.blocks) for own in sections):
-        if filled := [own for own in blocks_of if not isinstance(own, Table) or own.rows]:
-            shown.append(Section(title, filled))
+    for section in sections:
+        if filled := [own for own in section.blocks if not isinstance(own, Table) or own.rows]:
+            shown.append(Section(section.title, filled))
         for table in (own for own in filled if isinstance(own, Table)):
             write_beside_page(folder, table)
     shown.append(Section("Data", [size, *study.notes]))
