@@ -17,7 +17,7 @@ _KINDS: list[tuple[type | UnionType, str, str]] = [
     (SupportsFloat, "a number", "time_limit reference_time target_gap tolerance warm_up"),
     (SupportsFloat, "a number", "memory_limit"),
     (Integral, "a whole number", "seed repeats jobs"),
-    (str | os.PathLike, "a path", "out path folder repo baseline new"),
+    (str | os.PathLike, "a path", "out path folder repo baseline new checkpoint"),
     (str, "text", "revisions good bad build scheduler reference"),
     (Mapping, "a dict", "pair labels reading"),
 ]

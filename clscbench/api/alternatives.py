@@ -41,6 +41,8 @@ def compare_designs(
     time_limit: float | None = None,
     seed: int = 0,
     isolated: bool = False,
+    gap: float | str | None = None,
+    progress: bool = False,
 ) -> Designs:
     """Solve CL, FD and RD, each integrated and sequential, for the value of integration (2.33).
 
@@ -50,6 +52,8 @@ def compare_designs(
         An `Instance`, or anything that `load` takes.
     alpha, beta, gamma, saving, constraints, reach, lost_return_cost, solver, seed, isolated
         As for `solve`. Only CL has the saving.
+    gap, progress
+        As for `solve`, for each of the six.
     time_limit
         In seconds, for each of the six.
 
@@ -68,6 +72,7 @@ def compare_designs(
     solve_as = partial(solve, loaded, alpha=alpha, beta=beta, gamma=gamma, constraints=constraints)
     solve_as = partial(solve_as, solver=solver, time_limit=time_limit, seed=seed, isolated=isolated)
     solve_as = partial(solve_as, reach=reach, lost_return_cost=lost_return_cost)
+    solve_as = partial(solve_as, gap=gap, progress=progress)
     designs = Designs()
     for model in CLOSED_LOOP_MODELS:
         results = []
@@ -103,6 +108,8 @@ def site_curve(
     time_limit: float | None = None,
     seed: int = 0,
     isolated: bool = False,
+    gap: float | str | None = None,
+    progress: bool = False,
 ) -> SiteCurve:
     """Solve a network for each number of forward sites. Ctrl-C keeps the points so far.
 
@@ -114,6 +121,8 @@ def site_curve(
         The values of Σ_j XF_j, such as `range(1, 13)`, or "1:12" for the same. (1, 12) is two.
     model, alpha, beta, gamma, saving, reach, lost_return_cost, sequential, solver, seed, isolated
         As for `solve`.
+    gap, progress
+        As for `solve`, for each point.
     constraints
         Any others than `n_forward`.
     time_limit
@@ -136,6 +145,7 @@ def site_curve(
         raise InputError("--site-curve sets the number of forward sites; leave out --n-forward")
     solve_with = partial(solve, loaded, model, alpha=alpha, beta=beta, gamma=gamma, saving=saving)
     solve_with = partial(solve_with, solver=solver, time_limit=time_limit, seed=seed)
+    solve_with = partial(solve_with, gap=gap, progress=progress)
     solve_with = partial(solve_with, reach=reach, lost_return_cost=lost_return_cost)
     curve = SiteCurve()
     for count in _counts(counts, len(loaded.sites)):

@@ -1,70 +1,108 @@
 """One solver's go at one problem of any kind, outside a benchmark."""
 
-from dataclasses import replace
+import os
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 
+from clscbench.errors import InputError
 from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.constraints import MAX_DISTANCE
+from clscbench.models.kinds import LARGE
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 from clscbench.models.recorder import Recorder
+from clscbench.models.run import Solver, checked_gap, within_gap
 from clscbench.models.sequential import design_of
+from clscbench.reports.live import Watch, following
 from clscbench.solvers.abilities import handled_by, refuse_other_signature
-from clscbench.solvers.built_in import BUILT_IN, is_plug_in
+from clscbench.solvers.built_in import BUILT_IN, DEFAULT_SOLVER, is_plug_in
 from clscbench.solvers.compiled import compile_for
-from clscbench.solvers.execution import Attempt
+from clscbench.solvers.execution import Attempt, check_settings
 from clscbench.solvers.loading import load_solver
 from clscbench.solvers.matching import refuse_unhandled
 from clscbench.solvers.spec import SolverName, solver_spec
 
 
-def attempt(
-    problem: Problem | LifecycleProblem,
-    name: str,
-    solver: SolverName,
-    time_limit: float | None,
-    seed: int,
-    *,
-    isolated: bool,
-    sequential: bool = False,
-) -> Answer:
-    answer = _attempt(problem, name, solver, time_limit, seed, isolated, sequential)
+@dataclass(frozen=True)
+class Settings:
+    """As `solve` describes them."""
+
+    solver: SolverName
+    time_limit: float | None
+    seed: int
+    isolated: bool
+    progress: bool
+    gap: float | str | None = None
+    sequential: bool = False
+    checkpoint: str | os.PathLike[str] | None = None
+
+    def __post_init__(self) -> None:
+        check_settings(self.time_limit, self.seed)
+        checked_gap(self.gap)
+
+    @property
+    def label(self) -> str:
+        own = self.solver
+        return own if isinstance(own, str) else getattr(own, "__name__", "the solver")
+
+
+def attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings) -> Answer:
+    answer, solver = _attempt(problem, name, settings), settings.solver
     is_trusted = isinstance(solver, str) and not (is_plug_in(solver) or solver.startswith("exec"))
     if answer.status == "infeasible" and not (is_trusted or problem.plain_infeasibility()):
-        return replace(answer, reason=f"so {label_of(solver)} claims, unchecked: {answer.reason}")
+        return replace(answer, reason=f"so {settings.label} claims, unchecked: {answer.reason}")
     return answer
 
 
-def _attempt(
-    problem: Problem | LifecycleProblem,
-    name: str,
-    solver: SolverName,
-    time_limit: float | None,
-    seed: int,
-    isolated: bool,
-    sequential: bool,
-) -> Answer:
-    design = design_of(problem.model, sequential)
-    if isolated and not _is_compiled(solver):
+def _attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings) -> Answer:
+    design = within_gap(design_of(problem.model, settings.sequential), checked_gap(settings.gap))
+    watch: Watch = following if settings.progress else nullcontext
+    if settings.checkpoint is not None:
+        _refuse_without_checkpoints(problem, settings)
+    if settings.isolated and not _is_compiled(settings.solver):
         from clscbench.api.guarded import solve_guarded
 
-        return solve_guarded(problem, name, sequential, solver_spec(solver), time_limit, seed)
-    if callable(solver):
-        refuse_other_signature(label_of(solver), solver)
-        spec, function = None, solver
-    else:
-        function = load_solver(spec := solver_spec(solver))
-    declared = handled_by(function) if spec is None or spec.handles is None else spec.handles
-    refuse_unhandled(label_of(solver), spec.kind if spec else "", declared, problem.needs, name)
-    if spec and spec.built_in and spec.built_in.is_compiled and not problem.plain_infeasibility():
-        compile_for(spec.built_in, problem.needs)
-    own = Attempt(Recorder(problem), time_limit, seed)
+        limits = settings.time_limit, settings.seed
+        return solve_guarded(problem, name, design, solver_spec(settings.solver), *limits, watch)
+    function = _ready_solver(problem, name, settings)
+    recorder = Recorder(problem)
+    own = Attempt(recorder, settings.time_limit, settings.seed)
     try:
-        return own.execute(function, design)
+        with watch(lambda: recorder.findings):
+            return own.execute(function, design)
     except KeyboardInterrupt:
         return own.cut_short(INTERRUPTED)
 
 
-def label_of(solver: SolverName) -> str:
-    return solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
+def _ready_solver(problem: Problem | LifecycleProblem, name: str, settings: Settings) -> Solver:
+    """With everything done that its clock leaves out."""
+    if callable(solver := settings.solver):
+        refuse_other_signature(settings.label, solver)
+        spec, function = None, solver
+    else:
+        function = load_solver(spec := solver_spec(solver))
+    declared = handled_by(function) if spec is None or spec.handles is None else spec.handles
+    refuse_unhandled(settings.label, spec.kind if spec else "", declared, problem.needs, name)
+    if spec and spec.built_in and spec.built_in.is_compiled and not problem.plain_infeasibility():
+        compile_for(spec.built_in, problem)
+    if LARGE not in declared:
+        problem.make_matrices()
+    if settings.checkpoint is None:
+        return function
+    from clscbench.exact.branch_and_bound.search import resumable_search
+
+    return partial(resumable_search, path=Path(settings.checkpoint))
+
+
+def _refuse_without_checkpoints(problem: Problem | LifecycleProblem, settings: Settings) -> None:
+    is_ours = str(settings.solver).strip().lower() == DEFAULT_SOLVER
+    if not is_ours or settings.sequential or problem.needs - {MAX_DISTANCE} or problem.is_sparse:
+        raise InputError(
+            f"--checkpoint is for {DEFAULT_SOLVER} on an integrated design, with no constraint but "
+            "a maximum distance, and not on a large network"
+        )
 
 
 def _is_compiled(solver: SolverName) -> bool:

@@ -14,7 +14,10 @@ from clscbench.models.answer import Answer
 from clscbench.models.case import Case
 from clscbench.models.instance import Instance
 from clscbench.models.lifecycle.problem import LifecycleProblem
+from clscbench.models.links.costs import FlowCosts
 from clscbench.models.problem import Problem
+from clscbench.models.run import Design, at_once
+from clscbench.reports.live import Watch
 from clscbench.solvers.spec import SolverSpec
 
 
@@ -23,6 +26,11 @@ class _BuiltCase(LocationCase):
     """Its problem is built already, perhaps with parameters that vary by row."""
 
     built: Any = None
+    chosen: Design = at_once
+
+    @property
+    def design(self) -> Design:
+        return self.chosen
 
     @property
     def needs(self) -> frozenset[str]:
@@ -33,19 +41,30 @@ class _BuiltCase(LocationCase):
         return problem
 
 
+@dataclass(frozen=True)
+class _BuiltStudy(LifecycleCase):
+    chosen: Design = at_once
+
+    @property
+    def design(self) -> Design:
+        return self.chosen
+
+
 def solve_guarded(
     problem: Problem | LifecycleProblem,
     name: str,
-    sequential: bool,
+    design: Design,
     solver: SolverSpec,
     time_limit: float | None,
     seed: int,
+    watch: Watch,
 ) -> Answer:
-    task = Task(_case_of(problem, name, sequential), solver, seed, time_limit)
+    task = Task(_case_of(problem, name, design), solver, seed, time_limit)
     refuse_mismatches([task])
     worker = WorkerProcess(solver, default_memory_limit_mb(1), is_scored=False)
     try:
-        answer = worker.run(task).result
+        with watch(worker.findings):
+            answer = worker.run(task).result
     finally:
         worker.stop()
     if answer.status in ("invalid", "error"):
@@ -55,9 +74,14 @@ def solve_guarded(
     return answer
 
 
-def _case_of(problem: Problem | LifecycleProblem, name: str, sequential: bool) -> Case:
+def _case_of(problem: Problem | LifecycleProblem, name: str, design: Design) -> Case:
     if isinstance(problem, LifecycleProblem):
-        return LifecycleCase(Study(name, problem))
-    costs = (problem.demand, problem.forward_fixed, problem.forward_cost)
-    instance = Instance(name, problem.customers, problem.sites, *costs)
-    return _BuiltCase(instance, problem.model, sequential, None, None, None, built=problem)
+        return _BuiltStudy(Study(name, problem), chosen=design)
+    links = problem.directions[0].links
+    costs: Any = links.unit if isinstance(links, FlowCosts) else links.matrix
+    instance = Instance(
+        name, problem.customers, problem.sites, problem.demand, problem.forward_fixed, costs
+    )
+    return _BuiltCase(
+        instance, problem.model, False, None, None, None, built=problem, chosen=design
+    )

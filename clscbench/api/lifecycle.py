@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from time import perf_counter
 
-from clscbench.api.attempts import attempt, label_of
+from clscbench.api.attempts import Settings, attempt
 from clscbench.arguments import checked_arguments
 from clscbench.errors import InputError
 from clscbench.instances.lifecycle.reading import StudySource, read_study
@@ -20,7 +20,6 @@ from clscbench.models.mandate import meet_mandate
 from clscbench.reports.collection import Collection
 from clscbench.reports.lifecycle.account import Account, Rival
 from clscbench.reports.lifecycle.result import LifecycleResult
-from clscbench.solvers.execution import check_settings
 from clscbench.solvers.matching import default_solver
 from clscbench.solvers.spec import SolverName
 
@@ -61,6 +60,8 @@ def lifecycle(
     time_limit: float | None = None,
     seed: int = 0,
     isolated: bool = False,
+    gap: float | str | None = None,
+    progress: bool = False,
 ) -> LifecycleResult:
     """Find which sites to open and close in each period, and what planning ahead is worth.
 
@@ -78,7 +79,7 @@ def lifecycle(
         As for `solve`. By default "branch-and-bound", or "highs" for capacities and counts.
     time_limit
         In seconds, for the plan. The designs then share as much again.
-    seed, isolated
+    seed, isolated, gap, progress
         As for `solve`.
 
     Returns
@@ -93,7 +94,6 @@ def lifecycle(
     CheckError
         If the solver hands in an infeasible plan or a false bound.
     """
-    check_settings(time_limit, seed)
     losses = {
         "reach": reach,
         "lost_return_cost": lost_return_cost,
@@ -106,9 +106,10 @@ def lifecycle(
     else:
         read = Study("the problem", study)
     solver = default_solver(read.problem) if solver is None else solver
+    settings = Settings(solver, time_limit, seed, isolated, progress, gap)
 
     def solved(problem: LifecycleProblem, by: SolverName, seconds: float | None) -> Answer:
-        return attempt(problem, read.name, by, seconds, seed, isolated=isolated)
+        return attempt(problem, read.name, replace(settings, solver=by, time_limit=seconds))
 
     answer, account = _planned(read, partial(solved, by=solver, seconds=time_limit))
     rivals: dict[str, Rival] = {}
@@ -118,7 +119,7 @@ def lifecycle(
                 rivals[name] = _rival(read.problem, design, solved, time_limit)
         except KeyboardInterrupt:
             answer = replace(answer, reason=INTERRUPTED)
-    account = replace(account, solver=label_of(solver), rivals=rivals)
+    account = replace(account, solver=settings.label, rivals=rivals)
     return LifecycleResult(**vars(answer), account=account)
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from clscbench.api.attempts import attempt, label_of
+from clscbench.api.attempts import Settings, attempt
 from clscbench.arguments import checked_arguments
 from clscbench.errors import InputError
 from clscbench.instances.cases import LocationCase
@@ -41,7 +43,6 @@ from clscbench.reports.collection import Collection
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question
 from clscbench.reports.network.result import Result, result_of
-from clscbench.solvers.execution import check_settings
 from clscbench.solvers.matching import default_solver
 from clscbench.solvers.spec import SolverName
 
@@ -64,6 +65,9 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     isolated: bool = False,
+    gap: float | str | None = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find the best sites for one network.
 
@@ -105,6 +109,13 @@ def solve(
     isolated
         Run any solver but our compiled ones in a process of its own, which is killed if it
         overruns its limit. The command does.
+    gap
+        Stop once the plan is proven to be within this share of the optimum, as 0.001 or "0.1%".
+    progress
+        Show the time, plan and gap of a long solve on standard error. The command does.
+    checkpoint
+        A file in which a long proof is kept every minute and when it stops. If it exists, the
+        proof goes on from there. Only plain problems have one; see docs/solvers.md.
 
     Returns
     -------
@@ -135,27 +146,23 @@ def solve(
         v is not None for v in (model, alpha, beta, gamma, saving, constraints, *lossy.values())
     ):
         raise InputError("a Problem already has its model, parameters and constraints")
-    check_settings(time_limit, seed)
     solver = default_solver(problem) if solver is None else solver
-    name = question.instance or "the problem"
-
-    def solved(own: Problem) -> Answer:
-        return attempt(
-            own, name, solver, time_limit, seed, isolated=isolated, sequential=sequential
-        )
-
+    settings = Settings(solver, time_limit, seed, isolated, progress, gap, sequential, checkpoint)
+    solved = partial(attempt, name=question.instance or "the problem", settings=settings)
+    if checkpoint is not None and share is not None:
+        raise InputError("--collect-at-least takes many solves, so it has no --checkpoint")
     question = replace(
         question,
         size=(problem.n_customers, problem.n_sites),
         model=problem.model,
         mode="sequential" if sequential else "integrated",
-        solver=label_of(solver),
+        solver=settings.label,
         losses={name: float(value) for name, value in lossy.items() if value is not None},
     )
     if losses:
         return _with_losses(losses, share, solved, question, instance)
     answer = solved(problem)
-    if instance and problem.needs and not sequential:
+    if instance and problem.needs and not sequential and (instance.layout or not problem.is_sparse):
         question = _with_known_value(question, instance, problem.model, saving, answer)
     return result_of(answer, question, answer.plan and Network.of(problem, answer.plan, instance))
 

@@ -38,6 +38,9 @@ CollectAtLeast = Annotated[
 OneSolver = Annotated[
     str | None, Option(help="See `clscbench list`. [default: the best for the problem]")
 ]
+Gap = Annotated[
+    str | None, Option(metavar="SHARE", help="Stop at this proven gap, as 0.001 or 0.1%.")
+]
 Seed = Annotated[int, Option(help="For a solver's random numbers.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output files.")]

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import clscbench
 from clscbench.cli import flags
-from clscbench.reports.terminal import print_json, show, warn, working
+from clscbench.reports.terminal import print_json, show, warn
 
 
 def lifecycle(
@@ -23,6 +23,7 @@ def lifecycle(
     time_limit: Annotated[
         float | None, Option(help="In seconds, for the plan; the designs share as much again.")
     ] = None,
+    gap: flags.Gap = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write a timeline, maps and tables here.")] = None,
@@ -34,18 +35,19 @@ def lifecycle(
 
     if out and not overwrite:
         refuse_earlier_answer(out, LIFECYCLE_TABLES)
-    with working("Planning. The first run after installing also compiles, for half a minute."):
-        result = clscbench.lifecycle(
-            study,
-            reach=reach,
-            lost_return_cost=lost_return_cost,
-            collect_at_least=collect_at_least,
-            designs=designs,
-            solver=solver,
-            time_limit=time_limit,
-            seed=seed,
-            isolated=True,
-        )
+    result = clscbench.lifecycle(
+        study,
+        reach=reach,
+        lost_return_cost=lost_return_cost,
+        collect_at_least=collect_at_least,
+        designs=designs,
+        solver=solver,
+        time_limit=time_limit,
+        seed=seed,
+        isolated=True,
+        gap=gap,
+        progress=True,
+    )
     warn(
         [*result.warnings, *[result.reason] * bool(result.reason and result.status != "infeasible")]
     )

@@ -10,7 +10,7 @@ import clscbench
 from clscbench.cli import flags
 from clscbench.cli.constraint_flags import constraint_flags, one_set_of
 from clscbench.errors import InputError
-from clscbench.reports.terminal import print_json, show, warn, working
+from clscbench.reports.terminal import print_json, show, warn
 
 
 @flags.with_flags("table", flags.table_flags)
@@ -38,6 +38,10 @@ def solve(
     ] = None,
     solver: flags.OneSolver = None,
     time_limit: Annotated[float | None, Option(help="In seconds, for each solve.")] = None,
+    gap: flags.Gap = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep a long proof here, and resume it from here.")
+    ] = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write tables, GeoJSON and a map here.")] = None,
@@ -60,6 +64,8 @@ def solve(
         raise InputError(
             "--collect-at-least has a curve of its own; leave out --compare and --site-curve"
         )
+    if checkpoint and (compare or site_curve):
+        raise InputError("--checkpoint keeps one proof; leave out --compare and --site-curve")
     if out and not overwrite:
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
@@ -68,27 +74,19 @@ def solve(
         warn(unused_data(network, (model or network.default_model).lower(), constraints))
     settings: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
     settings |= {"constraints": constraints, "solver": solver, "time_limit": time_limit}
-    settings |= {
-        "reach": reach,
-        "lost_return_cost": lost_return_cost,
-        "seed": seed,
-        "isolated": True,
-    }
+    settings |= {"reach": reach, "lost_return_cost": lost_return_cost, "seed": seed, "gap": gap}
+    settings |= {"isolated": True, "progress": True}
     answer: clscbench.Designs | clscbench.SiteCurve | clscbench.Result
-    with working("Solving. The first run after installing also compiles, for half a minute."):
-        if compare:
-            answer = clscbench.compare_designs(network, **settings)
-            results = [design.integrated for design in answer]
-        elif site_curve is not None:
-            answer = clscbench.site_curve(
-                network, site_curve, model, sequential=sequential, **settings
-            )
-            results = [*answer.values()]
-        else:
-            answer = clscbench.solve(
-                network, model, collect_at_least=collect_at_least, sequential=sequential, **settings
-            )
-            results = [answer]
+    if compare:
+        answer = clscbench.compare_designs(network, **settings)
+        results = [design.integrated for design in answer]
+    elif site_curve is not None:
+        answer = clscbench.site_curve(network, site_curve, model, sequential=sequential, **settings)
+        results = [*answer.values()]
+    else:
+        settings |= {"collect_at_least": collect_at_least, "checkpoint": checkpoint}
+        answer = clscbench.solve(network, model, sequential=sequential, **settings)
+        results = [answer]
     warn({result.reason for result in results if result.reason and result.status != "infeasible"})
     if as_json:
         print_json(saved_form(answer) if isinstance(answer, clscbench.Result) else answer.to_dict())

@@ -10,7 +10,7 @@ import numpy as np
 from clscbench.instances.known_values import known_value
 from clscbench.instances.miniatures import miniature_constraints, miniature_instance
 from clscbench.instances.unused import unused_data
-from clscbench.models.arrays import check_size, non_negative
+from clscbench.models.arrays import DENSE_PAIRS, MAX_PAIRS, non_negative
 from clscbench.models.building import constraint_fields
 from clscbench.models.case import Case, Known, digest_of
 from clscbench.models.constraints import CAPACITIES, NO_CONSTRAINTS, SINGLE_SOURCE, Constraints
@@ -19,12 +19,15 @@ from clscbench.models.instance import (
     DEFAULT_BETA,
     DEFAULT_GAMMA,
     Instance,
+    check_instance_size,
     in_force,
     too_far,
+    unit_costs,
 )
+from clscbench.models.kinds import LARGE
 from clscbench.models.plan import Plan
 from clscbench.models.plan_text import numbers_text, plan_from_text, plan_text
-from clscbench.models.problem import Problem, needs_of
+from clscbench.models.problem import Problem, needs_of, size_needs
 from clscbench.models.run import Design
 from clscbench.models.sequential import design_of
 from clscbench.models.validation import model_name
@@ -60,7 +63,7 @@ class LocationCase(Case):
     ) -> "LocationCase":
         """Validate the parameters, and fill in those left out."""
         model = model_name(model or instance.default_model)
-        check_size(len(instance.customers), len(instance.sites), instance.name)
+        check_instance_size(instance)
         design_of(model, sequential)
 
         def settled(name: str, value: float | None, default: float | None) -> float | None:
@@ -99,11 +102,13 @@ class LocationCase(Case):
     @property
     def overhead_seconds(self) -> float:
         """Checking split flows takes a linear program."""
-        return self.instance.unit_cost.size * (1e-5 if CAPACITIES in self.needs else 1e-7)
+        pairs = min(unit_costs(self.instance).size, MAX_PAIRS)
+        return pairs * (1e-5 if CAPACITIES in self.needs else 2e-7)
 
     @cached_property
     def needs(self) -> frozenset[str]:
-        return needs_of(self._limits) if self._limits else frozenset()
+        size = size_needs(len(self.instance.customers), len(self.instance.sites))
+        return needs_of(self._limits) | size if self._limits else size
 
     @cached_property
     def key(self) -> str:
@@ -146,7 +151,9 @@ class LocationCase(Case):
 
     def miniature(self) -> "LocationCase":
         constraints = miniature_constraints(self.needs)
-        return LocationCase.of(miniature_instance(), self.model, constraints=constraints)
+        return LocationCase.of(
+            miniature_instance(LARGE in self.needs), self.model, constraints=constraints
+        )
 
     def plan_text(self, plan: Plan) -> str:
         return plan_text(plan)
@@ -185,7 +192,10 @@ class LocationCase(Case):
     def _limits_digest(self) -> str:
         """Of what the constraints amount to, so that a file's own equal the same by flags."""
         instance, parts = self.instance, dict(self._limits)
-        parts["max_distance"] = too_far(instance, parts["max_distance"])
+        limit = parts["max_distance"] = too_far(instance, parts.get("max_distance"))
+        if isinstance(limit, float):
+            is_small = unit_costs(instance).size <= DENSE_PAIRS
+            parts["max_distance"] = instance.unit_cost > limit if is_small else repr(limit)
         if CAPACITIES in self.needs:
             parts["volume"] = (
                 instance.demand if instance.true_demand is None else instance.true_demand

@@ -1,6 +1,6 @@
 """The distance from each customer to each site, by coordinates or from a matrix."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clscbench.errors import InputError
 from clscbench.instances import roles
@@ -11,8 +11,9 @@ from clscbench.instances.matrices.matrix import Matrix
 from clscbench.instances.matrices.reading import read_matrix
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
-from clscbench.models.arrays import Floats, check_size
+from clscbench.models.arrays import check_size
 from clscbench.models.geography import Geography, Unit
+from clscbench.models.links.points import PointCosts
 from clscbench.readers.reading import Source
 from clscbench.readers.table import listed
 
@@ -20,7 +21,8 @@ from clscbench.readers.table import listed
 class Distances(NamedTuple):
     customers: tuple[str, ...]
     sites: tuple[str, ...]
-    values: Floats
+    unit_cost: Any
+    """An array, or `UnitCosts`."""
     basis: str
     matrix: Matrix | None = None
     sites_are_listed: bool = True
@@ -43,18 +45,20 @@ def read_geography(customers: Places, sites: Places, options: TableOptions) -> G
     return Geography(demanded[0], offered[0], unit)
 
 
-def from_geography(geography: Geography | None, customers: Places, sites: Places) -> Distances:
+def from_geography(
+    geography: Geography | None, customers: Places, sites: Places, factor: float
+) -> Distances:
     if geography is None:
         raise InputError(
             f"{sites.table.source}: no latitude and longitude, nor x and y, among "
             f"{sites.table.listing()}. Name them with --column latitude=HEADER "
             "--column longitude=HEADER, or give --matrix FILE."
         )
-    check_size(len(customers), len(sites), customers.table.source)
+    check_size(len(customers), len(sites), customers.table.source, has_matrix=not factor)
     basis = f"the great-circle distance in {geography.unit}"
     if geography.unit == "plane":
         basis = "the straight-line distance"
-    return Distances(customers.names(), sites.names(), geography.distances(), basis)
+    return Distances(customers.names(), sites.names(), PointCosts(geography, factor).held(), basis)
 
 
 def from_matrix(source: Source, places: list[Places], options: TableOptions) -> Distances:
@@ -67,7 +71,7 @@ def from_matrix(source: Source, places: list[Places], options: TableOptions) -> 
     are_listed = len(places) > 1 or count_known(matrix.columns, sites) > 0
     if not are_listed:
         sites = tuple(matrix.columns)
-    check_size(len(customers), len(sites), places[0].table.source)
+    check_size(len(customers), len(sites), places[0].table.source, has_matrix=not matrix.is_long)
     values = arrange(matched, customers, sites, options)
     if not are_listed:
         _announce_sites(matrix, options)

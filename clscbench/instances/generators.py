@@ -11,6 +11,7 @@ from clscbench.models.arrays import Floats, check_size
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
 from clscbench.models.geography import Geography
 from clscbench.models.instance import DEFAULT_ALPHA, Instance
+from clscbench.models.links.points import PointCosts
 
 _NAME = re.compile(
     r"(?P<kind>[a-z-]+)-(?P<n>\d{1,12})(x(?P<m>\d{1,12}))?(-seed(?P<seed>\d{1,18}))?"
@@ -20,7 +21,7 @@ _NAME = re.compile(
 class _Data(NamedTuple):
     demand: Floats
     fixed_cost: Floats
-    unit_cost: Floats
+    unit_cost: Floats | PointCosts
     geography: Geography | None = None
     capacity: Floats | None = None
     reverse_capacity: Floats | None = None
@@ -32,7 +33,7 @@ def _euclidean(rng: np.random.Generator, n: int, m: int) -> _Data:
     points = 1000 * rng.random((max(n, m), 2))
     geography = Geography(points[:n], points[:m], "plane")
     demand, fixed = rng.integers(1, 101, n), rng.integers(50_000, 150_001, m)
-    return _Data(demand.astype(float), fixed.astype(float), geography.distances(), geography)
+    return _Data(demand.astype(float), fixed.astype(float), PointCosts(geography).held(), geography)
 
 
 def _uniform(rng: np.random.Generator, n: int, m: int) -> _Data:
@@ -62,7 +63,7 @@ def _cities(rng: np.random.Generator, n: int, m: int) -> _Data:
     points = us.geography.sites[parent] + rng.uniform(-1, 1, (count, 2))
     demand = us.demand[parent] * rng.uniform(0.5, 1.5, count)
     geography = Geography(points[:n], points[:m])
-    return _Data(demand[:n], us.fixed_cost[parent[:m]], geography.distances(), geography)
+    return _Data(demand[:n], us.fixed_cost[parent[:m]], PointCosts(geography).held(), geography)
 
 
 def _capacitated(rng: np.random.Generator, n: int, m: int) -> _Data:
@@ -96,6 +97,7 @@ GENERATORS: dict[str, Callable[[np.random.Generator, int, int], _Data]] = {
     "capacitated": _capacitated,
     "tight": _tight,
 }
+_WITHOUT_MATRIX = ("euclidean", "cities")
 
 
 def is_generated(name: str) -> bool:
@@ -103,12 +105,15 @@ def is_generated(name: str) -> bool:
     return match is not None and match["kind"] in GENERATORS
 
 
-def generate(name: str) -> Instance:
+def generate(name: str, fixed_cost: float | None = None) -> Instance:
+    """A `fixed_cost` replaces that of every site."""
     match = _NAME.fullmatch(name)
     assert match is not None
     kind, n, m = match["kind"], int(match["n"]), int(match["m"] or match["n"])
-    check_size(n, m, name)
+    check_size(n, m, name, has_matrix=kind not in _WITHOUT_MATRIX)
     data = GENERATORS[kind](np.random.default_rng(int(match["seed"] or 0)), n, m)
+    if fixed_cost is not None:
+        data = data._replace(fixed_cost=np.full(m, float(fixed_cost)))
     return Instance(
         name,
         customers=tuple(map(str, range(n))),

@@ -40,7 +40,7 @@ def with_known_value(instance: Instance, path: Path) -> Instance:
 def read_solution(path: Path, instance: Instance) -> float:
     """The cost, by the checker, of a file with a site for each customer and then the objective."""
     tokens = Tokens(path, read_text(path).content)
-    n, m = instance.unit_cost.shape
+    n, m = len(instance.customers), len(instance.sites)
     if len(tokens.values) != n + 1:
         cause = f"expected {n} sites and an objective, found {len(tokens.values)} numbers"
         raise tokens.error(n + 1, cause)

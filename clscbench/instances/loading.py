@@ -80,7 +80,7 @@ def load(
     whole_demand
         The matrix's entries cover a customer's whole demand, and not one unit.
     fixed_cost
-        One f_j for every site.
+        One f_j for every site, also of a generated instance.
     cost_per_distance
         The cost of moving one unit over one unit of distance.
     unit
@@ -144,9 +144,11 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
         return network_instance("table", Places.read(source, table_options, None), table_options)
     if isinstance(source, str) and is_built_in(source):
         _refuse_format(source, table_options)
-        _refuse_options(source, options)
-        key = source.lower()
-        return city_instance(key) if key in CITY_SETS else generate(key)
+        if (key := source.lower()) in CITY_SETS:
+            _refuse_options(source, options)
+            return city_instance(key)
+        _refuse_options(source, {k: options[k] for k in options if k != "fixed_cost"})
+        return generate(key, table_options.fixed_cost)
     path = Path(source)
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
         if path.suffix or len(path.parts) > 1:

@@ -1,5 +1,8 @@
 """Tiny problems, on which solvers warm up."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from clscbench.instances.generators import generate
@@ -13,6 +16,7 @@ from clscbench.models.constraints import (
     laid_over,
 )
 from clscbench.models.instance import Instance
+from clscbench.models.kinds import LARGE
 from clscbench.models.lifecycle.problem import (
     LIFECYCLE,
     PERIOD_CAPACITIES,
@@ -20,6 +24,7 @@ from clscbench.models.lifecycle.problem import (
     LifecycleProblem,
     Stream,
 )
+from clscbench.models.links.points import PointCosts
 from clscbench.models.problem import Problem
 
 _SAMPLES = {
@@ -31,13 +36,16 @@ _SAMPLES = {
 }
 
 
-def miniature_instance() -> Instance:
-    return generate("euclidean-12")
+def miniature_instance(is_sparse: bool = False) -> Instance:
+    instance = generate("euclidean-12")
+    assert instance.geography is not None
+    costs: Any = PointCosts(instance.geography)
+    return replace(instance, unit_cost=costs) if is_sparse else instance
 
 
 def miniature_constraints(needs: frozenset[str]) -> Constraints:
     constraints = Constraints()
-    for need in needs:
+    for need in needs - {LARGE}:
         constraints = laid_over(_SAMPLES[need], constraints)
     return constraints
 
@@ -45,7 +53,9 @@ def miniature_constraints(needs: frozenset[str]) -> Constraints:
 def miniature_problem(needs: frozenset[str]) -> Problem | LifecycleProblem:
     if LIFECYCLE in needs:
         return miniature_lifecycle(needs)
-    return miniature_instance().problem("cl", constraints=miniature_constraints(needs))
+    return miniature_instance(LARGE in needs).problem(
+        "cl", constraints=miniature_constraints(needs)
+    )
 
 
 def miniature_lifecycle(needs: frozenset[str]) -> LifecycleProblem:

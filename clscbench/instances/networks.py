@@ -28,9 +28,8 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
     if options.matrix is not None:
         distances = from_matrix(options.matrix, places, options)
     else:
-        distances = from_geography(geography, customers, sites)
-    matrix, cost = distances.matrix, distances.values
-    np.multiply(cost, options.cost_per_distance, out=cost, where=np.isfinite(cost))
+        distances = from_geography(geography, customers, sites, options.cost_per_distance)
+    matrix = distances.matrix
     tables = [place.table for place in places]
     tables += filter(None, (demand.table, matrix.table if matrix else None))
     _check_chosen_columns(tables, options)
@@ -53,7 +52,7 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
         distances.sites,
         demand=np.ones_like(demand.values) if options.whole_demand else demand.values,
         fixed_cost=fixed_cost,
-        unit_cost=cost,
+        unit_cost=distances.unit_cost,
         return_rate=return_rate,
         reverse_fixed_cost=reverse_fixed_cost,
         saving=saving,

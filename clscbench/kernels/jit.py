@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Integer = int | np.int64
@@ -38,6 +40,25 @@ def inner_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A kernel so short that passing its arguments would cost more than running it."""
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._waiting = [notify]
+
+    def on_start(self, _: object) -> None:
+        if self._waiting:
+            self._waiting.pop()()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def announcing(notify: Callable[[], None]) -> AbstractContextManager[object]:
+    """Calls `notify` once, if a kernel has to be compiled and is not just loaded."""
+    listening: AbstractContextManager[object]
+    listening = event.install_listener("numba:compile", _FirstCompilation(notify))
+    return listening
 
 
 def new_record(integers: str, floats: str = "") -> np.ndarray:

@@ -8,21 +8,29 @@ from clscbench.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+DENSE_PAIRS = 4_000_000  # with more, coordinates and lists of links get no matrix unasked
 MAX_PAIRS = 100_000_000
 MAX_PLACES = 1_000_000
+MAX_LARGE_PLACES = 250_000  # of either, past `MAX_PAIRS`
 MAX_VALUE = 1e100  # far enough from overflow that products and sums of costs stay finite
 
 
-def check_size(n_customers: int, n_sites: int, source: str = "the problem") -> None:
+def check_size(
+    n_customers: int, n_sites: int, source: str = "the problem", *, has_matrix: bool = True
+) -> None:
     """Refuse an empty or oversized problem. Call it before allocating a cost matrix."""
     if n_customers < 1 or n_sites < 1:
         raise InputError(f"{source} needs at least one customer and one site")
-    if n_customers * n_sites > MAX_PAIRS or max(n_customers, n_sites) > MAX_PLACES:
-        raise InputError(
-            f"{source} has {n_customers:,} customers and {n_sites:,} sites, above the limit of "
-            f"{MAX_PAIRS:,} customer-site pairs and {MAX_PLACES:,} of either. "
-            "Merge customers or shortlist the sites."
-        )
+    most, fits = max(n_customers, n_sites), n_customers * n_sites <= MAX_PAIRS
+    if (fits and most <= MAX_PLACES) or (not has_matrix and most <= MAX_LARGE_PLACES):
+        return
+    limit = f"{MAX_PAIRS:,} customer-site pairs and {MAX_PLACES:,} of either"
+    if not (has_matrix or fits):
+        limit = f"{MAX_LARGE_PLACES:,} of either"
+    raise InputError(
+        f"{source} has {n_customers:,} customers and {n_sites:,} sites, above the limit of "
+        f"{limit}. Merge customers or shortlist the sites."
+    )
 
 
 def read_only(array: Floats) -> Floats:
@@ -37,6 +45,14 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be numeric: {error}") from error
+
+
+def as_numbers(name: str, values: ArrayLike, count: int) -> Ints:
+    """Of customers or sites, of which there are `count`."""
+    array = np.asarray([*values] if isinstance(values, set | frozenset) else values)
+    if array.size and not (array.dtype.kind in "iu" and array.min() >= 0 and array.max() < count):
+        raise InputError(f"{name} must be whole numbers from 0 to {count - 1}")
+    return array.astype(np.int64, copy=False)
 
 
 def non_negative(

@@ -1,6 +1,6 @@
 """From unit costs and parameters to the fields of a `Problem`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from clscbench.models.constraints import (
     given,
 )
 from clscbench.models.labels import aligned, labels_of
+from clscbench.models.links.costs import FlowCosts, UnitCosts
 from clscbench.models.site_names import site_numbers
 from clscbench.models.validation import as_names, model_name, refuse_stranded
 
@@ -31,7 +32,7 @@ DEFAULT_SAVING_SHARE = 0.25
 
 
 def problem_fields(
-    cost: ArrayLike,
+    cost: ArrayLike | UnitCosts,
     fixed_cost: ArrayLike,
     model: str,
     *,
@@ -44,9 +45,9 @@ def problem_fields(
     customers: Sequence[str] | None,
     sites: Sequence[str] | None,
     constraints: Constraints | None,
-    too_far: np.ndarray | None = None,
+    too_far: np.ndarray | float | None = None,
 ) -> dict[str, Any]:
-    """`too_far` marks the links past the maximum distance, where `cost` is no distance."""
+    """`too_far` marks the links past the maximum distance, or is the unit cost that they pass."""
     model = model_name(model)
     customers, sites = (
         None if own is None else as_names(kind, own)
@@ -57,21 +58,14 @@ def problem_fields(
     demand, alpha = aligned(demand, rows), aligned(alpha, rows)
     fixed_cost, beta = aligned(fixed_cost, columns), aligned(beta, columns)
     reverse_fixed_cost, saving = aligned(reverse_fixed_cost, columns), aligned(saving, columns)
-    unit = as_floats("cost", cost)
-    if unit.ndim != 2:
+    unit = cost if isinstance(cost, UnitCosts) else as_floats("cost", cost)
+    if len(unit.shape) != 2:
         raise InputError(f"cost must be a customers × sites matrix, not shape {unit.shape}")
     n, m = unit.shape
-    check_size(n, m)
+    check_size(n, m, has_matrix=not isinstance(unit, UnitCosts))
     customers, sites = _names("customers", customers, n), _names("sites", sites, m)
     limits = constraint_fields(constraints, model, sites)
-    forbidden = None
-    if not (unit.min() >= 0 and unit.max() <= MAX_VALUE):
-        non_negative("cost", unit, (n, m), allow_infinite=True)
-        refuse_stranded(unit, customers)
-        forbidden = np.isinf(unit)
-    if limits["max_distance"] is not None:
-        too_far = unit > limits["max_distance"] if too_far is None else too_far
-        forbidden = too_far if forbidden is None else forbidden | too_far
+    flow_cost = _pricing(unit, customers, limits["max_distance"] if too_far is None else too_far)
     delivered = non_negative("demand", demand, (n,)) * np.ones(n)
     returned = non_negative("alpha", alpha, (n,)) * delivered
     ratio = non_negative("gamma", gamma, (n, m))
@@ -85,8 +79,8 @@ def problem_fields(
         saving = non_negative("saving", saving, (m,)) * np.ones(m)
         if model != "cl" and saving.any():
             raise InputError(f"only the cl model has a saving; {model} has none")
-    forward = _flow_cost(unit, delivered[:, None], forbidden)
-    reverse = None if model == "ufl" else _flow_cost(unit, returned[:, None] * ratio, forbidden)
+    forward = flow_cost(delivered[:, None])
+    reverse = None if model == "ufl" else flow_cost(returned[:, None] * ratio)
     return limits | {
         "model": model,
         "forward_cost": forward,
@@ -128,6 +122,24 @@ def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...
     if len(listed) != count:
         raise InputError(f"{len(listed)} names were given for {count} {kind}")
     return listed
+
+
+def _pricing(
+    unit: Floats | UnitCosts, customers: Sequence[str], too_far: np.ndarray | float | None
+) -> Callable[[Floats], Floats | FlowCosts]:
+    """From a column of volumes, or with a matrix a volume for each link, to what they cost."""
+    if isinstance(unit, UnitCosts):
+        limit = np.inf if too_far is None else float(too_far)
+        return lambda volume: FlowCosts(unit, read_only(volume[:, 0]), limit)
+    forbidden = None
+    if not (unit.min() >= 0 and unit.max() <= MAX_VALUE):
+        non_negative("cost", unit, unit.shape, allow_infinite=True)
+        refuse_stranded(unit, customers)
+        forbidden = np.isinf(unit)
+    if too_far is not None:
+        barred = too_far if isinstance(too_far, np.ndarray) else unit > too_far
+        forbidden = barred if forbidden is None else forbidden | barred
+    return lambda volume: _flow_cost(unit, volume, forbidden)
 
 
 def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:

@@ -37,8 +37,8 @@ def flows_of(
     if assignment is not None:
         return _assigned(problem, direction, sites, assignment)
     opened = np.array(sites)
-    cost = direction.cost[:, opened]
-    nearest = _whole(direction, opened[cost.argmin(axis=1)])
+    site, cost = direction.links.nearest(1, opened)
+    nearest = _whole(direction, site[:, 0], cost[:, 0])
     if np.isinf(nearest.cost.max()):
         customer = problem.customers[nearest.cost.argmax()]
         raise InvalidPlanError(f"no open {direction.name} site can serve customer {customer!r}")
@@ -49,6 +49,7 @@ def flows_of(
 
     if _overloaded(direction, nearest) is None:
         return nearest
+    cost = direction.cost[:, opened]
     if (found := cheapest_shares(cost, direction.volume, direction.capacity[opened])) is None:
         raise InvalidPlanError(
             f"the open {direction.name} sites, with a capacity of "
@@ -59,10 +60,8 @@ def flows_of(
     return Flows(i, opened[k], share, share * direction.volume[i], share * cost[i, k])
 
 
-def _whole(direction: Direction, site: Ints) -> Flows:
-    customer = np.arange(len(site))
-    cost = direction.cost[customer, site]
-    return Flows(customer, site, np.ones(len(site)), direction.volume, cost)
+def _whole(direction: Direction, site: Ints, cost: Floats) -> Flows:
+    return Flows(np.arange(len(site)), site, np.ones(len(site)), direction.volume, cost)
 
 
 def _assigned(
@@ -74,7 +73,8 @@ def _assigned(
             f"customer {customer!r} is assigned to {direction.name} site {min(shut)}, "
             "which is not open"
         )
-    flows = _whole(direction, np.array(assignment))
+    site = np.array(assignment)
+    flows = _whole(direction, site, direction.cost[np.arange(len(site)), site])
     if np.isinf(flows.cost[i := flows.cost.argmax()]):
         raise InvalidPlanError(
             f"the link from customer {problem.customers[i]!r} to {direction.name} site "

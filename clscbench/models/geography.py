@@ -6,11 +6,12 @@ from typing import Literal, get_args
 import numpy as np
 
 from clscbench.errors import InputError, require, unknown_name
-from clscbench.models.arrays import Floats, as_floats
+from clscbench.models.arrays import Floats, Ints, as_floats
 
 Unit = Literal["miles", "km", "plane"]
 EARTH_RADIUS = {"miles": 3958.8, "km": 3958.8 * 1.609344}
 _BLOCK_PAIRS = 1_000_000  # bounds the temporaries, which would be several times the result
+_CACHED_PAIRS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,23 +64,54 @@ class Geography:
 def distances(origins: Floats, destinations: Floats, unit: Unit = "miles") -> Floats:
     """Great-circle distances (haversine), or straight-line distances on the plane."""
     result = np.empty((len(origins), len(destinations)))
+    starts, ends = _prepared(origins, unit), _prepared(destinations, unit)
     rows = max(1, _BLOCK_PAIRS // len(destinations))
     for start in range(0, len(origins), rows):
-        block = origins[start : start + rows]
-        if unit == "plane":
-            across, up = (block[:, axis, None] - destinations[:, axis] for axis in (0, 1))
-            result[start : start + rows] = np.sqrt(across * across + up * up)
-        else:
-            result[start : start + rows] = EARTH_RADIUS[unit] * _angles(block, destinations)
+        result[start : start + rows] = _between(starts[:, start : start + rows, None], ends, unit)
     return result
 
 
-def _angles(origins: Floats, destinations: Floats) -> Floats:
-    lon1, lat1 = np.radians(origins).T[:, :, None]
-    lon2, lat2 = np.radians(destinations).T
-    haversine = (
-        np.sin((lat2 - lat1) / 2) ** 2
-        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    )
-    angles: Floats = 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-    return angles
+def lengths(geography: Geography, customers: Ints, sites: Ints) -> Floats:
+    """The same distances, pair by pair."""
+    starts = _prepared(geography.customers, geography.unit)
+    ends = _prepared(geography.sites, geography.unit)
+    customers, sites = np.broadcast_arrays(customers, sites)
+    result, i, j = np.empty(sites.size), customers.ravel(), sites.ravel()
+    for start in range(0, sites.size, _CACHED_PAIRS):
+        part = slice(start, start + _CACHED_PAIRS)
+        result[part] = _between(starts.take(i[part], 1), ends.take(j[part], 1), geography.unit)
+    return result.reshape(sites.shape)
+
+
+def furthest(origins: Floats, destinations: Floats, unit: Unit) -> float:
+    """The largest of their distances. Most pairs are ruled out by their distances from a centre."""
+    if len(origins) * len(destinations) <= _BLOCK_PAIRS:
+        return float(distances(origins, destinations, unit).max())
+    ends = np.vstack([origins, destinations])
+    centre = (ends.min(axis=0, keepdims=True) + ends.max(axis=0)) / 2
+    out, back = distances(origins, centre, unit)[:, 0], distances(centre, destinations, unit)[0]
+    longest, order = 0.0, np.argsort(-out)
+    for start in range(0, len(order), 16):
+        block = order[start : start + 16]
+        if not (rivals := destinations[out[block[0]] + back >= longest]).size:
+            break
+        longest = max(longest, float(distances(origins[block], rivals, unit).max()))
+    return longest
+
+
+def _prepared(points: Floats, unit: Unit) -> Floats:
+    """A row for x and one for y; or for the longitude, the latitude and its cosine."""
+    if unit == "plane":
+        return np.ascontiguousarray(points.T)
+    longitude, latitude = np.radians(points).T
+    return np.array([longitude, latitude, np.cos(latitude)])
+
+
+def _between(start: Floats, end: Floats, unit: Unit) -> Floats:
+    across, up = end[0] - start[0], end[1] - start[1]
+    if unit == "plane":
+        straight: Floats = np.sqrt(across * across + up * up)
+        return straight
+    haversine = np.sin(up / 2) ** 2 + start[2] * end[2] * np.sin(across / 2) ** 2
+    arc: Floats = EARTH_RADIUS[unit] * (2 * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+    return arc

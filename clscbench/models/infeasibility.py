@@ -54,7 +54,7 @@ def _causes(problem: Problem) -> Iterator[str]:
 def _out_of_reach(problem: Problem, direction: Direction, usable: np.ndarray) -> Iterator[str]:
     if problem.max_distance is None and usable.all():
         return
-    if (stranded := np.flatnonzero(~(np.isfinite(direction.cost) & usable).any(axis=1))).size:
+    if (stranded := np.flatnonzero(direction.nearest(1, np.flatnonzero(usable))[0] < 0)).size:
         names = listed((repr(problem.customers[i]) for i in stranded), 4)
         site = "site" if usable.all() else "site that may open"
         if problem.max_distance is None:

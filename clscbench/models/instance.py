@@ -1,21 +1,24 @@
 """A network's data, before a model and its parameters are chosen."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clscbench.errors import InputError, require
-from clscbench.models.arrays import Floats, Ints, as_floats, check_size, read_only
+from clscbench.models.arrays import MAX_PAIRS, Floats, Ints, as_floats, check_size, read_only
 from clscbench.models.building import problem_fields
 from clscbench.models.collection import chance, checked_cost, checked_reach
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
-from clscbench.models.geography import Geography
+from clscbench.models.geography import Geography, lengths
 from clscbench.models.labels import aligned
+from clscbench.models.links.costs import LinkCosts, UnitCosts
+from clscbench.models.links.holding import awaited, link_costs, put_off_matrix
 from clscbench.models.problem import Problem
 from clscbench.models.reach import Losses
 from clscbench.models.validation import as_names, model_name
@@ -46,7 +49,8 @@ class Instance:
     fixed_cost
         f_j
     unit_cost
-        c_ij, customers × sites; infinite where a link is forbidden.
+        c_ij, customers × sites; infinite where a link is forbidden. In a large network it is
+        worked out when first read, and past 100,000,000 pairs it is no array.
     return_rate
         α_i, if the data give it.
     reverse_fixed_cost
@@ -116,13 +120,20 @@ class Instance:
             as_names(k, own[k]) for k in ("customers", "sites")
         ]
         for name, axes in _AXES.items():
-            if own[name] is not None:
+            if not (own[name] is None or isinstance(own[name], UnitCosts)):
                 own[name] = as_floats(name, aligned(own[name], *(places[k] for k in axes)))
         require("constraints", self.constraints, Constraints, "a Constraints object")
         require("geography", self.geography, Geography | None, "a Geography")
         points = self.geography and [len(self.geography.customers), len(self.geography.sites)]
         if points and points != [*map(len, places)]:
             raise InputError("the geography must have a point for each customer and each site")
+        put_off_matrix(self, "unit_cost")
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Floats:
+            """Its reader may change the matrix, so from then on that is what counts."""
+            return vars(self).setdefault(name, awaited(self, name).new_matrix())
 
     def problem(
         self,
@@ -168,7 +179,7 @@ class Instance:
             If a parameter is negative or of the wrong shape, or a site is unknown.
         """
         model = model_name(self.default_model if model in (None, "") else model)
-        check_size(len(self.customers), len(self.sites), self.name)
+        check_instance_size(self)
         if alpha is None:
             alpha = DEFAULT_ALPHA if self.return_rate is None else self.return_rate
         alpha = aligned(alpha, self.customers)
@@ -176,7 +187,7 @@ class Instance:
             saving = self.saving
         limits = in_force(self, model, constraints)
         fields = problem_fields(
-            self.unit_cost,
+            _costs_for(self, limits, gamma),
             self.fixed_cost,
             model,
             demand=self.demand,
@@ -203,14 +214,51 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """A hash of the costs alone, so a renamed or reformatted file is the same instance."""
-        content = sha256(repr(self.unit_cost.shape).encode())
+        costs = unit_costs(self)
+        content = sha256(repr(costs.shape).encode())
+        links: Iterable[Any] = (block for _, block in costs.blocks())
+        if isinstance(costs, UnitCosts) and not costs.fits_a_matrix:
+            links = costs.description()
         optional = (self.return_rate, self.reverse_fixed_cost, self.saving)
-        for array in (self.demand, self.fixed_cost, self.unit_cost, *optional):
-            content.update(b"-" if array is None else np.ascontiguousarray(array, "<f8").data)
+        for part in chain((self.demand, self.fixed_cost), links, optional):
+            if part is None or isinstance(part, str):
+                content.update((part or "-").encode())
+            else:
+                content.update(np.ascontiguousarray(part, "<f8").data)
         return content.hexdigest()[:16]
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {len(self.customers)} customers, {len(self.sites)} sites)"
+
+
+def unit_costs(instance: Instance) -> LinkCosts:
+    return link_costs(instance, "unit_cost")
+
+
+def check_instance_size(instance: Instance) -> None:
+    has_matrix = not isinstance(unit_costs(instance), UnitCosts)
+    check_size(len(instance.customers), len(instance.sites), instance.name, has_matrix=has_matrix)
+
+
+def unit_matrix(instance: Instance, owner: str) -> Floats:
+    """`owner` is what needs it, and starts an error's message."""
+    costs = unit_costs(instance)
+    if not costs.fits_a_matrix:
+        raise InputError(
+            f"{owner} needs a matrix of costs, which can have {MAX_PAIRS:,} entries, and "
+            "{} has {:,} customers and {:,} sites".format(instance.name, *costs.shape)
+        )
+    return costs.matrix
+
+
+def _costs_for(instance: Instance, limits: Constraints, gamma: Any) -> Floats | UnitCosts:
+    if not isinstance(costs := unit_costs(instance), UnitCosts):
+        return instance.unit_cost
+    if (limits.capacity, limits.reverse_capacity) != (None, None):
+        return unit_matrix(instance, "a capacity")
+    if limits.max_distance is not None and not _costs_are_distances(instance):
+        return unit_matrix(instance, "--max-distance with --whole-demand")
+    return unit_matrix(instance, "a gamma for each link") if np.ndim(gamma) else costs
 
 
 def in_force(instance: Instance, model: str, asked: Constraints | None) -> Constraints:
@@ -247,7 +295,9 @@ def losses_of(
         checked_cost("--lost-return-cost", lost_cost),
         checked_reach("--reach", reach),
     )
-    distance = distances_of(instance, "--reach") if reach < np.inf else instance.unit_cost
+    distance = unit_matrix(instance, "--lost-return-cost")
+    if reach < np.inf:
+        distance = distances_of(instance, "--reach")
     returns = certain.returns
     if instance.true_demand is not None:
         alpha = instance.return_rate if alpha is None else aligned(alpha, instance.customers)
@@ -257,18 +307,19 @@ def losses_of(
     return Losses(certain, returns, chance(distance, reach), lost_cost)
 
 
-def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | None:
+def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | float | None:
+    """The unit cost that the links past this distance pass, or else a mask of those links."""
     if max_distance is None:
         return None
     if _costs_are_distances(instance):
-        return instance.unit_cost > max_distance * instance.cost_per_distance
+        return max_distance * instance.cost_per_distance
     return distances_of(instance, "--max-distance") > max_distance
 
 
 def distances_of(instance: Instance, owner: str) -> Floats:
     """`owner` is what needs them, and starts an error's message."""
     if _costs_are_distances(instance):
-        return instance.unit_cost / instance.cost_per_distance
+        return unit_matrix(instance, owner) / instance.cost_per_distance
     if instance.geography is None:
         raise InputError(f"{owner}: {instance.name} has no distances, only the cost of each link")
     return instance.geography.distances()
@@ -277,12 +328,8 @@ def distances_of(instance: Instance, owner: str) -> Floats:
 def link_lengths(instance: Instance, customers: Ints, sites: Ints) -> Floats | None:
     """Of the links from `customers` to `sites`, pair by pair, if the instance has distances."""
     if _costs_are_distances(instance):
-        return instance.unit_cost[customers, sites] / instance.cost_per_distance
-    if instance.geography is None:
-        return None
-    used, position = np.unique(sites, return_inverse=True)
-    nearby = replace(instance.geography, sites=instance.geography.sites[used])
-    return nearby.distances()[customers, position]
+        return unit_costs(instance).at(customers, sites) / instance.cost_per_distance
+    return lengths(instance.geography, customers, sites) if instance.geography else None
 
 
 def _costs_are_distances(instance: Instance) -> bool:

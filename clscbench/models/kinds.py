@@ -7,6 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+LARGE = "large"
+"""The need of a problem that is too large for matrices."""
+
 
 class Priced(Protocol):
     """A checker's account of a plan."""
@@ -55,6 +58,14 @@ class AnyProblem(ABC):
     @abstractmethod
     def formulation(self) -> Formulation:
         """The problem as a MIP, for `highs` and `pyomo:NAME`."""
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it is so large that its matrices are made only if asked for."""
+        return False
+
+    def make_matrices(self) -> None:  # noqa: B027
+        """Do so now if they fit, so that a solver that reads them does not wait on its clock."""
 
     def plain_infeasibility(self) -> str:
         """Why there is no plan, where that takes no search to prove; otherwise empty."""

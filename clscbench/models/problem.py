@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from clscbench.models.arrays import Floats
+from clscbench.errors import InputError, require
+from clscbench.models.arrays import MAX_PAIRS, Floats, Ints, as_numbers
 from clscbench.models.building import problem_fields
 from clscbench.models.checker import Costs, checked
 from clscbench.models.constraints import (
@@ -20,11 +23,15 @@ from clscbench.models.constraints import (
     Constraints,
 )
 from clscbench.models.infeasibility import plain_infeasibility
-from clscbench.models.kinds import AnyProblem, Formulation
+from clscbench.models.kinds import LARGE, AnyProblem, Formulation
+from clscbench.models.links.costs import LinkCosts
+from clscbench.models.links.holding import awaited, link_costs, put_off_matrix
 from clscbench.models.validation import validated
 
 if TYPE_CHECKING:
     from clscbench.models.plan import Plan
+
+_MATRICES = ("forward_cost", "reverse_cost")
 
 
 class Direction(NamedTuple):
@@ -34,8 +41,8 @@ class Direction(NamedTuple):
     ----------
     name
         forward or reverse.
-    cost
-        Of each customer's whole volume at each site.
+    links
+        Internal: what `cost`, `cost_at` and `nearest` read.
     fixed
         Of opening each site.
     volume
@@ -49,12 +56,66 @@ class Direction(NamedTuple):
     """
 
     name: str
-    cost: Floats
+    links: LinkCosts
     fixed: Floats
     volume: Floats
     n_open: tuple[int, int] | None
     must_open: tuple[int, ...]
     capacity: Floats | None
+
+    @property
+    def cost(self) -> Floats:
+        """Of each customer's whole volume at each site. A large problem has no such matrix."""
+        return self.links.matrix
+
+    def cost_at(self, customers: ArrayLike, sites: ArrayLike) -> Floats:
+        """Entries of `cost`, in a problem of any size.
+
+        Parameters
+        ----------
+        customers, sites
+            Their numbers, pair by pair. NumPy's broadcasting applies.
+
+        Returns
+        -------
+        numpy.ndarray
+            Infinite where a link is forbidden.
+
+        Raises
+        ------
+        InputError
+            If a number is no customer's or no site's.
+        """
+        n, m = self.links.shape
+        return self.links.at(as_numbers("customers", customers, n), as_numbers("sites", sites, m))
+
+    def nearest(self, k: int = 1, among: ArrayLike | None = None) -> tuple[Ints, Floats]:
+        """Each customer's cheapest sites, in a problem of any size.
+
+        Parameters
+        ----------
+        k
+            How many, or all if there are fewer.
+        among
+            The numbers of the sites to choose from; by default all, even closed ones.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The sites and their costs, with a row for each customer, cheapest first. Where a
+            customer has too few allowed links, the site is -1 and the cost infinite.
+
+        Raises
+        ------
+        InputError
+            If `k` is below 1 or the answer too large, or `among` is empty or names no site.
+        """
+        n, m = self.links.shape
+        sites = np.arange(m) if among is None else np.unique(as_numbers("among", among, m))
+        require("k", k, Integral, "a whole number")
+        if not 1 <= min(k, len(sites)) <= MAX_PAIRS // n:
+            raise InputError(f"nearest finds from 1 to {MAX_PAIRS // n:,} sites for each customer")
+        return self.links.nearest(k, sites)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +124,8 @@ class Problem(AnyProblem):
 
     Get one from `Instance.problem` or `from_cost_matrix`. It validates itself however it is built,
     also by `dataclasses.replace`. Matrices have a row for each customer i and a column for each
-    site j, and an infinite entry is a forbidden link. In UFL every reverse cost is zero.
+    site j, and an infinite entry is a forbidden link. In UFL every reverse cost is zero. Past
+    100,000,000 pairs there are no matrices; `directions` gives costs at any size.
 
     Attributes
     ----------
@@ -134,6 +196,13 @@ class Problem(AnyProblem):
 
     def __post_init__(self) -> None:
         vars(self).update(validated(vars(self)))
+        for field in _MATRICES:
+            put_off_matrix(self, field)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Floats:
+            return awaited(self, name).matrix
 
     @classmethod
     def from_cost_matrix(
@@ -226,8 +295,8 @@ class Problem(AnyProblem):
     @property
     def directions(self) -> tuple[Direction, ...]:
         """The forward fields together and then, if it has returns, the reverse ones."""
-        forward = (self.forward_cost, self.forward_fixed, self.demand)
-        reverse = (self.reverse_cost, self.reverse_fixed, self.returns)
+        forward = (link_costs(self, "forward_cost"), self.forward_fixed, self.demand)
+        reverse = (link_costs(self, "reverse_cost"), self.reverse_fixed, self.returns)
         return (
             Direction(
                 "forward", *forward, self.n_forward, self.open_forward, self.forward_capacity
@@ -239,8 +308,17 @@ class Problem(AnyProblem):
 
     @property
     def needs(self) -> frozenset[str]:
-        """Its kinds of constraint, which a solver must declare with `handles`."""
-        return needs_of(vars(self))
+        """Its kinds of constraint, and "large" if it has no matrices. `handles` declares them."""
+        return needs_of(vars(self)) | size_needs(self.n_customers, self.n_sites)
+
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(vars(self).get("forward_cost"), np.ndarray)
+
+    def make_matrices(self) -> None:
+        if self.is_sparse:
+            for field in _MATRICES:
+                getattr(self, field)
 
     def checked(self, plan: Any) -> tuple[Plan, Costs]:
         return checked(self, plan)
@@ -270,3 +348,7 @@ def needs_of(fields: dict[str, Any]) -> frozenset[str]:
         SINGLE_SOURCE: fields["single_source"],
     }
     return frozenset(feature for feature, is_present in present.items() if is_present)
+
+
+def size_needs(n_customers: int, n_sites: int) -> frozenset[str]:
+    return frozenset([LARGE] if n_customers * n_sites > MAX_PAIRS else [])

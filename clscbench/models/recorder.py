@@ -38,6 +38,11 @@ class Recorder:
     def elapsed(self) -> float:
         return self.clock.elapsed - self._started
 
+    def is_within(self, gap: float) -> bool:
+        if self._costs is None or self._lower_bound is None:
+            return False
+        return self._costs.total - self._lower_bound <= gap * self._costs.total
+
     def report(self, plan: Any, lower_bound: float | None = None) -> None:
         if self.record(plan, lower_bound, self.elapsed) and self._on_progress:
             self._on_progress(*self.findings[-1])

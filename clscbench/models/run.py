@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, SupportsFloat
 
 import numpy as np
 
 from clscbench.errors import InputError, require
+from clscbench.models.collection import checked_share
 from clscbench.models.kinds import AnyProblem
 from clscbench.models.recorder import OnProgress, Recorder
 
@@ -36,6 +37,8 @@ class Run:
     ----------
     iterations, nodes
         A solver may set these counts; `compare` watches both.
+    gap
+        The proven gap at which the user wants it to stop, if any. `time_left` is zero from then on.
 
     Raises
     ------
@@ -60,6 +63,7 @@ class Run:
         self.problem: Any = problem
         self.time_limit = time_limit
         self.seed = seed
+        self.gap: float | None = None
         self.iterations: int | None = None
         self.nodes: int | None = None
         self._recorder = recorder or Recorder(problem, on_progress=on_progress)
@@ -77,6 +81,8 @@ class Run:
     @property
     def time_left(self) -> float:
         """Seconds until the limit: zero once it has passed, infinite if there is none."""
+        if self.gap is not None and self._recorder.is_within(self.gap):
+            return 0.0
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
 
     def report(self, plan: Any = None, *, lower_bound: float | None = None) -> None:
@@ -131,3 +137,21 @@ Design = Callable[[Solver, Run, Recorder], Any]
 
 def at_once(solver: Solver, run: Run, recorder: Recorder) -> Any:
     return solver(run.problem, run)
+
+
+def within_gap(design: Design, gap: float | None) -> Design:
+    return design if gap is None else partial(_stopping_at, gap, design)
+
+
+def _stopping_at(gap: float, design: Design, solver: Solver, run: Run, recorder: Recorder) -> Any:
+    run.gap = gap
+    return design(solver, run, recorder)
+
+
+def checked_gap(gap: float | str | None) -> float | None:
+    """A gap of 1 would be met by any plan, and is surely meant as 1%."""
+    if gap is None:
+        return None
+    if (share := checked_share("--gap", gap, "0.001 or 0.1%")) == 1:
+        raise InputError(f"--gap {gap} is the whole cost. For one in a hundred, write 1% or 0.01.")
+    return share

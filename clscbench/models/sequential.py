@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -69,10 +70,14 @@ def _one_way(problem: Problem, direction: Direction, sites: Sequence[int]) -> Pr
     def narrowed(array: Floats) -> Floats:
         return array if len(sites) == problem.n_sites else read_only(array[..., list(sites)])
 
+    links: Any = direction.links
+    if len(sites) < problem.n_sites:
+        links = links.of_sites(np.array(sites))
     return replace(
         problem,
         model="ufl",
-        forward_cost=narrowed(direction.cost),
+        forward_cost=links if problem.is_sparse else links.matrix,
+        reverse_cost=links,  # UFL ignores it, and reading the field would make a matrix
         forward_fixed=narrowed(direction.fixed),
         demand=direction.volume,
         sites=tuple(problem.sites[j] for j in sites),
@@ -122,6 +127,7 @@ def _stage(
     limit = None if run.time_limit is None else share * run.time_left
     own = Recorder(problem, recorder.clock, on_progress)
     stage = Run(problem, time_limit=limit, seed=run.seed, recorder=own)
+    stage.gap = run.gap
     stage.report(solver(problem, stage))
     answer = own.answer(own.elapsed, stage.iterations, stage.nodes)
     if answer.iterations is not None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.models.arrays import Floats
-from clscbench.models.geography import distances
-from clscbench.models.instance import Instance
+from clscbench.models.geography import distances, furthest
+from clscbench.models.instance import Instance, unit_costs
+from clscbench.models.links.costs import UnitCosts
 
 
 def cover_distance_lp(distance: Floats) -> float:
@@ -49,6 +50,8 @@ class SiteDistances:
     def exist_in(instance: Instance) -> bool:
         if instance.geography is not None:
             return True
+        if isinstance(unit_costs(instance), UnitCosts):  # a list that lacks most links
+            return False
         cost = instance.unit_cost
         square = instance.customers == instance.sites and not cost.diagonal().any()
         return square and bool(np.isfinite(cost).all())
@@ -62,12 +65,10 @@ class SiteDistances:
     @cached_property
     def largest(self) -> float:
         """The largest distance in the data set, between two sites or a site and a customer."""
-        sites = range(len(self._instance.sites))
-        blocks = (self.between(sites[k : k + 256], sites) for k in sites[::256])
-        geography = self._instance.geography
-        apart = geography is not None and geography.customers is not geography.sites
-        to_customers = geography.distances().max() if geography and apart else 0.0
-        return float(max(to_customers, *(block.max() for block in blocks)))
+        if (geography := self._instance.geography) is None:
+            return float(self._instance.unit_cost.max())
+        places = np.vstack([geography.sites, geography.customers])
+        return furthest(places, geography.sites, geography.unit)
 
     def ratio(self, first: Sequence[int], second: Sequence[int]) -> float:
         if first == second or not self.largest:

@@ -1,14 +1,16 @@
 """What every `Problem` must satisfy, however it was built."""
 
 from collections.abc import Iterable, Sequence
+from math import prod
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from clscbench.errors import InputError, require, unknown_name
-from clscbench.models.arrays import Floats, as_floats, check_size, read_only
+from clscbench.models.arrays import MAX_PAIRS, Floats, as_floats, check_size, read_only
 from clscbench.models.constraints import SITE_LISTS, count_range
+from clscbench.models.links.costs import LinkCosts
 from clscbench.models.site_names import site_numbers
 
 MODELS = {
@@ -36,15 +38,17 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
     for name in ("customers", "sites"):
         own[name] = as_names(name, own[name])
     n, m = len(own["customers"]), len(own["sites"])
-    check_size(n, m)
+    check_size(n, m, has_matrix=not isinstance(own["forward_cost"], LinkCosts))
     shapes = {"forward_cost": (n, m), "forward_fixed": (m,), "demand": (n,)}
     of_returns = {"reverse_cost": (n, m), "reverse_fixed": (m,), "returns": (n,), "saving": (m,)}
     if own["model"] == "ufl":
-        own |= {name: read_only(np.zeros(shape)) for name, shape in of_returns.items()}
+        own |= {name: _zeros(shape) for name, shape in of_returns.items()}
         own |= {"n_reverse": None, "open_reverse": (), "reverse_capacity": None}
     else:
         shapes |= of_returns
     for name, shape in shapes.items():
+        if isinstance(own[name], LinkCosts) and own[name].shape == shape:
+            continue  # checked when they were built
         own[name] = _array(name, own[name], shape, may_be_infinite=len(shape) == 2)
         if len(shape) == 2 and own["max_distance"] is None:
             refuse_stranded(own[name], own["customers"])
@@ -62,6 +66,11 @@ def refuse_stranded(cost: Floats, customers: Sequence[str]) -> None:
     doubtful = np.flatnonzero(np.isinf(cost[:, 0]))
     if (stranded := doubtful[np.isinf(cost[doubtful]).all(axis=1)]).size:
         raise InputError(f"no site can serve customer {customers[stranded[0]]!r}")
+
+
+def _zeros(shape: tuple[int, ...]) -> Floats:
+    """Memory that is never written takes no room, but there is a limit to how much is lent."""
+    return read_only(np.zeros(shape)) if prod(shape) <= MAX_PAIRS else np.broadcast_to(0.0, shape)
 
 
 def _array(name: str, values: Any, shape: tuple[int, ...], may_be_infinite: bool) -> Floats:
@@ -112,4 +121,6 @@ def _constraints(own: dict[str, Any]) -> dict[str, Any]:
     require("max_distance", own["max_distance"], Real | None, "a number")
     require("single_source", own["single_source"], bool | np.bool_, "True or False")
     has_capacity = found["forward_capacity"] is not None or found["reverse_capacity"] is not None
+    if has_capacity:
+        check_size(len(own["customers"]), m, "a problem with capacities")
     return found | {"single_source": bool(own["single_source"]) and has_capacity}

@@ -43,11 +43,11 @@ def print_table(table: Table) -> None:
     print(table_text(table))
 
 
-def table_text(table: Table) -> str:
+def table_text(table: Table, most: int | None = None) -> str:
     """It starts with an empty line."""
     rows = [
         [c.title for c in table.columns],
-        *([*map(one_line, row)] for row in table.text_rows()),
+        *([*map(one_line, row)] for row in table.text_rows(most)),
     ]
     widths = [max(len(row[k]) for row in rows) for k in range(len(table.columns))]
     groups, start = [], 0
@@ -63,7 +63,9 @@ def table_text(table: Table) -> str:
     ]
     lines.insert(1, ["-" * width for width in widths])
     body = ("  " + "  ".join(line).rstrip() for line in (groups, *lines) if line)
-    return "\n".join(["", table.title, *body])
+    left_out = len(table.rows) - len(rows) + 1
+    rest = [f"  … and {left_out:,} more, which --out saves."] * bool(left_out)
+    return "\n".join(["", table.title, *body, *rest])
 
 
 def print_report(report: Report, folder: Path) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from clscbench.errors import InputError, require
+from clscbench.models.kinds import LARGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 ANYTHING = frozenset({"*"})
@@ -20,6 +21,7 @@ def handles(*features: str) -> Callable[[Function], Function]:
     *features
         Any of "counts", "forced-sites", "max-distance", "capacities" and "single-source". For
         several periods, "lifecycle", and perhaps "lifecycle-counts" or "lifecycle-capacities".
+        "large" for a solver that reads costs through `Direction.nearest` and `cost_at` alone.
 
     Returns
     -------
@@ -61,4 +63,4 @@ def refuse_other_signature(label: str, solver: Callable[..., Any]) -> None:
 
 
 def unhandled(handled: frozenset[str], needs: frozenset[str]) -> list[str]:
-    return [] if handled == ANYTHING else sorted(needs - handled)
+    return sorted(needs & {LARGE} if handled == ANYTHING else needs - handled)

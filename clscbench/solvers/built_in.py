@@ -11,6 +11,7 @@ from clscbench.models.constraints import (
     MAX_DISTANCE,
     SINGLE_SOURCE,
 )
+from clscbench.models.kinds import LARGE
 from clscbench.models.lifecycle.problem import LIFECYCLE
 from clscbench.solvers.abilities import ANYTHING
 
@@ -53,10 +54,11 @@ BUILT_IN = {
         "exact.branch_and_bound.search:branch_and_bound",
         ("numba",),
         "exact, on Lagrangian bounds",
-        _EVERY_CONSTRAINT - {SINGLE_SOURCE} | {LIFECYCLE},
+        _EVERY_CONSTRAINT - {SINGLE_SOURCE} | {LIFECYCLE, LARGE},
         {
             LIFECYCLE: "exact.lifecycle.search:branch_and_bound",
             CAPACITIES: "exact.capacitated.search:branch_and_bound",
+            LARGE: "exact.large.search:branch_and_bound",
             COUNTS: "exact.counted.search:branch_and_bound",
             FORCED_SITES: "exact.counted.search:branch_and_bound",
         },
@@ -65,6 +67,12 @@ BUILT_IN = {
         "exact.mip.highs:highs",
         ("pyomo", "highspy"),
         "exact: Pyomo and HiGHS, the reference",
+        ANYTHING,
+    ),
+    "highs-tuned": BuiltIn(
+        "exact.mip.highs:highs_tuned",
+        ("pyomo", "highspy"),
+        "exact: the same with the fastest settings that we found",
         ANYTHING,
     ),
     "highs-direct": BuiltIn(
@@ -96,5 +104,6 @@ ANY_PYOMO = BuiltIn(
 
 def is_plug_in(name: str) -> bool:
     """Whether a solver's name, with its options, is that of a user's own Python code."""
+    name = name.lower()
     is_other = name.startswith(("pyomo:", "exec:", "exec2:"))
     return name.partition(",")[0] not in BUILT_IN and not is_other

@@ -1,12 +1,14 @@
 """A compiled solver, which is a family of functions: each is compiled when it is first needed."""
 
 import inspect
+import logging
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from clscbench.instances.miniatures import miniature_problem
-from clscbench.models.kinds import AnyProblem
+from clscbench.models.kinds import LARGE, AnyProblem
 from clscbench.models.run import Run
 from clscbench.solvers.built_in import BuiltIn
 
@@ -19,24 +21,43 @@ class Compiled:
         self._entry = entry
         self.__signature__ = inspect.signature(imported(entry.target))  # all take these options
 
+    def prepare(self, like: AnyProblem, on_compiling: Callable[[], None]) -> None:
+        compile_for(self._entry, like, on_compiling)
+
     def __call__(self, problem: AnyProblem, run: Run, **options: Any) -> Any:
-        target = self._entry.target_for(problem.needs)
+        target = self._entry.target_for(_traits(problem))
         if target not in _ready:  # as in a stage of a sequential design, which has its own needs
             with run.building():
-                compile_for(self._entry, problem.needs)
+                compile_for(self._entry, problem)
         return imported(target)(problem, run, **options)
 
 
-def compile_for(entry: BuiltIn, needs: frozenset[str]) -> None:
+def say_compiling() -> None:
+    logging.getLogger("clscbench").warning(
+        "Compiling the solver for this kind of problem. That takes up to a minute, and is kept."
+    )
+
+
+def compile_for(
+    entry: BuiltIn, like: AnyProblem, on_compiling: Callable[[], None] = say_compiling
+) -> None:
     """A module may have `compile_every_kernel`, for the steps that only a hard problem reaches."""
-    if (target := entry.target_for(needs)) in _ready:
+    if (target := entry.target_for(_traits(like))) in _ready:
         return
-    problem, solver = miniature_problem(needs), imported(target)
-    run = Run(problem, time_limit=WARM_UP_SECONDS)
-    run.report(solver(problem, run))
-    if compile_the_rest := getattr(inspect.getmodule(solver), "compile_every_kernel", None):
-        compile_the_rest(problem)
+    from clscbench.kernels.jit import announcing
+
+    problem, solver = miniature_problem(_traits(like)), imported(target)
+    with announcing(on_compiling):
+        run = Run(problem, time_limit=WARM_UP_SECONDS)
+        run.report(solver(problem, run))
+        if compile_the_rest := getattr(inspect.getmodule(solver), "compile_every_kernel", None):
+            compile_the_rest(problem)
     _ready.add(target)
+
+
+def _traits(problem: AnyProblem) -> frozenset[str]:
+    """Well below the size limit, a solver that can do without matrices is faster without them."""
+    return problem.needs | {LARGE} if problem.is_sparse else problem.needs
 
 
 @cache

@@ -5,7 +5,9 @@ from difflib import get_close_matches
 import numpy as np
 
 from clscbench.errors import InputError
+from clscbench.models.arrays import MAX_PAIRS
 from clscbench.models.constraints import FEATURES
+from clscbench.models.kinds import LARGE
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 from clscbench.solvers.abilities import unhandled
@@ -21,6 +23,14 @@ def refuse_unhandled(
     """`kind` is that of the solver's spec."""
     if not (missing := unhandled(handled, needs)):
         return
+    if LARGE in missing:
+        cure = ""
+        if kind not in ("built-in", "program"):
+            cure = ' If it needs none, put @clscbench.handles("large") above it.'
+        raise InputError(
+            f"{label} reads a matrix of costs, which can have {MAX_PAIRS:,} entries, and {problem} "
+            f"is larger. {DEFAULT_SOLVER} does without one.{cure}"
+        )
     if kind == "built-in":
         able = [name for name, other in BUILT_IN.items() if not unhandled(other.handles, needs)]
         cure = f"Choose from {listed(able, 9)}."

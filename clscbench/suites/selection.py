@@ -4,6 +4,7 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -157,10 +158,9 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
     shared = {name for name in digests if len(digests[name]) > 1}
     shared |= {name for (name, _), own in hashes.items() if len(own) > 1}
     marks = {case.instance: case.data_hash for case in cases if case.instance.name in shared}
-    renamed = {
-        instance: replace(instance, name=f"{instance.name}#{mark[:6]}")  # type: ignore[type-var]
-        for instance, mark in marks.items()
-    }
+    renamed = {instance: copy(instance) for instance in marks}  # `replace` would make a matrix
+    for instance, mark in marks.items():
+        vars(renamed[instance])["name"] = f"{instance.name}#{mark[:6]}"
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
 
 

@@ -102,7 +102,7 @@ def test_nothing_is_compiled_on_the_clock():
 
     solvers = ("branch-and-bound", "lagrangian", "lagrangian-ls", "multistart", "greedy")
     for solver in solvers:
-        compile_for(BUILT_IN[solver], frozenset())
+        compile_for(BUILT_IN[solver], load("uniform-3").problem())
     before = signatures()
     for solver in solvers:
         for name, model in [

@@ -9,6 +9,7 @@ from clscbench import Constraints, InputError, Problem, load, solve
 from clscbench.heuristics.counted.multistart import multistart
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import Improver
+from clscbench.kernels.counted.lists import with_every_link
 from clscbench.kernels.counted.network import total_cost
 from clscbench.models.run import Run
 
@@ -35,7 +36,7 @@ def test_on_small_problems_greedy_finds_a_plan_and_multistart_the_best(mix):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_running_sums_equal_fresh_ones_after_many_moves(model):
     problem = constrained_problem(1, model, "ties", ("counts", "max-distance"), n=40, m=20)
-    worn = Improver(SortedCosts(problem), Run(problem))
+    worn = Improver(SortedCosts(with_every_link(problem)), Run(problem))
     worn.build()
     worn.improve(200, heat=1)
     fresh = Improver(worn.costs, worn.run)

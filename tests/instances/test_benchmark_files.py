@@ -60,4 +60,4 @@ def test_generators_follow_their_name(kind):
     assert first.unit_cost.shape == (9, 4)
     assert first.digest == again.digest != other.digest
     with pytest.raises(InputError, match="above the limit"):
-        load(f"{kind}-10001")
+        load(f"{kind}-250001")

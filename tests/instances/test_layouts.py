@@ -193,16 +193,13 @@ def test_sections_are_read_by_depot(saved):
     assert instance.true_demand.tolist() == [20, 21, 22]
 
 
-def test_points_past_the_limit_are_priced_only_on_request(saved, monkeypatch):
+def test_many_points_are_priced_only_on_request(saved, monkeypatch):
     path = saved(TSPLIB, "four.tsp")
-    expected = load(path).unit_cost
-    monkeypatch.setattr("clscbench.instances.layouts.building.MAX_PAIRS", 15)
-    monkeypatch.setattr("clscbench.models.arrays.MAX_PAIRS", 15)
+    small = load(path)
+    monkeypatch.setattr("clscbench.models.links.points.DENSE_PAIRS", 15)
     instance = pickle.loads(pickle.dumps(load(path)))
-    with pytest.raises(InputError, match="four has 4 customers and 4 sites, above the limit"):
-        instance.problem()
-    assert "unit_cost" not in vars(instance) and "cannot be solved" in instance.warnings[0]
-    assert np.array_equal(instance.unit_cost, expected)
+    assert instance.digest == small.digest and "unit_cost" not in vars(instance)
+    assert np.array_equal(instance.unit_cost, small.unit_cost)
 
 
 @pytest.mark.parametrize("text", [HOLMBERG, CAPACITATED, PMED, PMEDCAP, TSPLIB, KLOSE])

@@ -11,6 +11,8 @@ from clscbench.solvers.spec import SolverSpec
 
 USERS_PYTHONPATH = "CLSCBENCH_USERS_PYTHONPATH"
 """A worker starts on the harness's import path, and gives the user's own back to its children."""
+COMPILING = "compiling"
+"""May come before Ready."""
 
 
 class Setup(NamedTuple):

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +11,11 @@ from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.findings import answer_after, answer_at_limit
 from clscbench.benchmarks.workers.journal import ClockReading
 from clscbench.benchmarks.workers.link import Link, WorkerLostError
-from clscbench.benchmarks.workers.messages import Job, Outcome, Readings, Ready, Setup
+from clscbench.benchmarks.workers.messages import COMPILING, Job, Outcome, Readings, Ready, Setup
 from clscbench.errors import InputError
-from clscbench.models.answer import Answer, Status
+from clscbench.models.answer import Answer, Finding, Status
 from clscbench.models.case import Data
+from clscbench.solvers.compiled import say_compiling
 from clscbench.solvers.loading import LoadError
 from clscbench.solvers.spec import SolverSpec
 
@@ -92,6 +94,13 @@ class WorkerProcess:
             self.stop()
         return self._handled
 
+    def findings(self) -> list[Finding]:
+        """Those of a run in another thread, so far."""
+        with suppress(OSError):  # the worker has just been stopped
+            if (link := self._link) is not None:
+                return link.journal.read(ClockReading(0.0, False))[0]
+        return []
+
     def abandon(self) -> None:
         """Make a run in another thread end now, and allow no more."""
         self._abandoned = True
@@ -130,7 +139,10 @@ class WorkerProcess:
         return link
 
     def _answer(self, link: Link, seconds: float) -> Any:
-        if isinstance(answer := link.receive(seconds), InputError):
+        if (answer := link.receive(seconds)) == COMPILING:
+            say_compiling()
+            answer = link.receive(seconds)
+        if isinstance(answer, InputError):
             self.stop()
             raise LoadError(str(answer))
         return answer

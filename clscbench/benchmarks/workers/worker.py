@@ -17,13 +17,23 @@ from clscbench.benchmarks.caches import numba_folder
 from clscbench.benchmarks.workers.findings import answer_at_limit
 from clscbench.benchmarks.workers.gauges import Meter
 from clscbench.benchmarks.workers.journal import Journal
-from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, Job, Outcome, Ready, Setup, send
+from clscbench.benchmarks.workers.messages import (
+    COMPILING,
+    USERS_PYTHONPATH,
+    Job,
+    Outcome,
+    Ready,
+    Setup,
+    send,
+)
 from clscbench.errors import CheckError, InputError
 from clscbench.models.case import Case
 from clscbench.models.clock import Clock
+from clscbench.models.kinds import LARGE
 from clscbench.models.recorder import Recorder
 from clscbench.models.run import Solver
 from clscbench.solvers.abilities import handled_by
+from clscbench.solvers.compiled import Compiled
 from clscbench.solvers.execution import Attempt
 from clscbench.solvers.loading import describe, load_solver, warm_up
 from clscbench.solvers.program import Program
@@ -46,17 +56,21 @@ def main(socket: int, journal_descriptor: int) -> None:
     meter = Meter()
     try:
         solver = load_solver(setup.spec)
-        send(connection, handled_by(solver))
-        send(connection, _warmed_up(setup, solver)._replace(cpu_total=meter.cpu_total()))
+        send(connection, handled := handled_by(solver))
+        started = perf_counter()
+        if isinstance(compiled := getattr(solver, "func", None), Compiled) and setup.miniature:
+            compiled.prepare(setup.miniature.problem(), lambda: send(connection, COMPILING))
+        send(connection, _warmed_up(setup, solver, started)._replace(cpu_total=meter.cpu_total()))
     except InputError as error:
         send(connection, error)
         return
-    instance = None
+    instance, reads_matrices = None, LARGE not in (setup.spec.handles or handled)
     while True:
         job: Job = connection.recv()
         instance = job.instance or instance
         assert instance is not None
-        send(connection, _run(setup, solver, job.case_of(instance), job, journal, meter))
+        case = job.case_of(instance)
+        send(connection, _run(setup, solver, case, reads_matrices, job, journal, meter))
 
 
 def _distrust_cached_code(spec: SolverSpec) -> None:
@@ -68,8 +82,8 @@ def _distrust_cached_code(spec: SolverSpec) -> None:
     os.environ["NUMBA_CACHE_DIR"] = str(folder or tempfile.gettempdir())
 
 
-def _warmed_up(setup: Setup, solver: Solver) -> Ready:
-    started, fault = perf_counter(), ""
+def _warmed_up(setup: Setup, solver: Solver, started: float) -> Ready:
+    fault = ""
     if setup.miniature and setup.spec.built_in:
         try:
             warm_up(solver, setup.miniature)
@@ -86,12 +100,20 @@ def _warmed_up(setup: Setup, solver: Solver) -> Ready:
 
 
 def _run(
-    setup: Setup, solver: Solver, case: Case, job: Job, journal: Journal, meter: Meter
+    setup: Setup,
+    solver: Solver,
+    case: Case,
+    reads_matrices: bool,
+    job: Job,
+    journal: Journal,
+    meter: Meter,
 ) -> Outcome:
     seed_everything(setup.spec, job.seed)
     meter.reset_peak_memory()
     process = os.getpid()
     problem = case.problem()  # built afresh, so that no run can leave a mark on the next
+    if reads_matrices:
+        problem.make_matrices()
     meter.start()
     clock = Clock(journal.note_clock, pauses=setup.clock_pauses)
     recorder = Recorder(problem, clock, journal.note_progress)

@@ -40,8 +40,8 @@ def branching_column(node: Node, links: Links, best_state: Ints, stake: Floats) 
 def _blame(node: Node, links: Links, states: Ints, row: int) -> int:
     multiplier, way = node.multiplier[row], 1 << direction_of(node, row)
     blame, is_served = 0, False
-    for rank in range(links.entry.shape[1]):
-        j, cost = link(links, row, rank)
+    for k in range(links.start[row], links.start[row + 1]):
+        j, cost = link(links, k)
         if is_served and cost >= multiplier:
             break
         if states[j] & way:

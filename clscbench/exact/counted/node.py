@@ -49,16 +49,19 @@ def new_node(costs: SortedCosts) -> Node:
         active=np.empty(rows, np.int64),
         high=np.empty(rows, np.int64),
         start=np.zeros(rows + 1, np.uint32),
-        link_column=np.empty(rows * m, np.uint32),  # only the part in use takes memory
-        link_cost=np.empty(rows * m, np.int64),
+        link_column=np.empty(
+            len(costs.links.entry), np.uint32
+        ),  # only the part in use takes memory
+        link_cost=np.empty(len(costs.links.entry), np.int64),
         directions=directions,
         record=new_record("n_free n_active settled_cost bound iterations work"),
     )
 
 
 def without_closed_sites(links: Links, allowed: Ints) -> Links:
-    is_kept = (allowed > 1)[links.entry & (1 << links.site_bits) - 1]
-    return links._replace(entry=links.entry[is_kept].reshape(len(links.entry), -1))
+    is_kept = (allowed > 1)[links.entry & (1 << links.number_bits) - 1]
+    kept = np.flatnonzero(is_kept)
+    return links._replace(entry=links.entry[kept], start=np.searchsorted(kept, links.start))
 
 
 @kernel
@@ -103,19 +106,19 @@ def _gather_row(node: Node, links: Links, d: int, row: int) -> None:
     record, multiplier, open_in = node.record[0], node.multiplier[row], OPEN_IN[d]
     a = record["n_active"]
     start = end = np.int64(node.start[a])
-    high, last, rank = links.ceiling, start + SPARE_LINKS, 0
-    for rank in range(links.entry.shape[1]):
-        j, cost = link(links, row, rank)
+    high, last, k = links.ceiling, start + SPARE_LINKS, links.start[row]
+    for k in range(links.start[row], links.start[row + 1]):
+        j, cost = link(links, k)
         allowed = node.allowed[np.uint64(j)]
         if allowed & open_in:
-            if end >= last or not allowed & ~open_in or cost >= links.ceiling:
+            if end >= last or not allowed & ~open_in:
                 high = cost
                 break
             node.link_column[end], node.link_cost[end] = 2 * j + d, cost
             end += 1
             if cost <= multiplier:
                 last = end + SPARE_LINKS + (end - start) // SPARE_SHARE
-    record["work"] += 2 * rank + 20
+    record["work"] += 2 * (k - links.start[row]) + 20
     finish_row(node, row, end, high)
 
 

@@ -38,8 +38,8 @@ def _cost(node: Node, links: Links, states: Ints) -> int:
         total += node.state_cost[j, state]
     for row in range(len(node.multiplier)):
         paid, way = links.ceiling, 1 << direction_of(node, row)
-        for rank in range(links.entry.shape[1]):
-            j, cost = link(links, row, rank)
+        for k in range(links.start[row], links.start[row + 1]):
+            j, cost = link(links, k)
             if states[j] & way:
                 paid = cost
                 break

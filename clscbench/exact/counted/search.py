@@ -1,47 +1,72 @@
 """An exact solver for site counts and forced sites, in all four models."""
 
-from clscbench.exact.counted.relaxation import Relaxation
+from collections.abc import Callable
+from typing import NamedTuple
+
+from clscbench.exact.counted.relaxation import Relaxation, Solution
 from clscbench.exact.counted.tree import Pace, Tree
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
+from clscbench.kernels.counted.lists import ListedProblem, with_every_link
 from clscbench.kernels.states import plan_of
+from clscbench.models.arrays import Ints
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 
 REPAIR_KICKS = 50
+OUT_OF_REACH = "no choice of sites within the counts has every customer in reach"
+
+
+class Start(NamedTuple):
+    """A plan with its cost, and where the first ascent begins."""
+
+    states: Ints
+    cost: float
+    solution: Solution
 
 
 def branch_and_bound(problem: Problem, run: Run) -> Plan | None:
     """Prove a plan optimal, or that there is none. When stopped, leave the best plan and bound."""
-    search = _Search(problem, run)
-    try:
-        search.solve()
-    except KeyboardInterrupt:
-        search.report()
-        raise
-    search.report_bound()
-    return plan_of(search.improver.best_state) if search.improver.has_plan else None
+    return Search(with_every_link(problem), run, plan_of).finish()
 
 
 def compile_every_kernel(problem: Problem) -> None:
     """Take the steps that an easy problem skips, so that none is compiled on the clock."""
-    improver = Improver(SortedCosts(problem), Run(problem))
+    improver = Improver(SortedCosts(with_every_link(problem)), Run(problem))
     improver.build()
     tree = Tree(improver, Relaxation(improver.costs, improver.net), Pace())
     tree.relaxation.tighten(tree.best, tree.cutoff)
     tree.relaxation.split(tree.relaxation.rounded()[0])
 
 
-class _Search:
-    def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run = problem, run
-        self.improver = Improver(SortedCosts(problem), run)
+class Search:
+    def __init__(
+        self,
+        problem: ListedProblem,
+        run: Run,
+        as_plan: Callable[[Ints], Plan],
+        start: Start | None = None,
+    ) -> None:
+        self.problem, self.run, self.as_plan, self.start = problem, run, as_plan, start
+        self.improver = Improver(SortedCosts(problem, start and 2 * start.cost), run)
         self.tree: Tree | None = None
         self.earlier_iterations = self.earlier_nodes = 0
 
+    def finish(self) -> Plan | None:
+        try:
+            self.solve()
+        except KeyboardInterrupt:
+            self.report()
+            raise
+        self.report_bound()
+        return self.as_plan(self.improver.best_state) if self.improver.has_plan else None
+
     def solve(self) -> None:
-        self.improver.build()
+        if self.start:
+            self.improver.start_from(self.start.states)
+        else:
+            self.improver.build()
         self.improver.improve()
         if not self.improver.has_plan:
             self.improver.improve(REPAIR_KICKS)
@@ -55,7 +80,7 @@ class _Search:
 
     def report(self) -> None:
         if self.improver.has_plan:
-            self.run.report(plan_of(self.improver.best_state))
+            self.run.report(self.as_plan(self.improver.best_state))
         self.report_bound()
 
     def report_bound(self) -> None:
@@ -74,9 +99,7 @@ class _Search:
             self.improver.start_from(covering.best_state)
             self.improver.improve()
         elif is_finished:
-            self.run.report_infeasible(
-                "no choice of sites within the counts has every customer in reach"
-            )
+            self.run.report_infeasible(OUT_OF_REACH)
 
     def _optimise(self) -> None:
         """Search to the end or the time limit, unless the costs turn out to need a finer scale."""
@@ -94,5 +117,6 @@ class _Search:
         if self.tree:
             self.earlier_iterations += self.tree.relaxation.iterations
             self.earlier_nodes += self.tree.nodes
-        self.tree = Tree(improver, Relaxation(improver.costs, improver.net), Pace())
+        start = self.start.solution if self.start else improver.net
+        self.tree = Tree(improver, Relaxation(improver.costs, start), Pace())
         return self.tree

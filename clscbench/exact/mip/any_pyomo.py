@@ -72,9 +72,12 @@ def _check_options(name: str, backend: Backend, options: dict[str, Any]) -> None
 
 
 def _default_options(backend: Backend, run: Run) -> dict[str, Any]:
+    options = dict(backend.exact)
+    if options and run.gap:
+        options[next(iter(options))] = run.gap
     if not backend.time_option or run.time_left >= _INFINITE:
-        return backend.exact
-    return backend.exact | {backend.time_option: backend.time_limit(run.time_left)}
+        return options
+    return options | {backend.time_option: backend.time_limit(run.time_left)}
 
 
 def _has_failed(answer: Answer, backend: Backend, may_be_cut_off: bool) -> bool:

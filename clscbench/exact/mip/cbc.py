@@ -62,7 +62,7 @@ def _solver(run: Run, log: Path) -> pulp.COIN_CMD:
         path=str(bundled) if bundled.is_file() else "cbc",
         msg=False,
         logPath=str(log),
-        gapRel=0,
+        gapRel=run.gap or 0,
         gapAbs=0,
         timeLimit=None if math.isinf(run.time_left) else run.time_left,
         timeMode="elapsed",

@@ -16,6 +16,13 @@ from clscbench.models.kinds import AnyProblem, Formulation
 from clscbench.models.run import Run
 
 LARGE = 20_000  # coefficients; for fewer, collecting takes longer than solving
+TUNED = {
+    "presolve": "off",
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
 
 
 def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
@@ -27,6 +34,11 @@ def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
         if mip.matrix.nnz > LARGE:
             gc.collect()  # the Pyomo model is full of cycles, and would stay in memory
     solve_with_highs(mip, scale, run, options)
+
+
+def highs_tuned(problem: AnyProblem, run: Run, **options: Any) -> None:
+    """With the settings that scripts/tune_highs.py keeps. `options` go on top of them."""
+    highs(problem, run, **TUNED | options)
 
 
 def compiled(formulation: Formulation) -> tuple[Mip, list[Any], list[Any]]:

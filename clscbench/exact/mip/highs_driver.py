@@ -35,12 +35,17 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
     def report(x: Any) -> None:
         run.report(mip.plan(x))
 
+    def report_progress(event: Any) -> None:
+        report(event.data_out.mip_solution)
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            run.report(lower_bound=bound / scale)
+
     with SolverClock(run) as clock, own_thread_pool():
         solver = silent_highs()
         for name, value in (_default_options(run) | options).items():
             set_highs_option(solver, name, value)
         solver.passModel(highs_lp(mip))
-        solver.cbMipImprovingSolution.subscribe(lambda event: report(event.data_out.mip_solution))
+        solver.cbMipImprovingSolution.subscribe(report_progress)
         if clock.timed(solver.run)() == highspy.HighsStatus.kError:
             status = solver.modelStatusToString(solver.getModelStatus())
             raise RuntimeError(f"HiGHS failed: {status}")
@@ -92,7 +97,7 @@ def highs_lp(mip: Mip) -> highspy.HighsLp:
 
 def _default_options(run: Run) -> dict[str, Any]:
     return {
-        "mip_rel_gap": 0.0,  # HiGHS calls a gap of 1e-4 optimal unless told otherwise
+        "mip_rel_gap": run.gap or 0.0,  # HiGHS calls a gap of 1e-4 optimal unless told otherwise
         "mip_abs_gap": 0.0,
         "threads": 1,
         "random_seed": run.seed % 2**31,

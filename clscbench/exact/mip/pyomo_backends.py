@@ -21,7 +21,7 @@ class Backend:
     install: str = ""
     time_option: str = ""
     exact: dict[str, Any] = field(default_factory=dict)
-    """Its options for a gap of zero, on one thread, by the wall clock."""
+    """Its options for a gap of zero, on one thread, by the wall clock. The first is the gap."""
     try_option: Callable[[str, Any], object] = lambda name, value: None
     """Raises if the solver does not take an option. Several would just carry on without it."""
     aliases: dict[str, str] = field(default_factory=dict)

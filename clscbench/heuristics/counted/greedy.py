@@ -2,6 +2,7 @@
 
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import Improver
+from clscbench.kernels.counted.lists import with_every_link
 from clscbench.kernels.states import plan_of
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
@@ -15,7 +16,7 @@ def greedy(problem: Problem, run: Run) -> Plan | None:
 
     Only if that leaves a customer out of reach does it move sites, and only until none is.
     """
-    improver = Improver(SortedCosts(problem), run)
+    improver = Improver(SortedCosts(with_every_link(problem)), run)
     improver.build()
     for repairs in range(REPAIR_ROUNDS):
         if improver.has_plan:

@@ -6,6 +6,7 @@ from itertools import count
 from clscbench.heuristics.options import check_option
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
+from clscbench.kernels.counted.lists import with_every_link
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.states import plan_of
 from clscbench.models.problem import Problem
@@ -24,7 +25,8 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> None:
         patience, most_work = IDLE_KICKS_PER_SITE * problem.n_sites, MOST_WORK
     patience = 10**18 if patience is None else patience
     check_option("patience", patience, 1, 1e18, whole=True)
-    improver = Improver(SortedCosts(problem), run, int(run.rng.integers(2**62)))
+    listed = with_every_link(problem)
+    improver = Improver(SortedCosts(listed), run, int(run.rng.integers(2**62)))
     improver.build()
     earlier_kicks, reported = 0, NEVER
     for kicks, heat in _annealing():
@@ -36,7 +38,7 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> None:
                 run.report(plan_of(improver.best_state))
                 if (limit := improver.finer_limit()) is not None:
                     earlier_kicks, reported = run.iterations, NEVER
-                    improver = improver.rescaled(SortedCosts(problem, limit))
+                    improver = improver.rescaled(SortedCosts(listed, limit))
                     break
             if not run.time_left or improver.idle_kicks >= patience or improver.work > most_work:
                 return

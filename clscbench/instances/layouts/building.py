@@ -1,25 +1,17 @@
 """From a benchmark file's contents to an instance that says what was read."""
 
-from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.instances.layouts.contents import TITLES, Contents
-from clscbench.models.arrays import MAX_PAIRS, Floats
+from clscbench.models.arrays import Floats, check_size
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
 from clscbench.models.geography import Geography
 from clscbench.models.instance import Instance
-
-
-class _Oversized(Instance):
-    """Points past the size limit, whose gigabytes of costs are computed only if asked for."""
-
-    @cached_property
-    def unit_cost(self) -> Floats:
-        assert self.geography is not None
-        return _rounded_down(self.geography)
+from clscbench.models.links.points import PointCosts
 
 
 def build_instance(path: Path, name: str, contents: Contents, fixed_cost: float | None) -> Instance:
@@ -28,16 +20,16 @@ def build_instance(path: Path, name: str, contents: Contents, fixed_cost: float 
     if fixed_cost is not None and contents.fixed_cost is not None:
         raise InputError(f"--fixed-cost is for files without fixed costs, and {path} has its own")
     geography = Geography(*contents.points, "plane") if contents.points else None
+    cost: Any
     if contents.cost is not None:
         cost, (n, m) = contents.cost.copy(), contents.cost.shape
     else:
         assert geography is not None
         n, m = len(geography.customers), len(geography.sites)
-        cost = _rounded_down(geography) if n * m <= MAX_PAIRS else np.empty((0, 0))
+        check_size(n, m, str(path), has_matrix=False)
+        cost = PointCosts(geography, rounds_down=True).held()
     first, demand, fixed = contents.first_number, _copy(contents.demand), _copy(contents.fixed_cost)
-    too_large = f"{path} is past the size limit: it was read, but it cannot be solved."
-    caveats = [] if cost.size else [too_large]
-    instance = (Instance if cost.size else _Oversized)(
+    return Instance(
         name,
         customers=tuple(map(str, range(first, first + n))),
         sites=tuple(map(str, range(first, first + m))),
@@ -52,25 +44,17 @@ def build_instance(path: Path, name: str, contents: Contents, fixed_cost: float 
             *contents.notes,
             *_constraint_notes(contents),
         ),
-        warnings=(*contents.warnings, *caveats),
+        warnings=contents.warnings,
         layout=contents.layout,
         capacity=_copy(contents.capacity),
         true_demand=demand,
         constraints=_own_constraints(contents),
     )
-    if not cost.size:
-        del vars(instance)["unit_cost"]  # which uncovers the cached property
-    return instance
 
 
 def _copy(part: Floats | None) -> Floats | None:
     """A view would keep all the file's numbers in memory."""
     return None if part is None else part.copy()
-
-
-def _rounded_down(geography: Geography) -> Floats:
-    distances = geography.distances()
-    return np.floor(distances, out=distances)
 
 
 def _own_constraints(contents: Contents) -> Constraints:

@@ -6,22 +6,25 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from clscbench.errors import InputError
+from clscbench.instances.matrices.entries import Entries
 from clscbench.instances.matrices.extras import ignore_flag
 from clscbench.instances.matrices.gaps import Links, fill_gaps
+from clscbench.instances.matrices.grids import ListedGrid, WholeGrid
 from clscbench.instances.matrices.matching import Matched, count_known
 from clscbench.instances.matrices.matrix import Matrix
 from clscbench.instances.matrices.wide import IF_IN_ORDER, IF_LONG
 from clscbench.instances.options import TableOptions
 from clscbench.instances.repeated_names import first_repeat
 from clscbench.models.arrays import Floats, Ints
+from clscbench.models.links.listed import ListedCosts
 
 _MERE_NUMBER = re.compile(r"(row |feature )?\d+")
 
 
 def arrange(
     matched: Matched, customers: Sequence[str], sites: Sequence[str], options: TableOptions
-) -> Floats:
-    """Customers × sites; infinite where a link is forbidden."""
+) -> Floats | ListedCosts:
+    """Unit costs, customers × sites; infinite where a link is forbidden."""
     matrix = matched.matrix
     # Customer 3 and site 3 of two separate tables need not be one place.
     names_are_places = (
@@ -32,15 +35,7 @@ def arrange(
     others = (sites, customers) if names_are_places else ((), ())
     _check_labels(matrix, matrix.rows, "customer", customers, others[0], options)
     _check_labels(matrix, matrix.columns, "site", sites, others[1], options)
-    links = Links(
-        matrix.table,
-        customers,
-        sites,
-        cost=_taken(matrix, customers, sites),
-        reverse=lambda: _taken(matrix.transposed(), customers, sites),
-        own_site=_positions(customers, sites),
-        names_are_places=names_are_places,
-    )
+    links = Links(matrix.table, customers, sites, _grid(matrix, customers, sites), names_are_places)
     mirrored = fill_gaps(links, options.missing_links)
     if matched.is_guess and not mirrored:
         matrix.table.warnings.insert(
@@ -48,7 +43,9 @@ def arrange(
             f"{matrix.table.source} is not symmetric, and its rows (or first names) were read as "
             "the customers. If they are the sites, add --matrix-rows sites.",
         )
-    return links.cost
+    cost = links.grid.cost
+    np.multiply(cost, options.cost_per_distance, out=cost, where=np.isfinite(cost))
+    return links.grid.unit_costs()
 
 
 def _positions(labels: Collection[str], names: Sequence[str]) -> Ints:
@@ -58,12 +55,23 @@ def _positions(labels: Collection[str], names: Sequence[str]) -> Ints:
     return np.array([exact.get(label, folded.get(label.casefold(), -1)) for label in labels])
 
 
-def _taken(matrix: Matrix, customers: Sequence[str], sites: Sequence[str]) -> Floats:
-    rows, columns = _positions(matrix.rows, customers), _positions(matrix.columns, sites)
-    values = matrix.values
+def _grid(matrix: Matrix, customers: Sequence[str], sites: Sequence[str]) -> WholeGrid:
+    own_site, values = _positions(customers, sites), matrix.values
+    own, shape = (
+        (np.flatnonzero(own_site >= 0), own_site[own_site >= 0]),
+        (len(customers), len(sites)),
+    )
+    there = _positions(matrix.rows, customers), _positions(matrix.columns, sites), shape
+    back = _positions(matrix.columns, customers), _positions(matrix.rows, sites), shape
+    if isinstance(values, Entries):
+        return ListedGrid(values.moved(*there), values.transpose().moved(*back), own)
+    return WholeGrid(_moved(values, *there), lambda: _moved(values.T, *back), own)
+
+
+def _moved(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Floats:
     if min(rows.min(), columns.min()) < 0:
         values = values[np.ix_(rows >= 0, columns >= 0)]
-    cost = np.full((len(customers), len(sites)), np.nan)
+    cost = np.full(shape, np.nan)
     cost[np.ix_(rows[rows >= 0], columns[columns >= 0])] = values
     return cost
 

@@ -1,12 +1,12 @@
 """What a missing link means: a blank diagonal, half of a symmetric matrix, or no way through."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from clscbench.errors import InputError
-from clscbench.models.arrays import Floats, Ints
+from clscbench.instances.matrices.grids import WholeGrid
 from clscbench.readers.table import InputTable
 
 _OR_FORBID = "To read it as it stands, add --missing-links forbid."
@@ -18,26 +18,17 @@ class Links:
     table: InputTable
     customers: Sequence[str]
     sites: Sequence[str]
-    cost: Floats
-    """Customers × sites; NaN where the file has no value."""
-    reverse: Callable[[], Floats]
-    """The same, from the file's links in the other direction."""
-    own_site: Ints
-    """For each customer, the site of the same name, or -1."""
+    grid: WholeGrid
     names_are_places: bool
     """Whether a customer and a site of one name are known to be one place."""
 
-    def diagonal(self) -> tuple[Ints, Ints]:
-        customers = np.flatnonzero(self.own_site >= 0)
-        return customers, self.own_site[customers]
-
 
 def fill_gaps(links: Links, missing_links: str | None) -> bool:
-    """Leave no NaN in `links.cost`, and return whether it was mirrored.
+    """Leave no NaN in `links.grid.cost`, and return whether it was mirrored.
 
     Without `missing_links`, gaps are filled only where their pattern shows what they mean.
     """
-    cost, diagonal = links.cost, links.diagonal()
+    cost, diagonal = links.grid.cost, links.grid.diagonal
     by_pattern = missing_links is None and links.names_are_places and not (cost[diagonal] > 0).any()
     mirrored = False
     if by_pattern or missing_links == "mirror":
@@ -52,24 +43,25 @@ def fill_gaps(links: Links, missing_links: str | None) -> bool:
 
 
 def _mirror(links: Links, *, asked: bool) -> bool:
-    cost = links.cost
+    cost = links.grid.cost
     blank, zero = np.isnan(cost), cost == 0
-    blank[links.diagonal()] = zero[links.diagonal()] = False
-    if not asked and blank.sum() + zero.sum() < _FEWEST_TO_MIRROR:
+    blank[links.grid.diagonal] = zero[links.grid.diagonal] = False
+    if not asked and (links.grid.unlisted or blank.sum() + zero.sum() < _FEWEST_TO_MIRROR):
         return False
-    reverse = links.reverse()
+    reverse = links.grid.reverse()
     # Each pair has a value one way only. The other half may be left blank, or filled with zeros.
     is_half = (cost > 0) != (reverse > 0)
-    is_half[links.diagonal()] = True
+    is_half[links.grid.diagonal] = True
     if (
         is_half.all()
+        and not links.grid.unlisted
         and not np.isinf(cost).any()
         and (zero & (reverse > 0)).sum() >= _FEWEST_TO_MIRROR
     ):
         gaps = (blank | zero) & (reverse > 0)
     else:
         is_half = np.isnan(cost) != np.isnan(reverse)
-        is_half[links.diagonal()] = True
+        is_half[links.grid.diagonal] = True
         gaps = blank & ~np.isnan(reverse)
     if not asked and not (is_half.all() and gaps.sum() >= _FEWEST_TO_MIRROR):
         return False
@@ -83,12 +75,13 @@ def _mirror(links: Links, *, asked: bool) -> bool:
 
 
 def _zero_diagonal(links: Links, *, asked: bool) -> None:
-    customers, sites = links.diagonal()
-    blank = np.isnan(links.cost[customers, sites])
+    grid, (customers, sites) = links.grid, links.grid.own
+    own = grid.cost[grid.diagonal]
+    blank = np.isnan(own)
     if not asked and blank.any():
         # A place that serves nobody in the matrix was not meant as a site.
-        blank &= np.isfinite(links.cost[:, sites]).any(axis=0)
-    links.cost[customers[blank], sites[blank]] = 0
+        blank &= grid.linked()[1][sites]
+    grid.cost[grid.diagonal] = np.where(blank, 0, own)
     if not asked and blank.any():
         example = links.customers[customers[blank][0]]
         links.table.warnings.append(
@@ -99,9 +92,9 @@ def _zero_diagonal(links: Links, *, asked: bool) -> None:
 
 def _warn_of_high_diagonal(links: Links) -> None:
     """Routing programs bar a place from itself with a figure such as 9999."""
-    own = links.cost[links.diagonal()]
+    own = links.grid.cost[links.grid.diagonal]
     is_even = len(own) > 1 and 0 < own[0] < np.inf and (own == own[0]).all()
-    if links.names_are_places and is_even and (links.cost >= own[0]).sum() == len(own):
+    if links.names_are_places and is_even and (links.grid.cost >= own[0]).sum() == len(own):
         links.table.warnings.append(
             f"{links.table.source}: each place is {own[0]:g} from itself, further than from any "
             "other. If a site can serve its own place for nothing, write 0 there."
@@ -109,27 +102,27 @@ def _warn_of_high_diagonal(links: Links) -> None:
 
 
 def _cure(links: Links) -> str:
-    blank = np.isnan(links.cost)
+    blank = np.isnan(links.grid.cost)
     if not blank.any():
         return ""
     same = "" if links.names_are_places else "a customer and a site of one name are one place, and "
-    if (blank & np.isfinite(links.reverse())).any():
+    if (blank & np.isfinite(links.grid.reverse())).any():
         return f" If {same}a link holds in both directions, add --missing-links mirror."
-    if blank[links.diagonal()].any():
+    if blank[links.grid.diagonal].any():
         return f" If {same}a place serves itself for nothing, add --missing-links zero-diagonal."
     return ""
 
 
 def _report_forbidden(links: Links, cure: str) -> None:
-    missing, source = np.isinf(links.cost), links.table.source
-    if (stranded := np.flatnonzero(missing.all(axis=1))).size:
+    grid, source = links.grid, links.table.source
+    if (stranded := np.flatnonzero(~grid.linked()[0])).size:
         raise InputError(
             f"{source}: no site can serve customer {links.customers[stranded[0]]!r}, which has no "
             f"link here.{cure}"
         )
-    if missing.any():
-        i, j = divmod(int(missing.argmax()), len(links.sites))
+    if missing := grid.unlisted + np.isinf(grid.cost).sum():
+        i, j = divmod(grid.first_missing(), len(links.sites))
         links.table.warnings.append(
-            f"{source} lacks {missing.sum():,} of {missing.size:,} links, such as "
+            f"{source} lacks {missing:,} of {grid.unlisted + grid.cost.size:,} links, such as "
             f"{links.sites[j]!r} to {links.customers[i]!r}. They are forbidden.{cure}"
         )

@@ -5,6 +5,7 @@ import numpy as np
 from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.instances.matrices.ends import chosen_column
+from clscbench.instances.matrices.entries import Entries
 from clscbench.instances.matrices.extras import drop_rows, ignored
 from clscbench.instances.matrices.matrix import (
     Matrix,
@@ -35,23 +36,24 @@ def read_long(table: InputTable, ends: tuple[int, int], options: TableOptions) -
         drop_rows(table, end, left_out)
     firsts, seconds = (_one_spelling(table.texts(k)) for k in ends)
     rows, columns = (first_places(table, labels) for labels in (firsts, seconds))
-    check_size(len(rows), len(columns), table.source)
+    check_size(len(rows), len(columns), table.source, has_matrix=False)
     column = _value_column(table, ends, options)
     if chosen_column(table, roles.LINK_VALUE, options) is None:
         _warn_of_other_values(table, ends, column)
     _check_unit(table, column, options)
     row_of, column_of = ({label: k for k, label in enumerate(side)} for side in (rows, columns))
-    values = np.full((len(rows), len(columns)), np.nan)
-    given = np.zeros(values.shape, bool)
-    for row, value in enumerate(link_values(table, column).tolist()):
-        link = row_of[firsts[row]], column_of[seconds[row]]
-        if given[link] and not np.array_equal(values[link], value, equal_nan=True):
-            cause = f"a second, different value for {firsts[row]!r} and {seconds[row]!r}"
-            raise table.error(row, column, f"{cause}. Keep one row for each link.")
-        values[link], given[link] = value, True
+    numbers = np.array([row_of[k] for k in firsts]), np.array([column_of[k] for k in seconds])
+    every = Entries((len(rows), len(columns)), *numbers, link_values(table, column))
+    _, kept, link = np.unique(every.positions, return_index=True, return_inverse=True)
+    earlier = every.value[kept[link]]
+    differs = (every.value != earlier) & ~(np.isnan(every.value) & np.isnan(earlier))
+    for row in np.flatnonzero(differs).tolist():
+        cause = f"a second, different value for {firsts[row]!r} and {seconds[row]!r}"
+        raise table.error(row, column, f"{cause}. Keep one row for each link.")
+    values = Entries(every.shape, every.row[kept], every.column[kept], every.value[kept])
     read_as = {ends[0]: "one end of a link", ends[1]: "the other", column: "distance"}
     rows_are = _first_end(table, ends, options)
-    return Matrix(table, rows, columns, values, rows_are, (table.summary(read_as),), is_long=True)
+    return Matrix(table, rows, columns, values, rows_are, (table.summary(read_as),))
 
 
 def _first_end(table: InputTable, ends: tuple[int, int], options: TableOptions) -> str | None:

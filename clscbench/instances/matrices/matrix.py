@@ -7,6 +7,7 @@ import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.instances import roles
+from clscbench.instances.matrices.entries import Entries
 from clscbench.models.arrays import Floats
 from clscbench.readers.numbers import readings
 from clscbench.readers.table import NO_VALUE, InputTable
@@ -22,15 +23,22 @@ class Matrix:
     rows: dict[str, str]
     """Each label, with the place in the file where it first stands."""
     columns: dict[str, str]
-    values: Floats
+    values: Floats | Entries
     rows_are: str | None
     """"customers" or "sites", if the headers say so."""
     notes: tuple[str, ...]
-    is_long: bool = False
+
+    @property
+    def is_long(self) -> bool:
+        return isinstance(self.values, Entries)
 
     def transposed(self) -> "Matrix":
         return replace(
-            self, rows=self.columns, columns=self.rows, values=self.values.T, rows_are=None
+            self,
+            rows=self.columns,
+            columns=self.rows,
+            values=self.values.transpose(),
+            rows_are=None,
         )
 
     def labels(self) -> set[str]:
@@ -41,6 +49,9 @@ class Matrix:
         rows = [label.casefold() for label in self.rows]
         if set(rows) != position.keys():
             return False
+        if isinstance(self.values, Entries):
+            places = np.array([position[label] for label in rows]), np.arange(len(rows))
+            return self.values.moved(*places, self.values.shape).is_symmetric()
         square = self.values[:, [position[label] for label in rows]]
         return bool(np.array_equal(square, square.T, equal_nan=True))
 

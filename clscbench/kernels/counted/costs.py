@@ -6,30 +6,35 @@ the cost of a whole plan, and a plan is feasible exactly when it costs less than
 """
 
 import math
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from clscbench.kernels.counted.lists import ListedProblem, Lists
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.jit import from_bits, inline_kernel, kernel, ordered_bits
-from clscbench.kernels.states import BOTH, FORWARD, REVERSE, direction_costs, state_costs
-from clscbench.models.arrays import Floats, Ints
-from clscbench.models.problem import Problem
+from clscbench.kernels.states import BOTH, FORWARD, REVERSE
+from clscbench.models.arrays import Ints
 from clscbench.models.tolerances import PROOF_TOLERANCE
 
 _TOTAL_BITS = 57  # every customer and site at the ceiling add up to less than 2 to this power
 _ROUNDING_SHARE = 0.04 * PROOF_TOLERANCE
 _LEAST_UNITS = 1 << 20  # in a typical cost, for the multipliers to move in
 _LEAST_LIMIT = 1e-280  # keeps the scale finite
-_STATES = np.arange(4)
 
 
 class Links(NamedTuple):
-    """A row is one customer in one direction. An entry is a cost above a site's number."""
+    """The allowed links of each row, which is one customer in one direction.
 
-    entry: Ints  # [row, rank]
-    site_bits: int
-    ceiling: int  # the cost of a forbidden link, and of having no site
+    An entry is a cost above a site's number. By site, a row is d·m + j and the number is a row's.
+    """
+
+    entry: Ints
+    start: Ints  # [row]
+    number_bits: int
+    ceiling: int  # the cost of having no site
 
 
 class SortedCosts:
@@ -39,24 +44,21 @@ class SortedCosts:
     """
 
     def __init__(
-        self, problem: Problem, limit: float | None = None, *, is_covering: bool = False
+        self, problem: ListedProblem, limit: float | None = None, *, is_covering: bool = False
     ) -> None:
-        self._matrices, self._table = direction_costs(problem), _allowed_state_costs(problem)
-        self.shape = directions, n, m = len(self._matrices), problem.n_customers, problem.n_sites
+        self._lists, self._table, self.count_range = problem
+        directions, n, m = len(self._lists), len(self._lists[0].start) - 1, len(self._table)
+        self.shape = directions, n, m
         if limit is None:
-            limit = sum(map(_sum_of_dearest, (*self._matrices, self._table)))
+            limit = sum(map(_sum_of_dearest, self._lists))
+            limit += self._table.max(axis=1, where=np.isfinite(self._table), initial=0).sum()
         self._limit, self._terms = max(limit, _LEAST_LIMIT), directions * n + m
         bits = _TOTAL_BITS - self._terms.bit_length()
         self.ceiling = 1 << bits
         self.scale = 0.0 if is_covering else math.ldexp(1, bits - 1 - math.frexp(self._limit)[1])
-        self.count_range = _count_ranges(problem)
         self.state_cost = self._scaled_states()
-        self.links = Links(np.empty((directions * n, m), np.int64), m.bit_length(), self.ceiling)
-        self.by_site = np.empty((directions, m, n), np.int64)
-        used_bits = int(np.bitwise_or.reduce(self.state_cost, axis=None)) | self.ceiling
-        for d, cost in enumerate(self._matrices):
-            used_bits |= _scale_links(cost, self.scale, self.links, d * n, self.by_site[d])
-        self.links.entry.sort()
+        self.links, used_bits = self._sorted_links()
+        used_bits |= int(np.bitwise_or.reduce(self.state_cost, axis=None)) | self.ceiling
         self.grain = used_bits & -used_bits
         """A power of two that divides the cost of every plan; large if the costs are whole."""
 
@@ -65,11 +67,32 @@ class SortedCosts:
         if not self.scale or self._terms < _ROUNDING_SHARE * total or total >= self.ceiling:
             return None
         cost = float(self._table[np.arange(len(states)), states].sum())
-        for d, matrix in enumerate(self._matrices):
-            cost += float(matrix[:, states >> d & 1 > 0].min(axis=1).sum())
+        for d, lists in enumerate(self._lists):
+            cost += _transport(lists, states >> d & 1)
         is_blurred = cost - total / self.scale > _ROUNDING_SHARE * cost
         is_coarse = is_blurred or total < self._terms * _LEAST_UNITS
         return cost if is_coarse and 0 < 2 * cost < self._limit > _LEAST_LIMIT else None
+
+    @cached_property
+    def by_site(self) -> Links:
+        """The same links, each site's in the order of their rows."""
+        (directions, n, m), links = self.shape, self.links
+        start, bits = np.zeros(directions * m + 2, np.int64), (directions * n).bit_length()
+        by_site = Links(np.empty_like(links.entry), start[:-1], bits, self.ceiling)
+        _transpose(links, by_site, start, n, m)
+        return by_site
+
+    def _sorted_links(self) -> tuple[Links, int]:
+        """Also every bit that is set in some cost."""
+        directions, n, m = self.shape
+        entry = np.empty(sum(len(lists.site) for lists in self._lists), np.int64)
+        links = Links(entry, np.zeros(directions * n + 1, np.int64), m.bit_length(), self.ceiling)
+        used_bits = 0
+        for d, lists in enumerate(self._lists):
+            used_bits |= _scale_links(lists, self.scale, links, d * n)
+        for start, end in pairwise(links.start.tolist()):
+            entry[start:end].sort()
+        return links._replace(entry=entry[: links.start[-1]]), used_bits
 
     def _scaled_states(self) -> Ints:
         forbidden = np.isinf(self._table)
@@ -82,55 +105,63 @@ class SortedCosts:
         return scaled
 
 
-def _allowed_state_costs(problem: Problem) -> Floats:
-    table = state_costs(problem)
-    if problem.closed:
-        table[list(problem.closed), 1:] = np.inf
-    for d, direction in enumerate(problem.directions):
-        if direction.must_open:
-            table[np.ix_(direction.must_open, _STATES >> d & 1 == 0)] = np.inf
-    return table
-
-
-def _count_ranges(problem: Problem) -> Ints:
-    """[d, 0 or 1]: the fewest and the most sites."""
-    ranges = np.zeros((2, 2), np.int64)
-    for d, direction in enumerate(problem.directions):
-        fewest, most = direction.n_open or (1, problem.n_sites)
-        ranges[d] = max(1, fewest), most
-    return ranges
-
-
 @inline_kernel
-def link(links: Links, row: int, rank: int) -> tuple[int, int]:
-    """The site and the cost."""
-    entry = links.entry[row, np.uint64(rank)]
-    return entry & (1 << links.site_bits) - 1, entry >> links.site_bits
+def link(links: Links, k: int) -> tuple[int, int]:
+    """The number and the cost."""
+    entry = links.entry[np.uint64(k)]
+    return entry & (1 << links.number_bits) - 1, entry >> links.number_bits
 
 
 @kernel
-def _sum_of_dearest(cost: Floats) -> float:
-    """Of each row's largest finite entry."""
+def _sum_of_dearest(lists: Lists) -> float:
+    """Of each customer's allowed links."""
     total, infinite = 0.0, ordered_bits(np.inf)
-    for i in range(cost.shape[0]):
-        dearest = np.int64(0)
-        for j in range(cost.shape[1]):
-            bits = ordered_bits(cost[i, j])
+    for i in range(len(lists.start) - 1):
+        cost, dearest = lists.cost[lists.start[i] : lists.start[i + 1]], np.int64(0)
+        for k in range(len(cost)):
+            bits = ordered_bits(cost[k])
             dearest = max(dearest, bits if bits < infinite else np.int64(0))
         total += from_bits(dearest)
     return total
 
 
 @kernel
-def _scale_links(cost: Floats, scale: float, links: Links, first_row: int, by_site: Ints) -> int:
-    """Fill in both tables, and return every bit that is set in some cost."""
-    n, m = cost.shape
-    used_bits, ceiling = 0, float(links.ceiling)
-    for start in range(0, n, 16):  # a block of rows stays in cache while its columns are read
-        for j in range(m):
-            for i in range(start, min(n, start + 16)):
-                product = cost[i, j] * scale  # not a number for a forbidden link at scale 0
-                scaled = by_site[j, i] = int(product if product < ceiling else ceiling)
-                links.entry[first_row + i, j] = scaled << links.site_bits | j
-                used_bits |= scaled
+def _transport(lists: Lists, is_open: Ints) -> float:
+    total = 0.0
+    for i in range(len(lists.start) - 1):
+        least = np.inf
+        for k in range(lists.start[i], lists.start[i + 1]):
+            least = min(least, lists.cost[k]) if is_open[lists.site[k]] else least
+        total += least
+    return total
+
+
+@kernel
+def _scale_links(lists: Lists, scale: float, links: Links, first_row: int) -> int:
+    used_bits, end, ceiling = 0, links.start[first_row], float(links.ceiling)
+    for i in range(len(lists.start) - 1):
+        for k in range(np.uint64(lists.start[i]), np.uint64(lists.start[i + 1])):
+            product = lists.cost[k] * scale  # not a number for a forbidden link at scale 0
+            if product < ceiling:
+                links.entry[np.uint64(end)] = int(product) << links.number_bits | lists.site[k]
+                used_bits |= int(product)
+                end += 1
+        links.start[first_row + i + 1] = end
     return used_bits
+
+
+@kernel
+def _transpose(links: Links, by_site: Links, start: Ints, n: int, m: int) -> None:
+    """`start` is that of `by_site` with one more entry, so that it can count and then place."""
+    for row in range(len(links.start) - 1):
+        count = start[row // n * m + 2 :]
+        for k in range(links.start[row], links.start[row + 1]):
+            count[np.uint64(link(links, k)[0])] += 1
+    for column in range(1, len(start)):
+        start[column] += start[column - 1]
+    for row in range(len(links.start) - 1):
+        end = start[row // n * m + 1 :]
+        for k in range(links.start[row], links.start[row + 1]):
+            j, cost = link(links, k)
+            by_site.entry[np.uint64(end[np.uint64(j)])] = cost << by_site.number_bits | row
+            end[np.uint64(j)] += 1

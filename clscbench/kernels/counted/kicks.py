@@ -76,7 +76,7 @@ def _copy(source: Ints, target: Ints) -> None:
 @inline_kernel
 def _kick(net: Network, record: np.void) -> None:
     """Make a few random moves around one customer: one who has no site, if there is any."""
-    rows, ways = len(net.beside), 1 << len(net.by_site)
+    rows, ways = len(net.beside), 1 << net.directions
     row = next_random(record) % rows
     for _ in range(rows if total_cost(net) >= net.links.ceiling else 0):
         if net.nearest[0, row] != NOBODY:
@@ -88,7 +88,7 @@ def _kick(net: Network, record: np.void) -> None:
         giver = next_random(record) % rows if is_far or net.nearest[0, row] == NOBODY else row
         k = net.nearest[next_random(record) % 2, giver]
         add_way, drop_way = next_random(record) % ways, next_random(record) % ways
-        if j == k or k == NOBODY or not add_way | drop_way:
+        if j in (k, NOBODY) or k == NOBODY or not add_way | drop_way:
             continue
         price = max(price_addition(net, j, add_way), price_drop(net, k, drop_way))
         if price < IMPOSSIBLE and keeps_counts(net, add_way, drop_way):
@@ -101,10 +101,7 @@ def _kick(net: Network, record: np.void) -> None:
 
 @inline_kernel
 def _site_near(net: Network, row: int, record: np.void) -> int:
-    """One of as many sites as a few open ones have around them, with a link if possible."""
-    m = len(net.state)
-    reach = min(m, 4 + 3 * m // max(1, net.n_open[row // net.by_site.shape[2]]))
-    rank = next_random(record) % reach
-    if link(net.links, row, rank)[1] >= net.links.ceiling:
-        rank = next_random(record) % (rank + 1)
-    return link(net.links, row, rank)[0]
+    """One of as many sites as a few open ones have around them; NOBODY without a link."""
+    start, n_open = net.links.start[row], net.n_open[row * net.directions // len(net.beside)]
+    reach = min(net.links.start[row + 1] - start, 4 + 3 * len(net.state) // max(1, n_open))
+    return link(net.links, start + next_random(record) % reach)[0] if reach else NOBODY

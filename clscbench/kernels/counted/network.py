@@ -19,7 +19,8 @@ class Network(NamedTuple):
     """Axes: d direction, i customer, j site, and row, which is d and i together."""
 
     links: Links
-    by_site: Ints  # [d, j, i]
+    by_site: Links
+    directions: int
     state_cost: Ints  # [j, state]
     count_range: Ints  # [d, 0 or 1]
     n_open: Ints  # [d]
@@ -42,12 +43,13 @@ def new_network(costs: SortedCosts) -> Network:
     directions, n, m = costs.shape
     rows = directions * n
     gain = np.zeros((2, m), np.int64)
-    gain[:directions] = n * costs.ceiling - costs.by_site.sum(axis=2)
+    _first_gains(costs.by_site, gain.ravel())
     record = new_record("transport fixed n_waiting barred work")
     record["transport"], record["barred"] = rows * costs.ceiling, NOBODY
     return Network(
         links=costs.links,
         by_site=costs.by_site,
+        directions=directions,
         state_cost=costs.state_cost,
         count_range=costs.count_range,
         n_open=np.zeros(2, np.int64),
@@ -64,6 +66,13 @@ def new_network(costs: SortedCosts) -> Network:
         partners=np.empty(m, np.int64),
         record=record,
     )
+
+
+@kernel
+def _first_gains(by_site: Links, gain: Ints) -> None:
+    for column in range(len(by_site.start) - 1):
+        for k in range(by_site.start[column], by_site.start[column + 1]):
+            gain[column] += by_site.ceiling - link(by_site, k)[1]
 
 
 @kernel
@@ -87,19 +96,20 @@ def set_state(net: Network, j: int, state: int) -> None:
     record, before = net.record[0], net.state[j]
     record["fixed"] += net.state_cost[j, state] % NEVER - net.state_cost[j, before] % NEVER
     net.state[j] = state
-    directions, _, n = net.by_site.shape
-    for d in range(directions):
+    for d in range(net.directions):
         if (state ^ before) >> d & 1:
             opens = state >> d & 1
             net.n_open[d] += 2 * opens - 1
-            record["work"] += n
-            cost, second = net.by_site[d, j], net.nearest_cost[1, d * n :]
-            for i in range(n):
-                if cost[i] <= second[i] and cost[i] < net.links.ceiling:
+            column, second = d * len(net.state) + j, net.nearest_cost[1]
+            start, end = net.by_site.start[column], net.by_site.start[column + 1]
+            record["work"] += end - start
+            for k in range(start, end):
+                row, cost = link(net.by_site, k)
+                if cost <= second[np.uint64(row)]:
                     if opens:
-                        _attract(net, d, d * n + i, j, cost[i])
+                        _attract(net, d, row, j, cost)
                     else:
-                        _release(net, d, d * n + i, j)
+                        _release(net, d, row, j)
     _wake(net, j)
 
 
@@ -118,15 +128,13 @@ def _release(net: Network, d: int, row: int, j: int) -> None:
         return
     kept = 1 if net.nearest[0, row] == j else 0
     first, second = net.nearest[kept, row], (NOBODY, net.links.ceiling)
-    rank = 0
-    for rank in range(net.links.entry.shape[1]):
-        site, cost = link(net.links, row, rank)
-        if cost >= net.links.ceiling:
-            break
+    start = k = net.links.start[row]
+    for k in range(start, net.links.start[row + 1]):
+        site, cost = link(net.links, k)
         if net.state[np.uint64(site)] >> d & 1 and site != first:
             second = site, cost
             break
-    net.record[0]["work"] += rank
+    net.record[0]["work"] += k - start
     _assign(net, d, row, (first, net.nearest_cost[kept, row]), second)
 
 
@@ -153,14 +161,15 @@ def _assign(
 
 @inline_kernel
 def _shift_gains(net: Network, d: int, row: int, old_cost: int, new_cost: int) -> None:
-    gain, dearer, rank = net.gain[d], max(old_cost, new_cost), 0
-    for rank in range(net.links.entry.shape[1]):
-        j, cost = link(net.links, row, rank)
+    gain, dearer = net.gain[d], max(old_cost, new_cost)
+    start = k = net.links.start[row]
+    for k in range(start, net.links.start[row + 1]):
+        j, cost = link(net.links, k)
         if cost >= dearer:
             break
         gain[np.uint64(j)] += max(cost, new_cost) - max(cost, old_cost)
     net.record[0]["transport"] += new_cost - old_cost
-    net.record[0]["work"] += rank + 20
+    net.record[0]["work"] += k - start + 20
 
 
 @inline_kernel

@@ -32,7 +32,7 @@ def build(net: Network, until_work: int) -> bool:
         if not short and net.record[0]["work"] >= until_work:
             return False
         best = Move(NEVER, 0, 0, 0, 0)
-        for way in range(1, 1 << len(net.by_site)):
+        for way in range(1, 1 << net.directions):
             change, j = _best_addition(net, way)
             is_wanted = change < (IMPOSSIBLE if way & short else 0)
             if is_wanted and change < best.change and keeps_counts(net, way, 0):
@@ -121,7 +121,7 @@ def _best_drop(net: Network, way: int) -> tuple[int, int]:
 
 @inner_kernel
 def _best_far_move(net: Network) -> Move:
-    best, ways = Move(0, 0, 0, 0, 0), 1 << len(net.by_site)
+    best, ways = Move(0, 0, 0, 0, 0), 1 << net.directions
     for add_way in range(ways):
         adding, j = _best_addition(net, add_way) if add_way else (0, NOBODY)
         for drop_way in range(ways):
@@ -135,7 +135,7 @@ def _best_far_move(net: Network) -> Move:
 @inner_kernel
 def _best_near_swap(net: Network, k: int) -> Move:
     """The best move that closes site k and opens one that its customers would use."""
-    best, ways = Move(0, 0, 0, 0, 0), 1 << len(net.by_site)
+    best, ways = Move(0, 0, 0, 0, 0), 1 << net.directions
     partners = net.partners[: _find_partners(net, k)]
     for drop_way in range(1, ways):
         dropping = price_drop(net, k, drop_way)
@@ -155,12 +155,12 @@ def _best_near_swap(net: Network, k: int) -> Move:
 def _find_partners(net: Network, k: int) -> int:
     """Fill in `extra` for closing site k, list the sites that have any, and count them."""
     found = work = 0
-    for d in range(len(net.by_site)):
+    for d in range(net.directions):
         row, extra, other = net.first_row[d, k], net.extra[d], net.extra[1 - d]
         while row != NOBODY:
             first, second = net.nearest_cost[0, row], net.nearest_cost[1, row]
-            for rank in range(net.links.entry.shape[1] if first < second else 0):
-                site, cost = link(net.links, row, rank)
+            for at in range(net.links.start[row], net.links.start[row + (first < second)]):
+                site, cost = link(net.links, at)
                 if cost >= second:
                     break
                 j = np.uint64(site)

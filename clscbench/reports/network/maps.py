@@ -16,6 +16,7 @@ from clscbench.reports.style import COLOURS, PAGE_WIDTH, plain
 
 _SEA, _LAND, _BORDER = "#e4eef5", "#fbfaf6", "#9aa3ad"
 _MOST_LABELS = 80
+_MOST_LINKS = 5000
 _PANEL_POINTS = 72 * (PAGE_WIDTH - 0.2)
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
 
@@ -30,6 +31,7 @@ class Map:
         on_globe = geography.unit != "plane"
         self._across_date_line = on_globe and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1
         self.customers, self.sites = self.placed(geography.customers), self.placed(geography.sites)
+        self._thinning = thinning(len(self.customers))
         low, high, squeeze = _view(self.placed(points), on_globe)
         panel.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze)
         panel.set_title(plain(title), fontsize=9)
@@ -49,10 +51,14 @@ class Map:
     def show_demand(self, demand: Floats, colour: str = "#59626d", largest: float = 60) -> None:
         # A few distinct sizes let a file define each circle once.
         sizes = np.round(2 * np.sqrt(1.5 + largest * demand / (demand.max() or 1))) / 2
+        if self._thinning > 1:
+            sizes /= 3
         for size in np.unique(sizes):
             x, y = self.customers[sizes == size].T
             style: dict[str, Any] = {"alpha": 0.55, "markeredgewidth": 0, "zorder": 3}
-            self.panel.plot(x, y, "o", markersize=size, color=colour, **style)
+            self.panel.plot(
+                x, y, "o", markersize=size, color=colour, rasterized=self._thinning > 1, **style
+            )
 
     def show_plan(self, network: Network, *, names: bool = False) -> None:
         flows = [leg.flows for leg in network.legs.values()]
@@ -67,8 +73,11 @@ class Map:
             ("both flows", links[0] & links[1], "#444444", "solid"),
         ):
             if own:
-                lines = [np.array([self.customers[i], self.sites[j]]) for i, j in sorted(own)]
+                shown = sorted(own)[:: self._thinning]
+                lines = [np.array([self.customers[i], self.sites[j]]) for i, j in shown]
                 style: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.75, "linestyle": dashes}
+                if self._thinning > 1:
+                    style |= {"linewidth": 0.25, "linestyle": "solid", "rasterized": True}
                 _draw_lines(self.panel, lines, color=colour, label=label, **style)
         self.show_demand(network.demand, largest=25)
         forward, reverse = set(network.plan.forward), set(network.plan.reverse)
@@ -77,15 +86,18 @@ class Map:
             ("reverse site", reverse - forward, "v", COLOURS[1]),
             ("joint site", forward & reverse, "D", COLOURS[6]),
         )
+        shrink = min(1.0, (_MOST_LABELS / max(1, len(forward | reverse))) ** 0.75)
         for label, chosen, marker, colour in kinds:
             if chosen:
-                self.show_sites(self.sites[sorted(chosen)], label, marker, colour)
+                self.show_sites(self.sites[sorted(chosen)], label, marker, colour, shrink)
         if names and len(opened := sorted(forward | reverse)) <= _MOST_LABELS:
             self.name(self.sites[opened], [network.sites[j] for j in opened])
 
-    def show_sites(self, points: Floats, label: str, marker: str, colour: str) -> None:
-        size = 34 if marker == "D" else 52
-        style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.7, "zorder": 4}
+    def show_sites(
+        self, points: Floats, label: str, marker: str, colour: str, shrink: float = 1
+    ) -> None:
+        size = shrink * (34 if marker == "D" else 52)
+        style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.7 * shrink, "zorder": 4}
         self.panel.scatter(
             points[:, 0], points[:, 1], size, colour, marker=marker, label=label, **style
         )
@@ -119,6 +131,11 @@ class Map:
                         **style,
                     )
                     break
+
+
+def thinning(n_customers: int) -> int:
+    """A map draws one link in so many. With more than one, links and customers are a bitmap."""
+    return -(-n_customers // _MOST_LINKS)
 
 
 def height_per_width(geography: Geography) -> float:

@@ -9,7 +9,8 @@ from clscbench.models.arrays import Floats
 from clscbench.models.checker import plan_flows
 from clscbench.models.flows import Flows
 from clscbench.models.geography import Geography
-from clscbench.models.instance import Instance, link_lengths
+from clscbench.models.instance import Instance, link_lengths, unit_costs
+from clscbench.models.kinds import LARGE
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Direction, Problem
 
@@ -50,13 +51,14 @@ class Network:
         for name, direction, flows in parts:
             if returns and name == "return":
                 flows = returns
-            if instance and getattr(plan, f"{direction.name}_assignment") is None:
+            is_assigned = getattr(plan, f"{direction.name}_assignment") is not None
+            if instance and not (is_assigned or problem.is_sparse):
                 flows = _idle_to_nearest(flows, direction, getattr(plan, direction.name), instance)
             lengths = link_lengths(instance, flows.customer, flows.site) if instance else None
             legs[name] = Leg(getattr(plan, direction.name), flows, direction.capacity, lengths)
         geography = instance.geography if instance else None
         places = (problem.customers, problem.sites, problem.demand)
-        return cls(*places, plan, legs, geography, bool(problem.needs))
+        return cls(*places, plan, legs, geography, bool(problem.needs - {LARGE}))
 
     @property
     def open_sites(self) -> list[int]:
@@ -78,9 +80,9 @@ class Network:
 def _idle_to_nearest(
     flows: Flows, direction: Direction, sites: tuple[int, ...], instance: Instance
 ) -> Flows:
-    """A customer without volume costs nothing anywhere, so the checker's choice is arbitrary."""
+    """A customer without volume costs nothing anywhere, so a matrix gives no nearest site."""
     idle = np.flatnonzero((direction.volume[flows.customer] == 0) & (flows.cost == 0))
     links, site = (flows.customer[idle, None], list(sites)), flows.site.copy()
-    unit_cost = np.where(direction.cost[links] == 0, instance.unit_cost[links], np.inf)
+    unit_cost = np.where(direction.cost[links] == 0, unit_costs(instance).matrix[links], np.inf)
     site[idle] = np.array(sites)[unit_cost.argmin(axis=1)]
     return flows._replace(site=site)

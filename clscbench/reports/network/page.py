@@ -19,7 +19,7 @@ from clscbench.reports.network.designs import (
     design_table,
 )
 from clscbench.reports.network.geojson import geojson
-from clscbench.reports.network.maps import Map, height_per_width
+from clscbench.reports.network.maps import Map, height_per_width, thinning
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question
 from clscbench.reports.network.result import (
@@ -151,4 +151,6 @@ def map_figure(
     if any(network.open_sites for _, network in panels):
         legend_below(figure, 6)
     note = "Grey circles are customers, sized by demand. Hover over a place for its figures."
+    if (step := thinning(len(geography.customers))) > 1:
+        note += f" One link in {step} is drawn."
     return Figure(name, title, figure, f"{note} {caveats(notes)}".strip(), tips)

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
     from clscbench.reports.document import Table
 
+_MOST_ROWS = 300  # of a printed table
+
 
 @dataclass(frozen=True)
 class Result(Answer):
@@ -187,7 +189,7 @@ class Result(Answer):
         heading = question_of(self).heading()
         lines = [*heading, *[""] * bool(heading), *conclusion(self)]
         tables = summary_tables(self, in_full=False)
-        return "\n".join([*map(one_line, lines), *map(table_text, tables)])
+        return "\n".join([*map(one_line, lines), *(table_text(t, _MOST_ROWS) for t in tables)])
 
 
 def result_of(

@@ -1,0 +1,64 @@
+"""The whole problem, of which a core holds only a part."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.exact.large.finder import tree_order
+from clscbench.kernels.counted.lists import allowed_state_costs, count_ranges
+from clscbench.models.arrays import Floats, Ints
+from clscbench.models.links.costs import FlowCosts
+from clscbench.models.links.points import PointCosts
+from clscbench.models.problem import Problem
+
+Steps = Iterator[None]
+"""Work that pauses often, so that the search can look at its clock."""
+
+
+class Priced(NamedTuple):
+    """A plan at its true cost, which is infinite if it leaves a customer without a site."""
+
+    states: Ints  # [j]
+    cost: float
+    site: Ints  # [d, i]: the nearest open one
+    unit_cost: Floats  # [d, i, 0 or 1]: of the nearest and the second nearest
+
+
+class Whole:
+    def __init__(self, problem: Problem) -> None:
+        flows = [own.links for own in problem.directions if isinstance(own.links, FlowCosts)]
+        self.unit, self.limit = flows[0].unit, float(flows[0].limit)
+        self.volume = np.array([own.volume for own in flows])  # [d, i]
+        if isinstance(self.unit, PointCosts):  # neighbours then share what is in the cache
+            order = tree_order(self.unit.in_space[0])
+            self.unit, self.volume = self.unit.of_customers(order), self.volume.take(order, axis=1)
+        self.flows = [FlowCosts(self.unit, volume, self.limit) for volume in self.volume]
+        self.state_cost, self.count_range = allowed_state_costs(problem), count_ranges(problem)
+        self.directions, self.n_customers = self.volume.shape
+        is_allowed = np.isfinite(self.state_cost)
+        self.usable = np.flatnonzero(is_allowed[:, 1:].any(axis=1))
+        self.forced = np.flatnonzero(~is_allowed[:, 0])
+        dearest = self.unit.dearest()
+        reaches_all = isinstance(self.unit, PointCosts) and self.limit >= dearest.max()
+        self.is_idle = (self.volume == 0) & reaches_all
+        """[d, i]: whether any plan serves the customer for nothing."""
+        self.furthest = np.minimum(dearest, self.limit)
+        fixed = self.state_cost.max(axis=1, where=is_allowed, initial=0).sum()
+        self.dearest_plan = float(fixed + (self.volume * self.furthest).sum())
+
+    def priced(self, states: Ints) -> Priced:
+        total = self.state_cost[np.arange(len(states)), states].sum()
+        site, unit = np.empty_like(self.volume, np.int64), np.full((*self.volume.shape, 2), np.inf)
+        for d, flow in enumerate(self.flows):
+            sites, costs = self.unit.nearest(2, np.flatnonzero(states >> d & 1))
+            site[d], unit[d, :, : costs.shape[1]] = sites[:, 0], costs
+            total += flow.of_units(costs[:, 0], flow.volume).sum()
+        return Priced(states, float(total), site, unit)
+
+    def reach_of(self, amount: Floats) -> Floats:
+        """[d, i]: the unit cost up to which a link costs the customer at most `amount`."""
+        reach: Floats = np.where(amount > 0, np.inf, 0.0)
+        with np.errstate(over="ignore"):
+            np.divide(amount, self.volume, out=reach, where=self.volume > 0)
+        return reach

@@ -1,0 +1,50 @@
+"""A problem as the counted solver reads it: each customer has a list of links, of any length."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clscbench.kernels.states import state_costs
+from clscbench.models.arrays import Floats, Ints, read_only
+from clscbench.models.problem import Problem
+
+_STATES = np.arange(4)
+
+
+class Lists(NamedTuple):
+    """The links of one direction, customer by customer. An infinite cost forbids a link."""
+
+    start: Ints  # [i]: where the customer's links begin, and those of the one before end
+    site: np.ndarray  # 32 bits
+    cost: Floats  # read-only
+
+
+class ListedProblem(NamedTuple):
+    directions: tuple[Lists, ...]
+    state_cost: Floats  # [j, state]: infinite where the state is not allowed
+    count_range: Ints  # [d, 0 or 1]: the fewest and the most sites
+
+
+def with_every_link(problem: Problem) -> ListedProblem:
+    n, m = problem.n_customers, problem.n_sites
+    start, site = m * np.arange(n + 1), np.tile(np.arange(m, dtype=np.int32), n)
+    lists = (Lists(start, site, read_only(own.cost.ravel())) for own in problem.directions)
+    return ListedProblem(tuple(lists), allowed_state_costs(problem), count_ranges(problem))
+
+
+def allowed_state_costs(problem: Problem) -> Floats:
+    table = state_costs(problem)
+    if problem.closed:
+        table[list(problem.closed), 1:] = np.inf
+    for d, direction in enumerate(problem.directions):
+        if direction.must_open:
+            table[np.ix_(direction.must_open, _STATES >> d & 1 == 0)] = np.inf
+    return table
+
+
+def count_ranges(problem: Problem) -> Ints:
+    ranges = np.zeros((2, 2), np.int64)
+    for d, direction in enumerate(problem.directions):
+        fewest, most = direction.n_open or (1, problem.n_sites)
+        ranges[d] = max(1, fewest), most
+    return ranges

@@ -1,0 +1,104 @@
+import itertools
+
+import numpy as np
+import pytest
+from constrained import brute_force
+from large import MIXES, SHAPES, twin_problems
+from support import MODELS, compiled_signatures
+
+from clscbench import Constraints, check, load, solve
+from clscbench.exact.large import candidates, search, start
+from clscbench.exact.large.merging import merged
+from clscbench.exact.large.pricing import Pricing
+from clscbench.exact.large.whole import Whole
+from clscbench.kernels.counted.improver import Improver
+from clscbench.kernels.states import plan_of
+
+EVERY_KIND = [*itertools.product(MODELS, MIXES)]
+
+
+@pytest.fixture
+def small_cores(monkeypatch):
+    """So that most sites and links are left out, as in a large network."""
+    monkeypatch.setattr(candidates, "SPARE_SITES", 0)
+    monkeypatch.setattr(candidates, "SITES_PER_OPEN_SITE", 2)
+    monkeypatch.setattr(start, "FIRST_SAMPLE", 1)
+    monkeypatch.setattr(start, "LINKS", 2)
+
+
+def assert_solves_to(sparse, optimum):
+    result = solve(sparse)
+    assert result.status == ("optimal" if optimum < np.inf else "infeasible")
+    if optimum < np.inf:
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=0)
+        assert max(step.lower_bound or 0 for step in result.trace) <= optimum * (1 + 1e-12)
+    assert "matrix" not in vars(sparse.directions[0].links.unit)
+    return result
+
+
+def finished(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as stop:
+            return stop.value
+
+
+@pytest.mark.usefixtures("small_cores")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_sparse_and_dense_paths_give_the_same_optimum(shape):
+    for seed, (model, mix) in enumerate(EVERY_KIND):
+        sparse, dense = twin_problems(seed, shape, model, mix, n=50, m=70)
+        optimum = solve(dense).objective
+        result = assert_solves_to(sparse, np.inf if optimum is None else optimum)
+        assert not result.plan or check(dense, result.plan) == result.costs
+
+
+@pytest.mark.usefixtures("small_cores")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_without_local_search_it_equals_brute_force(shape, monkeypatch):
+    """The tree starts at once, from a poor plan and on what a weak bound leaves."""
+    monkeypatch.setattr(Improver, "improve", lambda *_, **__: None)
+    monkeypatch.setattr(search, "STALLED_ROUND", -1)
+    monkeypatch.setattr(search, "STALLED_ROUNDS", 1)
+    for seed, (model, mix) in enumerate(EVERY_KIND):
+        sparse, dense = twin_problems(seed, shape, model, mix, n=1 + seed, m=1 + seed % 7)
+        assert_solves_to(sparse, brute_force(dense))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_any_multipliers_give_a_bound_no_higher_than_their_lagrangian(shape):
+    for seed, model in enumerate(MODELS):
+        sparse, dense = twin_problems(seed, shape, model, ("forced", "distance"), n=40, m=150)
+        whole, rng = Whole(sparse), np.random.default_rng(seed)
+        cost = np.array([np.vstack([*(b for _, b in own.blocks())]) for own in whole.flows])
+        assert sorted(cost[0].ravel()) == sorted(dense.forward_cost.ravel())
+        multiplier = rng.random(whole.volume.shape) * cost[np.isfinite(cost)].mean()
+        prices = finished(Pricing(whole).prices(multiplier, np.zeros(2)))
+        paid = np.maximum(0, prices.multiplier[..., None] - cost).sum(axis=1)
+        price = (
+            whole.state_cost - np.outer(paid[0], [0, 1, 0, 1]) - np.outer(paid[-1], [0, 0, 1, 1])
+        )
+        exact = prices.multiplier.sum() + price.min(axis=1).sum()
+        assert exact * (1 - 1e-3) <= prices.bound <= exact
+        assert (prices.regret <= price[:, 1:].min(axis=1) - price.min(axis=1) + 1e-9 * exact).all()
+
+
+def test_a_merged_plan_keeps_the_counts_and_can_beat_both_parents():
+    problem = load("euclidean-2100").problem("ufl", constraints=Constraints(n_forward=600))
+    whole, rng = Whole(problem), np.random.default_rng(0)
+    one = (rng.permutation(2100) < 600).astype(np.int64)
+    other, moved = one.copy(), rng.choice(2100, 200, replace=False)
+    other[moved] = rng.permutation(one[moved])
+    best, second = sorted(map(whole.priced, (one, other)), key=lambda plan: plan.cost)
+    assert check(problem, plan_of(merged(whole, best, second))).total < best.cost
+
+
+def test_the_clock_never_changes_the_path_and_nothing_compiles_on_it():
+    problem = load("cities-2100", fixed_cost=3e5).problem("fd")
+    solve(twin_problems(0, "plane", "cl", (), 3, 3)[0])
+    before = compiled_signatures("large") | compiled_signatures("counted")
+    rough, fine = (solve(problem, gap=gap) for gap in ("1%", "0.02%"))
+    assert compiled_signatures("large") | compiled_signatures("counted") == before
+    assert fine.gap <= 2e-4 < rough.gap <= 0.01
+    assert [step[1:] for step in rough.trace] == [s[1:] for s in fine.trace[: len(rough.trace)]]
