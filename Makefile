@@ -7,7 +7,7 @@ LOWEST := out/lowest
 TESTS ?= --numprocesses 2 --dist loadfile
 
 .PHONY: quick test lint pytest docs browser lowest regression timings results baseline \
-	performance constrained lifecycle lifecycle-study
+	performance constrained large proofs lifecycle lifecycle-study
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -49,14 +49,23 @@ baseline: .venv/installed
 	rm -rf results/baseline
 	$(BIN)/clscbench bench $(BASELINE) --compress --out results/baseline
 
+FOLDER = $(if $(FILES),--files $(FILES))
+
 performance: .venv/installed
-	$(BIN)/python scripts/performance.py $(if $(UFL),--ufl $(UFL))
+	$(BIN)/python scripts/performance.py $(if $(UFL),--files $(UFL))
 	$(BIN)/python scripts/profile_solver.py
-	$(BIN)/python scripts/against_commit.py f184c42
+	$(BIN)/python scripts/against_release.py
+	$(BIN)/python scripts/tune_highs.py
 	$(BIN)/python scripts/compare_error_rates.py time
 
 constrained: .venv/installed
-	$(BIN)/python scripts/constrained.py $(if $(FILES),--files $(FILES))
+	$(BIN)/python scripts/constrained.py $(FOLDER)
+
+large: .venv/installed
+	$(BIN)/python scripts/large_networks.py $(FOLDER)
+
+proofs: .venv/installed
+	$(BIN)/python scripts/long_proofs.py $(FOLDER)
 
 lifecycle: .venv/installed
 	$(BIN)/python scripts/lifecycle_speed.py

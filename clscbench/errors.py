@@ -24,7 +24,7 @@ def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> 
 
 def require(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:
     """Refuse an argument of the wrong type. True and False are no numbers."""
-    takes_bool = kinds is bool or bool in get_args(kinds)
-    if not isinstance(value, kinds) or (isinstance(value, bool) and not takes_bool):
+    is_stray_bool = isinstance(value, bool) and not (kinds is bool or bool in get_args(kinds))
+    if is_stray_bool or not isinstance(value, kinds):
         shown = repr(value) if isinstance(value, str | int | float | None) else type(value).__name__
         raise InputError(f"{name} must be {wanted}, not {shown[:80]}")

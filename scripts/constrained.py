@@ -1,30 +1,23 @@
-"""Measures the figures on constrained problems in docs/performance.md, one part after another.
+"""Measures the figures on constrained problems in docs/performance.md. Keep the machine idle.
 
-    python scripts/constrained.py [PART...] [--files FOLDER]
-
-Each part replaces results/performance/PART.md, and the runs behind it. Keep the machine idle.
 FOLDER is as for scripts/public_files.py.
 """
 
-import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from performance import HIGHS, OURS, RESULTS, bench, table
+from measuring import OURS, WITH_HIGHS, against_highs, bench, by_case, faults, run_parts, table
 from public_files import listed
 
 import clscbench
 from clscbench import Constraints
-from clscbench.benchmarks.scores import geometric_mean
-from clscbench.files import write_file
 from clscbench.instances.cases import LocationCase
+from clscbench.models.instance import relabelled
 from clscbench.models.tolerances import PROOF_TOLERANCE
-from clscbench.reports.document import Column, Table
-from clscbench.reports.table_formats import as_markdown
+from clscbench.reports.document import Table
 
 EUROPE = [
     ("cl", 0.75, 0.75, 1, Constraints(n_forward=12, n_reverse=(0, 3))),
@@ -34,7 +27,7 @@ EUROPE = [
     ("cl", 0.75, 0.75, 1, Constraints(capacity=15_000, reverse_capacity=12_000)),
 ]
 LIMIT = 60
-OTHER_RIVALS = [HIGHS, "highs-direct", "cbc", "multistart"]
+OTHER_RIVALS = ["highs", "highs-direct", "cbc", "multistart"]
 
 
 def public(folder: Path, kind: str, group: Callable[[str, str], str]) -> list[LocationCase]:
@@ -44,56 +37,12 @@ def public(folder: Path, kind: str, group: Callable[[str, str], str]) -> list[Lo
         if family := group(row.family, Path(row.file).name.partition(".")[0]):
             case = row.case(folder)
             if row.file not in renamed:
-                renamed[row.file] = replace(case.instance, family=family)
+                renamed[row.file] = relabelled(case.instance, family=family)
             cases.append(replace(case, instance=renamed[row.file]))
     return cases
 
 
-def against_highs(title: str, runs: pd.DataFrame) -> list[Table]:
-    """Where only we prove a case, HiGHS's time so far gives a ratio that is too low."""
-    wide = runs.assign(proven=runs["status"] == "optimal").pivot(
-        index=["family", "instance", "model", "variant"], columns="solver"
-    )
-    rows = []
-    for family, own in [*wide.groupby("family"), ("all", wide)]:
-        ours, theirs = (own["proven", solver].astype(bool) for solver in (OURS, HIGHS))
-        ratios = own["seconds", HIGHS] / own["seconds", OURS]
-        counts = [int(own.sum()) for own in (ours, theirs, theirs & (~ours | (ratios < 1)))]
-        means = [geometric_mean(r) if len(r) else None for r in (ratios[theirs], ratios)]
-        gaps = [100 * own["gap", solver].fillna(1).max() for solver in (OURS, HIGHS)]
-        rows.append([family, len(own), *counts, *means, own["seconds", OURS].max(), *gaps])
-    headers = ["family", "cases", "we prove", "HiGHS proves", "losses", "times faster, on those"]
-    headers += ["on all, capped", "our longest, s", "our worst gap, %", "HiGHS's, %"]
-    return [table(title, headers, rows), faults(runs)]
-
-
-def faults(runs: pd.DataFrame) -> Table:
-    """A bound above a published value, or above any run's plan, makes a run invalid."""
-    rows = []
-    for solver, own in runs.groupby("solver"):
-        best = runs.groupby("case_key")["objective"].transform("min")[own.index]
-        is_off = (own["objective"] > best * (1 + PROOF_TOLERANCE)) | (
-            (own["reference_status"] == "optimal") & (own["true_gap"].abs() > PROOF_TOLERANCE)
-        )
-        counts = [
-            (own["status"] == "optimal") & is_off,
-            own["status"] == "invalid",
-            own["status"].isin(["error", "timeout", "no_solution", "infeasible"]),
-            own["true_gap"] < -PROOF_TOLERANCE,
-        ]
-        rows.append([solver, len(own), *(int(count.sum()) for count in counts)])
-    headers = ["solver", "runs", "wrong optima", "invalid", "killed or no plan", "new records"]
-    return table("Against the published values and each other", headers, rows)
-
-
-def by_case(title: str, runs: pd.DataFrame) -> Table:
-    names = ["instance", "model", "variant", "solver", "status"]
-    columns = [*map(Column, names), Column("cost", ",.2f"), Column("bound", ",.2f")]
-    shown = runs[[*names, "objective", "lower_bound", "seconds"]]
-    return Table("", title, [*columns, Column("seconds", ".3g")], shown.to_numpy().tolist())
-
-
-def closed_loop(_: Path) -> list[Table]:
+def closed_loop() -> list[Table]:
     def cases() -> Iterator[Any]:
         cities = clscbench.load("europe150")
         for model, alpha, beta, gamma, limits in EUROPE:
@@ -104,13 +53,13 @@ def closed_loop(_: Path) -> list[Table]:
             )
 
     targets = [*cases(), "capacitated-easy", "capacitated-medium"]
-    runs = bench("closed-loop", targets, [OURS, HIGHS], time_limit=LIMIT)
+    runs = bench("closed-loop", targets, WITH_HIGHS, time_limit=LIMIT)
     return [*against_highs("Closed-loop cases", runs), by_case("Each run", runs)]
 
 
 def pmed(folder: Path) -> list[Table]:
     cases = public(folder, "p-median", lambda family, _: "pmed" * (family == "orlib_pmed"))
-    return against_highs("p-median", bench("pmed", cases, [OURS, HIGHS], time_limit=LIMIT))
+    return against_highs("p-median", bench("pmed", cases, WITH_HIGHS, time_limit=LIMIT))
 
 
 def tsplib(folder: Path) -> list[Table]:
@@ -147,7 +96,7 @@ def split(folder: Path) -> list[Table]:
     known = {case.instance.name for case in cases}
     others = public(folder, "single-source", lambda f, n: group(f, n) * (f == "avella_boccia"))
     cases += [replace(c, constraints=Constraints()) for c in others if c.instance.name not in known]
-    return against_highs("Split volumes", bench("split", cases, [OURS, HIGHS], time_limit=30))
+    return against_highs("Split volumes", bench("split", cases, WITH_HIGHS, time_limit=30))
 
 
 def single_source(folder: Path) -> list[Table]:
@@ -168,42 +117,20 @@ def single_source(folder: Path) -> list[Table]:
     return tables
 
 
-def capacitated_hard(_: Path) -> list[Table]:
+def capacitated_hard() -> list[Table]:
     """The other two grades are in closed-loop."""
     runs = bench("capacitated-hard", "capacitated-hard", [OURS, *OTHER_RIVALS], time_limit=LIMIT)
     return [by_case("capacitated-hard", runs)]
 
 
-def single_source_graded(_: Path) -> list[Table]:
+def single_source_graded() -> list[Table]:
     parts = {
         "single-source-hard": (["single-source-hard"], OTHER_RIVALS),
-        "single-source-graded": (["single-source-easy", "single-source-medium"], [HIGHS]),
+        "single-source-graded": (["single-source-easy", "single-source-medium"], ["highs"]),
     }
     return [by_case(name, bench(name, *own, time_limit=LIMIT)) for name, own in parts.items()]
 
 
-GENERATED = (closed_loop, capacitated_hard, single_source_graded)
-PARTS: dict[str, Callable[[Path], list[Table]]] = {
-    part.__name__.replace("_", "-"): part
-    for part in (*GENERATED, pmed, tsplib, split, single_source)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
-    parser.add_argument("--files", type=Path, help="the folder of public files")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - PARTS.keys():
-        parser.error(f"no part {unknown.pop()}")
-    for name in arguments.parts or PARTS:
-        if PARTS[name] not in GENERATED and arguments.files is None:
-            print(f"{name}: skipped, since it needs --files FOLDER")
-            continue
-        text = "\n".join(map(as_markdown, PARTS[name](arguments.files)))
-        write_file(RESULTS / f"{name}.md", text)
-        print(text, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    generated = [closed_loop, capacitated_hard, single_source_graded]
+    run_parts(__doc__, generated, [pmed, tsplib, split, single_source])

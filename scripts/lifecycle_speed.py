@@ -1,32 +1,23 @@
-"""Measures the figures on lifecycle studies in docs/performance.md, one part after another.
+"""Measures the figures on lifecycle studies in docs/performance.md. Keep the machine idle."""
 
-    python scripts/lifecycle_speed.py [PART...]
-
-Each part replaces results/performance/lifecycle-PART.md, and its runs. Keep the machine idle.
-"""
-
-import sys
 import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from constrained import against_highs, by_case
-from performance import HIGHS, OURS, RESULTS, bench, table
+from measuring import OURS, WITH_HIGHS, against_highs, bench, by_case, run_parts, table
 
 import clscbench
-from clscbench.files import write_file
 from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import Table
-from clscbench.reports.table_formats import as_markdown
 from clscbench.suites.lifecycle import generations
 
 PHONE = tomllib.loads((Path(__file__).parents[1] / "examples" / "phone.toml").read_text())
 EXISTING = {"existing_forward": ["Paris", "Warsaw", "Rome"], "existing_reverse": ["Paris"]}
 
 
-def europe() -> list[Table]:
+def lifecycle_europe() -> list[Table]:
     kinds = {
         "phone": PHONE,
         "cheap-changes": generations("europe150", 6, 1, opening=0.2, closing=0.1, beta=0.25),
@@ -38,11 +29,11 @@ def europe() -> list[Table]:
         for name, study in kinds.items()
         for model in CLOSED_LOOP_MODELS
     ]
-    runs = bench("lifecycle-europe", studies, [OURS, HIGHS], time_limit=120)
+    runs = bench("lifecycle-europe", studies, WITH_HIGHS, time_limit=120)
     return [*against_highs("A dozen studies on europe150", runs), by_case("Each run", runs)]
 
 
-def size() -> list[Table]:
+def lifecycle_size() -> list[Table]:
     towns = clscbench.load("cities-2630")
     cheaper = replace(towns, fixed_cost=towns.fixed_cost / 20)
     studies = [generations("us263", 20, 3, model=m, name=f"us263-{m}") for m in CLOSED_LOOP_MODELS]
@@ -51,7 +42,7 @@ def size() -> list[Table]:
     return [_sizes("Large studies", _alone("lifecycle-size", studies))]
 
 
-def periods() -> list[Table]:
+def lifecycle_periods() -> list[Table]:
     """Whether a study needs a search tree is a matter of luck, so each size has three."""
     counts, seeds = (4, 10, 20, 30, 40), range(3)
     studies = [generations(f"cities-1052-seed{seed}", t, 1) for t in counts for seed in seeds]
@@ -66,7 +57,7 @@ def periods() -> list[Table]:
     return [table("More periods", headers, rows), _sizes("Each run", runs)]
 
 
-def graded() -> list[Table]:
+def lifecycle_graded() -> list[Table]:
     easy = bench("lifecycle-graded", ["lifecycle-easy", "lifecycle-medium"], [OURS])
     hard = bench("lifecycle-hard", "lifecycle-hard", [OURS, "multistart"], time_limit=60)
     return [by_case("The graded suites", pd.concat([easy, hard]))]
@@ -89,17 +80,5 @@ def _sizes(title: str, runs: pd.DataFrame) -> Table:
     return table(title, [*headers, "iterations", "nodes", "peak memory, MB"], rows)
 
 
-PARTS = {part.__name__: part for part in (europe, size, periods, graded)}
-
-
-def main(names: list[str]) -> None:
-    if unknown := {*names} - PARTS.keys():
-        raise SystemExit(f"no part {unknown.pop()}; choose from {', '.join(PARTS)}")
-    for name in names or PARTS:
-        text = "\n".join(map(as_markdown, PARTS[name]()))
-        write_file(RESULTS / f"lifecycle-{name}.md", text)
-        print(text, flush=True)
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    run_parts(__doc__, [lifecycle_europe, lifecycle_size, lifecycle_periods, lifecycle_graded])

@@ -1,83 +1,75 @@
-"""Measures every speed and memory figure in docs/performance.md, one part after another.
+"""Measures the figures on plain problems in docs/performance.md. Keep the machine idle.
 
-    python scripts/performance.py [PART...] [--ufl FOLDER]
-
-Each part replaces results/performance/PART.md, and the runs behind it. Keep the machine idle.
+FOLDER holds the OR-Library and UflLib files.
 """
 
-import argparse
+import compileall
+import os
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
+from statistics import median
 from time import perf_counter
-from typing import Any
 
-import pandas as pd
+from measuring import OURS, PROJECT, WITH_HIGHS, against_highs, bench, faults, run_parts, table
 
-import clscbench
 from clscbench import Plan, Problem, Run
 from clscbench.benchmarks.bench import run_benchmark
 from clscbench.benchmarks.environment import usable_cores
 from clscbench.benchmarks.runner import RunnerOptions
-from clscbench.benchmarks.scores import geometric_mean, ratio_with_interval
+from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.dissertation.lifetime.examples import example_g
-from clscbench.files import write_file
 from clscbench.lifetime import Rate, Scenario, ScenarioStudy
-from clscbench.reports.document import THREE_DIGITS, Column, Table
-from clscbench.reports.table_formats import as_markdown
+from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.reports.document import Table
+from clscbench.solvers.built_in import BASELINES
 from clscbench.solvers.lineup import lineup
 from clscbench.suites.planning import plan_benchmark
 
-RESULTS = Path(__file__).parents[1] / "results" / "performance"
-OURS, HIGHS = "branch-and-bound", "highs"
+COMMAND_TURNS = 15
 
 
-def bench(name: str, instances: Any, solvers: Sequence[str], **options: Any) -> pd.DataFrame:
-    folder = RESULTS / name
-    shutil.rmtree(folder, ignore_errors=True)
-    settings: dict[str, Any] = {"compress": True, "progress": True, "reference_time": 0} | options
-    return clscbench.bench(instances, solvers, out=folder, **settings)
-
-
-def table(title: str, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
-    whole = [all(isinstance(row[k], int) for row in rows) for k in range(len(headers))]
-    columns = [Column(h, ",d" if w else THREE_DIGITS) for h, w in zip(headers, whole, strict=True)]
-    return Table("", title, columns, rows)
-
-
-def held_out(_: Path | None) -> list[Table]:
-    runs = bench("held-out", "held-out", [OURS, HIGHS])
+def held_out() -> list[Table]:
+    runs = bench("held-out", ["held-out", "held-out-regions"], WITH_HIGHS)
     wide = runs.pivot(index=["instance", "model", "alpha", "beta", "gamma"], columns="solver")
-    equal = (wide["objective", OURS] / wide["objective", HIGHS] - 1).abs() <= 1e-6
-    ratios = (wide["seconds", HIGHS] / wide["seconds", OURS]).groupby("instance")
-    rows = [
-        [name, len(own), int(equal[own.index].sum()), *ratio_with_interval(own)]
-        for name, own in ratios
-    ]
-    headers = ["data", "cases", "equal optima", "times faster than HiGHS", "95% from", "to"]
-    return [table("Uneven fixed costs, and parameters off the grid", headers, rows)]
+    rows = []
+    for (name, own), rival in product(wide.groupby("instance"), BASELINES):
+        equal = (own["objective", OURS] / own["objective", rival] - 1).abs() <= PROOF_TOLERANCE
+        ratios = own["seconds", rival] / own["seconds", OURS]
+        rows.append(
+            [name, rival, len(own), int(equal.sum()), *ratio_with_interval(ratios), ratios.mean()]
+        )
+    headers = ["data", "against", "cases", "equal optima", "times faster", "95% from", "to", "mean"]
+    return [table("Other costs, parameters and geography", headers, rows), faults(runs)]
 
 
-def sweep(_: Path | None) -> list[Table]:
-    clscbench.solve("uniform-3")  # compiles, if this is a fresh install
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["-m", "clscbench", "bench", "dissertation", "--solver", OURS, "--out", folder]
+def command() -> list[Table]:
+    def seconds(*arguments: str, **settings: str) -> float:
         started = perf_counter()
-        subprocess.run([sys.executable, *command], check=True, stdout=subprocess.DEVNULL)
-        seconds, runs = perf_counter() - started, clscbench.load_runs(folder)
-    row = [len(runs), int((runs["status"] == "optimal").sum()), seconds, runs["seconds"].sum()]
-    return [table("The experiment", ["runs", "proven", "whole command, s", "solver, s"], [row])]
+        subprocess.run(
+            [sys.executable, *arguments], check=True, capture_output=True, env=os.environ | settings
+        )
+        return perf_counter() - started
+
+    solve = ("-m", "clscbench", "solve", "us263")
+    compileall.compile_dir(PROJECT / "clscbench", quiet=1)  # as pip does
+    with tempfile.TemporaryDirectory() as empty:
+        first = seconds(*solve, NUMBA_CACHE_DIR=empty)
+    seconds(*solve)
+    turns = [(seconds(*solve), seconds("-c", "import numba")) for _ in range(COMMAND_TURNS)]
+    row = [first, *map(median, zip(*turns, strict=True)), median(a / b for a, b in turns)]
+    headers = ["first run, s", "warm, s", "import numba, s", "warm over import"]
+    return [table(f"clscbench solve us263, by the median of {COMMAND_TURNS} turns", headers, [row])]
 
 
 def first_site(problem: Problem, run: Run) -> Plan:
     return Plan([0], [0])
 
 
-def overhead(_: Path | None) -> list[Table]:
+def overhead() -> list[Table]:
     def seconds(instance: str, repeats: int) -> float:
         plan = plan_benchmark([instance], lineup([first_site]), repeats=repeats)
         with tempfile.TemporaryDirectory() as folder:
@@ -90,39 +82,13 @@ def overhead(_: Path | None) -> list[Table]:
     return [table("A solver that does nothing", ["instance", "ms of one core a run"], rows)]
 
 
-def ufl(folder: Path | None) -> list[Table]:
-    runs = bench("ufl", folder, [OURS, HIGHS], time_limit=60)
-    wide = runs.assign(proven=runs["status"] == "optimal").pivot(
-        index=["family", "instance"], columns="solver"
+def ufl(folder: Path) -> list[Table]:
+    return against_highs(
+        "Public UFL files, 60 s each", bench("ufl", folder, WITH_HIGHS, time_limit=60)
     )
-    rows = []
-    for family, own in [*wide.groupby("family"), ("all", wide)]:
-        theirs = own[own["proven", HIGHS].astype(bool)]
-        ratios = theirs["seconds", HIGHS] / theirs["seconds", OURS]
-        losses = int((~theirs["proven", OURS].astype(bool) | (ratios < 1)).sum())
-        counts = [int(own["proven", solver].sum()) for solver in (OURS, HIGHS)]
-        speed = [geometric_mean(ratios), ratios.min()] if len(ratios) else [None, None]
-        gaps = [100 * own["gap", solver].max() for solver in (OURS, HIGHS)]
-        rows.append([family, len(own), *counts, losses, *speed, own["seconds", OURS].max(), *gaps])
-    headers = ["family", "files", "we prove", "HiGHS proves", "losses", "times faster", "least"]
-    headers += ["our longest, s", "our worst gap, %", "HiGHS's, %"]
-    ours = runs[runs["solver"] == OURS]  # a bound above a published value makes a run invalid
-    faults = [
-        int(((ours["status"] == "optimal") & (ours["true_gap"].abs() > 1e-6)).sum()),
-        int((~ours["status"].isin(["optimal", "feasible"])).sum()),
-        int((ours["true_gap"] <= 1e-6).sum()),
-    ]
-    return [
-        table("Public UFL files, 60 s each; ratios where HiGHS proves", headers, rows),
-        table(
-            "Against the published values",
-            ["wrong optima", "invalid or failed", "reached"],
-            [faults],
-        ),
-    ]
 
 
-def multistart(folder: Path | None) -> list[Table]:
+def multistart(folder: Path) -> list[Table]:
     runs = bench("multistart", folder, ["multistart", "greedy"], time_limit=1, repeats=3)
     rows = []
     for (solver, seed), own in runs.groupby(["solver", "seed"]):
@@ -138,28 +104,7 @@ def multistart(folder: Path | None) -> list[Table]:
     ]
 
 
-def scaling(_: Path | None) -> list[Table]:
-    towns = [f"cities-2630-seed{seed}" for seed in (1, 2, 3)]
-    parameters = {"alpha": 0.75, "beta": 0.25, "gamma": 2}
-    parts = {
-        "CL by size, 60 s each": bench("scaling", "scaling", [OURS], time_limit=60, jobs=1),
-        "CL on 2,630 towns, 10 s each": bench(
-            "2630", towns, [OURS], time_limit=10, jobs=1, **parameters
-        ),
-    }
-    names = ["instance", "status", "seconds", "gap", "peak_memory_mb"]
-    headers = ["instance", "status", "seconds", "proven gap, %", "peak memory, MB"]
-    return [
-        table(
-            title,
-            headers,
-            runs.assign(gap=100 * runs["gap"]).sort_values("n_sites")[names].to_numpy().tolist(),
-        )
-        for title, runs in parts.items()
-    ]
-
-
-def lifetime(_: Path | None) -> list[Table]:
+def lifetime() -> list[Table]:
     def every_whole_order() -> ScenarioStudy:
         return example_g(step=1)
 
@@ -184,28 +129,6 @@ def lifetime(_: Path | None) -> list[Table]:
     ]
 
 
-# `lifetime` comes first, since it reports this process's peak memory.
-PARTS: dict[str, Callable[[Path | None], list[Table]]] = {
-    part.__name__.replace("_", "-"): part
-    for part in (lifetime, overhead, sweep, held_out, scaling, multistart, ufl)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
-    parser.add_argument("--ufl", type=Path, help="a folder of OR-Library and UflLib files")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - PARTS.keys():
-        parser.error(f"no part {unknown.pop()}")
-    for name in arguments.parts or PARTS:
-        if name in ("ufl", "multistart") and arguments.ufl is None:
-            print(f"{name}: skipped, since it needs --ufl FOLDER")
-            continue
-        text = "\n".join(map(as_markdown, PARTS[name](arguments.ufl)))
-        write_file(RESULTS / f"{name}.md", text)
-        print(text, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    # `lifetime` comes first, since it reports this process's peak memory.
+    run_parts(__doc__, [lifetime, overhead, command, held_out], [multistart, ufl])

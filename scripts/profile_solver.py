@@ -26,13 +26,13 @@ from clscbench.reports.table_formats import as_markdown
 RESULT = Path(__file__).parents[1] / "results" / "performance" / "profile.md"
 # None of these calls another, so no time is counted twice.
 STEPS = {
-    "Subgradient ascent at the root": ["_Search._ascend"],
-    "Rounding and local search": ["_Search.round_and_improve"],
+    "Subgradient ascent at the root": ["Search._ascend"],
+    "Rounding and local search": ["Search.round_and_improve"],
     "Integer costs, the screen and the first multipliers": [
-        "_Search.__init__",
-        "start_multipliers",
+        "Search.__init__",
+        "Search.start",
     ],
-    "Branching": ["_Search.solve_tree"],
+    "Branching": ["Search.start_tree", "Search.solve_tree"],
 }
 REST = "Python between the steps, and checking"
 

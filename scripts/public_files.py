@@ -9,7 +9,6 @@ import csv
 import io
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +17,7 @@ import clscbench
 from clscbench import Constraints, Instance
 from clscbench.files import write_file
 from clscbench.instances.cases import LocationCase
+from clscbench.models.instance import relabelled
 
 SHIPPED = Path(clscbench.__file__).parent / "instances" / "data" / "published_values.csv"
 
@@ -31,7 +31,6 @@ class Listed(NamedTuple):
     status: str
 
     def case(self, folder: Path) -> LocationCase:
-        """Unvalidated, so that a file past the size limit has a key too."""
         settings = dict(part.split("=") for part in self.parameter.split(";") if part)
         if self.family in ("orlib_pmed", "orlib_pmedcap"):  # the files say it themselves
             settings = {}
@@ -57,7 +56,7 @@ def _loaded(path: Path) -> Instance:
     """Several families have a p1, so the name gains the family's."""
     instance = clscbench.load(path)
     return (
-        replace(instance, name=f"{instance.family}-{instance.name}")
+        relabelled(instance, name=f"{instance.family}-{instance.name}")
         if instance.name[1:].isdigit()
         else instance
     )

@@ -1,20 +1,17 @@
 """Looks for HiGHS's best general settings on our models, which `highs-tuned` then has.
 
-    python scripts/tune_highs.py
-
 It tries one change at a time, and keeps those that save a twentieth of the time, by geometric
-mean. It replaces results/performance/highs-settings.md. Keep the machine idle.
+mean. Keep the machine idle.
 """
 
 from typing import Any
 
-from performance import RESULTS, table
+from measuring import run_parts, table
 
 import clscbench
 from clscbench import Constraints, Problem
 from clscbench.benchmarks.scores import geometric_mean
-from clscbench.files import write_file
-from clscbench.reports.table_formats import as_markdown
+from clscbench.reports.document import Table
 
 TIME_LIMIT, WORTH_KEEPING = 20, 0.95
 CHANGES: list[dict[str, Any]] = [
@@ -58,7 +55,7 @@ def as_options(settings: dict[str, Any]) -> list[str]:
     return [f"{name}={str(value).lower()}" for name, value in settings.items()]
 
 
-def main() -> None:
+def highs_settings() -> list[Table]:
     cases, kept, best = problems(), dict[str, Any](), 1.0
     default, rows = [seconds(case, {}) for case in cases], []
     for change in CHANGES:
@@ -67,11 +64,10 @@ def main() -> None:
         if is_kept := ratio < WORTH_KEEPING * best:
             kept, best = kept | change, ratio
         rows.append([" ".join(as_options(change)), ratio, max(ratios), "yes" if is_kept else "no"])
-        print(*rows[-1], flush=True)
     headers = ["change, on top of those kept", "time over the default's", "at worst", "kept"]
     title = f"HiGHS's settings on {len(cases)} problems"
-    write_file(RESULTS / "highs-settings.md", as_markdown(table(title, headers, rows)))
+    return [table(title, headers, rows)]
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, [highs_settings])

@@ -18,7 +18,7 @@ from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, count_rang
 from clscbench.models.instance import Instance
 from clscbench.models.similarity import SiteDistances
 from clscbench.models.validation import CLOSED_LOOP_MODELS
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.reports.network.designs import DesignComparison, Designs
 from clscbench.reports.network.site_curve import SiteCurve
 from clscbench.solvers.spec import SolverName

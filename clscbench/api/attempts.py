@@ -8,6 +8,7 @@ from pathlib import Path
 
 from clscbench.errors import InputError
 from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.clock import Clock
 from clscbench.models.constraints import MAX_DISTANCE
 from clscbench.models.kinds import LARGE
 from clscbench.models.lifecycle.problem import LifecycleProblem
@@ -18,7 +19,7 @@ from clscbench.models.sequential import design_of
 from clscbench.reports.live import Watch, following
 from clscbench.solvers.abilities import handled_by, refuse_other_signature
 from clscbench.solvers.built_in import BUILT_IN, DEFAULT_SOLVER, is_plug_in
-from clscbench.solvers.compiled import compile_for
+from clscbench.solvers.compiled import compiling_off, warm_up_for
 from clscbench.solvers.execution import Attempt, check_settings
 from clscbench.solvers.loading import load_solver
 from clscbench.solvers.matching import refuse_unhandled
@@ -61,7 +62,8 @@ def _attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings)
     watch: Watch = following if settings.progress else nullcontext
     if settings.checkpoint is not None:
         _refuse_without_checkpoints(problem, settings)
-    if settings.isolated and not _is_compiled(settings.solver):
+    is_compiled = _is_compiled(settings.solver)
+    if settings.isolated and not is_compiled:
         from clscbench.api.guarded import solve_guarded
 
         limits = settings.time_limit, settings.seed
@@ -69,8 +71,10 @@ def _attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings)
     function = _ready_solver(problem, name, settings)
     recorder = Recorder(problem)
     own = Attempt(recorder, settings.time_limit, settings.seed)
+    off_the_clock = compiling_off(recorder.clock) if is_compiled else nullcontext()
     try:
-        with watch(lambda: recorder.findings):
+        with watch(lambda: recorder.findings), off_the_clock:
+            recorder.clock.leave_out(recorder.elapsed)
             return own.execute(function, design)
     except KeyboardInterrupt:
         return own.cut_short(INTERRUPTED)
@@ -86,12 +90,13 @@ def _ready_solver(problem: Problem | LifecycleProblem, name: str, settings: Sett
     declared = handled_by(function) if spec is None or spec.handles is None else spec.handles
     refuse_unhandled(settings.label, spec.kind if spec else "", declared, problem.needs, name)
     if spec and spec.built_in and spec.built_in.is_compiled and not problem.plain_infeasibility():
-        compile_for(spec.built_in, problem)
+        with compiling_off(Clock()):
+            warm_up_for(spec.built_in, problem)
     if LARGE not in declared:
         problem.make_matrices()
     if settings.checkpoint is None:
         return function
-    from clscbench.exact.branch_and_bound.search import resumable_search
+    from clscbench.exact.branch_and_bound.resuming import resumable_search
 
     return partial(resumable_search, path=Path(settings.checkpoint))
 

@@ -11,7 +11,7 @@ from clscbench.errors import InputError, require
 from clscbench.lifetime import Product, Rate, ScenarioStudy, Shop, read_returns
 from clscbench.lifetime.arguments import as_number
 from clscbench.lifetime.study_file import read_study
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.reports.lifetime_result import LifetimeBuy
 
 

@@ -8,7 +8,7 @@ from clscbench.instances.loading import as_instance
 from clscbench.models.instance import Instance
 from clscbench.models.similarity import SiteDistances, cover_distance_lp
 from clscbench.models.site_names import site_list, site_numbers
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 
 
 class Similarity(NamedTuple):

@@ -38,7 +38,7 @@ from clscbench.models.mandate import meet_mandate
 from clscbench.models.problem import Problem
 from clscbench.models.reach import Losses, LossyOffer
 from clscbench.models.tolerances import PROOF_TOLERANCE
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.reports.collection import Collection
 from clscbench.reports.network.network import Network
 from clscbench.reports.network.question import Question

@@ -1,7 +1,10 @@
 """The command line. Commands import what they need when run, so that --help is instant."""
 
+import atexit
+import gc
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,28 +25,39 @@ from clscbench.cli import (
 from clscbench.cli.help import Command, Group
 from clscbench.errors import CheckError, InputError
 
-app = typer.Typer(
-    cls=Group,
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command(cls=Command)(solve.solve)
-app.command(cls=Command)(lifecycle.lifecycle)
-app.command(cls=Command)(reproduce.reproduce)
-app.command(cls=Command)(bench.bench)
-app.command(cls=Command)(compare.compare)
-app.command(cls=Command)(commits.history)
-app.command(cls=Command)(commits.bisect)
-app.command(cls=Command)(report.report)
-app.command(cls=Command)(similarity.similarity)
-app.command(cls=Command)(export.export)
-app.command("lifetime-buy", cls=Command)(lifetime_buy.lifetime_buy)
-app.command("list", cls=Command)(listing.listing)
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "solve": solve.solve,
+    "lifecycle": lifecycle.lifecycle,
+    "reproduce": reproduce.reproduce,
+    "bench": bench.bench,
+    "compare": compare.compare,
+    "history": commits.history,
+    "bisect": commits.bisect,
+    "report": report.report,
+    "similarity": similarity.similarity,
+    "export": export.export,
+    "lifetime-buy": lifetime_buy.lifetime_buy,
+    "list": listing.listing,
+}
 
 
-@app.callback(invoke_without_command=True)
+def application(first_word: str = "") -> typer.Typer:
+    """Typer sets up every command that it has, so it gets only the one that is named, if any is."""
+    app = typer.Typer(
+        cls=Group,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback(invoke_without_command=True)(_about)
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+        app.command(name, cls=Command)(_COMMANDS[name])
+    return app
+
+
 def _about(
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -56,11 +70,17 @@ def _about(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours alone
+        # Searching the libraries' objects for garbage takes a third of a short command's time.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not crash a plain terminal
     try:
-        app(arguments, prog_name="clscbench")
+        application(*(sys.argv[1:] if arguments is None else arguments)[:1])(
+            arguments, prog_name="clscbench"
+        )
     except (InputError, CheckError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

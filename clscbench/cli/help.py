@@ -30,7 +30,10 @@ TOPICS = {
     ),
     "Lost returns": "reach lost_return_cost collect_at_least",
     "Costs": "fixed repair holding replace",
-    "Solvers": "solver grid time_limit seed repeats warm_up fresh_process one_core build repo",
+    "Solvers": (
+        "solver grid time_limit gap checkpoint seed repeats warm_up fresh_process one_core build "
+        "repo"
+    ),
     "Scoring": "reference_time target_gap baseline label",
     "Judging": "ignore_time over_seeds tolerance common pair",
     "Running": "jobs scheduler memory_limit",

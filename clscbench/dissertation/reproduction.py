@@ -28,7 +28,7 @@ from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.geography import distances
 from clscbench.models.similarity import cover_distance_lp
 from clscbench.models.tolerances import PROOF_TOLERANCE
-from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.solvers.built_in import BASELINES, DEFAULT_SOLVER, REFERENCE_SOLVER, TUNED_SOLVER
 from clscbench.solvers.spec import solver_spec
 
 HEURISTICS = ("lagrangian", "lagrangian-ls")
@@ -74,14 +74,14 @@ def run_reproduction(
 
 
 def check_reproduction(runs: pd.DataFrame) -> None:
-    """Raise unless every run ended well, and the two exact solvers proved the same optima."""
-    exact = runs["solver"].isin([DEFAULT_SOLVER, REFERENCE_SOLVER])
+    """Raise unless every run ended well, and the exact solvers proved the same optima."""
+    exact = runs["solver"].isin([DEFAULT_SOLVER, *BASELINES])
     failed = runs["status"].isin(FAILURES) | exact & (runs["status"] != "optimal")
     faults = [
         f"{_described(run)}: {run['solver']} ended as {run['status']}. {run['reason']}"
         for run in runs[failed].to_dict("records")
     ]
-    ours, theirs = (runs[runs["solver"] == solver] for solver in (DEFAULT_SOLVER, REFERENCE_SOLVER))
+    ours, theirs = runs[runs["solver"] == DEFAULT_SOLVER], runs[runs["solver"].isin(BASELINES)]
     pairs = ours.merge(theirs, on=CASE_COLUMNS, suffixes=("", "_highs"))
     apart = (pairs["objective"] / pairs["objective_highs"] - 1).abs() > PROOF_TOLERANCE
     faults[:0] = [
@@ -107,7 +107,7 @@ def _tasks(quick: bool, highs_on_all: bool) -> list[Task]:
     appendix = [case for case in appendix_cases() if not quick or case.gamma == 2]
     timed = [case for case in appendix if not quick or _is_sampled(case)]
     return [
-        *interleaved(timed, every, time_limit=_TIME_LIMIT),
+        *interleaved(timed, [*every, solver_spec(TUNED_SOLVER)], time_limit=_TIME_LIMIT),
         *interleaved(
             [case for case in appendix if case not in timed], fast, time_limit=_TIME_LIMIT
         ),

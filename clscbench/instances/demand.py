@@ -14,7 +14,8 @@ from clscbench.instances.sheets import Merit, Sheet, best_sheet, plays, sheets_o
 from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
 from clscbench.readers.headers import Role, column_flag, quoted, words
-from clscbench.readers.reading import Source, read_table
+from clscbench.readers.reading import read_table
+from clscbench.readers.sources import Source
 from clscbench.readers.table import Cell, InputTable
 
 _OTHERWISE = ", give every customer the same with --demand 1, or join --demand-table FILE"

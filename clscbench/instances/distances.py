@@ -14,7 +14,7 @@ from clscbench.instances.places import Places
 from clscbench.models.arrays import check_size
 from clscbench.models.geography import Geography, Unit
 from clscbench.models.links.points import PointCosts
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.readers.table import listed
 
 

@@ -11,7 +11,8 @@ from typing import Any, SupportsFloat
 from clscbench.errors import InputError, unknown_name
 from clscbench.instances.roles import ROLES
 from clscbench.readers.headers import Role
-from clscbench.readers.reading import Dialect, Source
+from clscbench.readers.reading import Dialect
+from clscbench.readers.sources import Source
 from clscbench.readers.toml_files import Settings
 
 MISSING_LINKS = ("forbid", "zero-diagonal", "mirror")

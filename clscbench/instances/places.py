@@ -26,7 +26,8 @@ from clscbench.instances.units import read_amounts
 from clscbench.models.arrays import Floats
 from clscbench.readers.headers import Role
 from clscbench.readers.numbers import readings
-from clscbench.readers.reading import Source, read_table
+from clscbench.readers.reading import read_table
+from clscbench.readers.sources import Source
 from clscbench.readers.table import InputTable
 from clscbench.readers.text import decode, read_bytes
 

@@ -11,7 +11,7 @@ from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
 from clscbench.readers.grids import is_workbook, workbook_grids
 from clscbench.readers.headers import Role, quoted, words
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.readers.table import as_text
 from clscbench.readers.text import read_bytes
 

@@ -29,61 +29,64 @@ class IntegerCosts:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._matrices = direction_costs(problem)
-        table = state_costs(problem)
-        directions = len(self._matrices)
-        self.shape = (directions, problem.n_customers, problem.n_sites)
-        self._opening = np.minimum(table[:, 1 : 1 + directions], table[:, BOTH, None]).T.copy()
-        self._forbidden = np.isinf(table)
-        cheapest, self._worst = np.empty((2, *self.shape[:2]))
-        for d, cost in enumerate(self._matrices):
-            _cost_ranges(cost, self._opening[d], cheapest[d], self._worst[d])
-        total = max(self._worst.sum(), 1e-200)
+        self.matrices, self._table = direction_costs(problem), state_costs(problem)
+        self.shape = directions, n, m = len(self.matrices), problem.n_customers, problem.n_sites
+        self._opening, ranges = np.empty((directions, m)), np.empty((2, directions, n))
+        for d, cost in enumerate(self.matrices):
+            _cost_ranges(cost, self._table, d, self._opening[d], ranges)
+        total, self._worst = max(float(ranges[1].sum()), 1e-200), ranges[1]
         self.scale = math.ldexp(1.0, _TOTAL_BITS - math.frexp(total)[1])
-        margin = 1 << (_TOTAL_BITS - self._worst.size.bit_length())
-        self.cheapest: Ints = (cheapest * self.scale).astype(np.int64)
-        self.ceiling: Ints = (self._worst * self.scale).astype(np.int64) + margin
-        scaled = np.minimum(table, DEAREST_STATE / self.scale) * self.scale
-        self.state_cost: Ints = np.where(self._forbidden, NEVER, scaled.astype(np.int64))
+        scaled, self.by_state = np.empty(ranges.shape, np.int64), np.empty((4, m), np.int64)
+        margin = 1 << (_TOTAL_BITS - (directions * n).bit_length())
+        _scale_ranges(ranges, self._table, self.scale, margin, scaled, self.by_state)
+        self.cheapest: Ints = scaled[0]
+        self.ceiling: Ints = scaled[1]
 
-    def by_site(self) -> Ints:
-        """Directions × sites × customers."""
-        directions, n, m = self.shape
-        table = np.empty((directions, m, n), np.int64)
-        for d, cost in enumerate(self._matrices):
-            _scale_transposed(cost, self.scale, self.ceiling[d], table[d])
-        return table
-
-    def by_customer(self, sites: Ints) -> Ints:
+    def fill_by_customer(self, sites: Ints, table: Ints) -> None:
         """Directions × customers × the given sites."""
-        table = np.empty((*self.shape[:2], len(sites)), np.int64)
-        for d, cost in enumerate(self._matrices):
+        for d, cost in enumerate(self.matrices):
             _scale_columns(cost, sites, self.scale, self.ceiling[d], table[d])
-        return table
 
     def plan(self, states: Ints) -> Plan:
         """The plan of `states`, with a site opened for anyone whom they leave at the ceiling."""
         states = states.copy()
-        for d, cost in enumerate(self._matrices):
+        for d, cost in enumerate(self.matrices):
             i = 0
             while (
                 i := _next_stranded(cost, (states >> d & 1).nonzero()[0], self._worst[d], i)
             ) >= 0:
                 j = (cost[i] + self._opening[d]).argmin()
                 states[j] |= 1 << d
-                if self._forbidden[j, states[j]]:
+                if self._table[j, states[j]] == np.inf:
                     states[j] = BOTH
         return plan_of(states)
 
 
 @kernel
-def _cost_ranges(cost: Floats, opening: Floats, cheapest: Floats, worst: Floats) -> None:
+def _cost_ranges(cost: Floats, table: Floats, d: int, opening: Floats, ranges: Floats) -> None:
+    """Each customer's cheapest link, and their cheapest with the `opening` of its site."""
+    for j in range(len(opening)):
+        opening[j] = min(table[j, 1 << d], table[j, BOTH])
     for i in range(cost.shape[0]):
         alone = with_opening = ordered_bits(np.inf)
         for j in range(cost.shape[1]):
             alone = min(alone, ordered_bits(cost[i, j]))
             with_opening = min(with_opening, ordered_bits(cost[i, j] + opening[j]))
-        cheapest[i], worst[i] = from_bits(alone), from_bits(with_opening)
+        ranges[0, d, i], ranges[1, d, i] = from_bits(alone), from_bits(with_opening)
+
+
+@kernel
+def _scale_ranges(
+    ranges: Floats, table: Floats, scale: float, margin: int, scaled: Ints, by_state: Ints
+) -> None:
+    for end in range(2):
+        for d in range(ranges.shape[1]):
+            for i in range(ranges.shape[2]):
+                scaled[end, d, i] = int(ranges[end, d, i] * scale) + end * margin
+    for state in range(4):
+        for j in range(len(table)):
+            cost = table[j, state]
+            by_state[state, j] = NEVER if cost == np.inf else int(min(cost * scale, DEAREST_STATE))
 
 
 @kernel
@@ -103,14 +106,3 @@ def _scale_columns(cost: Floats, sites: Ints, scale: float, ceiling: Ints, table
         limit = float(ceiling[i])
         for k in range(len(sites)):
             table[i, k] = int(min(cost[i, sites[k]] * scale, limit))
-
-
-@kernel
-def _scale_transposed(cost: Floats, scale: float, ceiling: Ints, table: Ints) -> None:
-    n, m = cost.shape
-    for start in range(0, n, 64):  # a block of rows stays in cache while its columns are read
-        rows, limits = cost[start : start + 64], ceiling[start : start + 64]
-        for j in range(m):
-            column = table[j, start : start + 64]
-            for i in range(len(rows)):
-                column[i] = int(min(rows[i, j] * scale, float(limits[i])))

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Integer = int | np.int64
@@ -40,25 +39,6 @@ def inner_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A kernel so short that passing its arguments would cost more than running it."""
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
-
-
-class _FirstCompilation(event.Listener):  # type: ignore[misc]
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self._waiting = [notify]
-
-    def on_start(self, _: object) -> None:
-        if self._waiting:
-            self._waiting.pop()()
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-def announcing(notify: Callable[[], None]) -> AbstractContextManager[object]:
-    """Calls `notify` once, if a kernel has to be compiled and is not just loaded."""
-    listening: AbstractContextManager[object]
-    listening = event.install_listener("numba:compile", _FirstCompilation(notify))
-    return listening
 
 
 def new_record(integers: str, floats: str = "") -> np.ndarray:
@@ -97,11 +77,27 @@ def _compile(function: Function, **extra: bool) -> Function:
     plug_ins_cache = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.environ.get("CLSCBENCH_KERNEL_CACHE", plug_ins_cache)
     try:
-        return cast(Function, numba.njit(**options, **extra)(function))
+        return cast(Function, _quick_to_load(numba.njit(**options, **extra)(function)))
     except RuntimeError:  # neither the install nor the home folder is writable
         return cast(Function, numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = plug_ins_cache
+
+
+def _quick_to_load(dispatcher: Any) -> Any:
+    """Before it reads its cache, Numba imports all that it can compile, and SciPy's BLAS with it.
+
+    That takes as long as importing Numba, and compiled code needs only its runtime's symbols.
+    """
+    cached = dispatcher._cache  # noqa: SLF001
+    if read := getattr(cached, "_load_overload", None):
+
+        def load_overload(signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)
+            return read(signature, context)
+
+        cached.load_overload = load_overload
+    return dispatcher
 
 
 @inline_kernel
@@ -113,3 +109,17 @@ def ordered_bits(cost: float) -> np.int64:
 @inline_kernel
 def from_bits(bits: np.int64) -> float:
     return float(np.int64(bits).view(np.float64))
+
+
+@inline_kernel
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """Assigning to a slice would allocate."""
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+@inline_kernel
+def fill(target: np.ndarray, value: Integer) -> None:
+    """Numba's own array methods are slow to compile, and loading them imports SciPy."""
+    for k in range(len(target)):
+        target[k] = value

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
-from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel
+from clscbench.kernels.jit import fill, inline_kernel, inner_kernel, kernel
 from clscbench.kernels.states import CLOSED
 from clscbench.models.arrays import Ints
 
@@ -40,32 +40,41 @@ class Neighbourhood(NamedTuple):
 
 def new_neighbourhood(costs: IntegerCosts, sites: Ints | None = None) -> Neighbourhood:
     """For plans among `sites` (by default all), which it numbers from 0. Call `reset` next."""
-    if sites is None:
-        sites = np.arange(costs.shape[2])
-    directions, n, m = *costs.shape[:2], len(sites)
+    sites = np.arange(costs.shape[2]) if sites is None else sites
+    near = empty_neighbourhood(costs, len(sites))
+    costs.fill_by_customer(sites, near.cost)
+    near.state_cost[:] = costs.by_state.T[sites]
+    return near
+
+
+def empty_neighbourhood(costs: IntegerCosts, m: int) -> Neighbourhood:
+    """With room for the costs of m sites."""
+    directions, n = costs.shape[:2]
     slots = min(n, m) + 1
 
-    def zeros(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
+    by_site, pairs = (
+        np.zeros((10 + 4 * directions, m), np.int64),
+        np.zeros((2, directions, n, 2), np.int64),
+    )
+    by_direction = by_site[10:].reshape(4, directions, m)
     return Neighbourhood(
-        cost=costs.by_customer(sites),
+        cost=np.empty((directions, n, m), np.int64),
         ceiling=costs.ceiling,
-        state_cost=costs.state_cost[sites],
-        state=zeros(m),
-        total=zeros(1),
-        nearest=zeros(directions, n, 2),
-        nearest_cost=zeros(directions, n, 2),
-        open_sites=zeros(directions, m),
-        n_open=zeros(directions),
-        gain=zeros(directions, m),
-        loss=zeros(directions, m),
-        extra=zeros(directions, slots, m),
-        slot=zeros(directions, m),
-        slot_users=zeros(directions, slots),
-        opening_cost=zeros(4, m),
-        frozen_until=zeros(m),
-        adding=zeros(4, m),
+        state_cost=np.zeros((m, 4), np.int64),
+        state=by_site[0],
+        total=np.zeros(1, np.int64),
+        nearest=pairs[0],
+        nearest_cost=pairs[1],
+        open_sites=by_direction[0],
+        n_open=np.zeros(directions, np.int64),
+        gain=by_direction[1],
+        loss=by_direction[2],
+        extra=np.zeros((directions, slots, m), np.int64),
+        slot=by_direction[3],
+        slot_users=np.zeros((directions, slots), np.int64),
+        opening_cost=by_site[2:6],
+        frozen_until=by_site[1],
+        adding=by_site[6:10],
     )
 
 
@@ -82,7 +91,7 @@ def reset(near: Neighbourhood, states: Ints) -> None:
         for j in range(m):
             slot = near.slot[d, j]
             if slot:
-                near.extra[d, slot] = 0
+                fill(near.extra[d, slot], np.int64(0))
             near.gain[d, j] = near.loss[d, j] = near.slot[d, j] = near.slot_users[d, slot] = 0
             if states[j] >> d & 1:
                 near.open_sites[d, near.n_open[d]] = j

@@ -2,12 +2,20 @@
 
 import numpy as np
 
+from clscbench.kernels.jit import inline_kernel
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 
 # Bit d of a state says whether the site is open in direction d.
 CLOSED, FORWARD, REVERSE, BOTH = range(4)
+# A set of states is a mask with bit s for state s. These are the states open in each direction.
+OPEN_IN = (1 << FORWARD | 1 << BOTH, 1 << REVERSE | 1 << BOTH)
+
+
+@inline_kernel
+def is_undecided(allowed: int, d: int) -> bool:
+    return (allowed & OPEN_IN[d] != 0) & (allowed & ~OPEN_IN[d] != 0)
 
 
 def state_costs(problem: Problem) -> Floats:

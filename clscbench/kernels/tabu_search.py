@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import DEAREST_STATE, NEVER
-from clscbench.kernels.jit import inline_kernel, kernel, new_record
+from clscbench.kernels.jit import fill, inline_kernel, kernel, new_record
 from clscbench.kernels.local_search import best_move
 from clscbench.kernels.neighbourhood import Neighbourhood, move, reset
 from clscbench.models.arrays import Ints
@@ -66,7 +66,7 @@ def _restart(tabu: Tabu) -> None:
             if near.state_cost[k, start[j]] + near.state_cost[j, start[k]] < DEAREST_STATE // 16:
                 start[j], start[k] = start[k], start[j]
     reset(near, start)
-    start[:] = 0
+    fill(start, np.int64(0))
     record["walk_best"] = NEVER
     record["tenure"] = 2 + next_random(record) % (2 * TYPICAL_TENURE)
 

@@ -14,7 +14,8 @@ from clscbench.lifetime.count_column import RETURNS, find_counts
 from clscbench.lifetime.periods.checking import find_periods
 from clscbench.lifetime.rates import Rate
 from clscbench.readers.headers import Role, words
-from clscbench.readers.reading import Dialect, Source, read_table
+from clscbench.readers.reading import Dialect, read_table
+from clscbench.readers.sources import Source
 from clscbench.readers.table import InputTable
 
 _PERIOD = Role("period", ("^(week|period|month|day|quarter|date|t|time)( (no|number|nr))?$",))

@@ -24,7 +24,7 @@ from clscbench.models.constraints import (
     given,
 )
 from clscbench.models.labels import aligned, labels_of
-from clscbench.models.links.costs import FlowCosts, UnitCosts
+from clscbench.models.links.costs import FlowCosts, LinkCosts, MatrixCosts, UnitCosts
 from clscbench.models.site_names import site_numbers
 from clscbench.models.validation import as_names, model_name, refuse_stranded
 
@@ -126,7 +126,7 @@ def _names(kind: str, names: Sequence[str] | None, count: int) -> tuple[str, ...
 
 def _pricing(
     unit: Floats | UnitCosts, customers: Sequence[str], too_far: np.ndarray | float | None
-) -> Callable[[Floats], Floats | FlowCosts]:
+) -> Callable[[Floats], LinkCosts]:
     """From a column of volumes, or with a matrix a volume for each link, to what they cost."""
     if isinstance(unit, UnitCosts):
         limit = np.inf if too_far is None else float(too_far)
@@ -139,7 +139,7 @@ def _pricing(
     if too_far is not None:
         barred = too_far if isinstance(too_far, np.ndarray) else unit > too_far
         forbidden = barred if forbidden is None else forbidden | barred
-    return lambda volume: _flow_cost(unit, volume, forbidden)
+    return lambda volume: MatrixCosts(_flow_cost(unit, volume, forbidden))
 
 
 def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:

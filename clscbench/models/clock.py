@@ -53,6 +53,11 @@ class Clock:
             if collecting:
                 gc.enable()
 
+    def leave_out(self, seconds: float) -> None:
+        """Of time that has just passed. While the clock is paused, that is left out already."""
+        if not self.is_building:
+            self._started += seconds
+
     def count_as_building(self, seconds: float) -> None:
         """Book the time that a modelling layer spent around its solver."""
         self.build_seconds += max(0.0, seconds)

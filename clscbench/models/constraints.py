@@ -1,7 +1,7 @@
 """What a planner asks of a network, beyond its cost."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from itertools import product
 from numbers import Integral, Real
@@ -89,7 +89,7 @@ class Constraints:
             raise InputError("give --uncapacitated or a capacity, but not both")
 
     def __bool__(self) -> bool:
-        return bool(given(self))
+        return self is not NO_CONSTRAINTS and bool(given(self))
 
     def __str__(self) -> str:
         """As flags, without their dashes."""
@@ -98,8 +98,7 @@ class Constraints:
 
 def given(constraints: Constraints) -> dict[str, Any]:
     """The fields that are set."""
-    values = {field.name: getattr(constraints, field.name) for field in fields(constraints)}
-    return {name: value for name, value in values.items() if value not in (None, ())}
+    return {name: value for name, value in vars(constraints).items() if value not in (None, ())}
 
 
 def laid_over(constraints: Constraints, others: Constraints) -> Constraints:

@@ -1,11 +1,12 @@
 """A network's data, before a model and its parameters are chosen."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,7 @@ from clscbench.models.reach import Losses
 from clscbench.models.validation import as_names, model_name
 
 DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
+Original = TypeVar("Original")
 _AXES = {
     "unit_cost": (0, 1),
     **dict.fromkeys(("demand", "return_rate", "true_demand"), (0,)),
@@ -229,6 +231,12 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {len(self.customers)} customers, {len(self.sites)} sites)"
+
+
+def relabelled(original: Original, **labels: str) -> Original:
+    """As `dataclasses.replace`, which would make a large instance's matrix."""
+    vars(duplicate := copy(original)).update(labels)
+    return duplicate
 
 
 def unit_costs(instance: Instance) -> LinkCosts:

@@ -14,6 +14,8 @@ from clscbench.models.collection import checked_share
 from clscbench.models.kinds import AnyProblem
 from clscbench.models.recorder import OnProgress, Recorder
 
+_SECONDS = None | float | SupportsFloat
+
 
 class Run:
     """One solver's go at one problem: its clock, its random numbers and its findings.
@@ -56,8 +58,8 @@ class Run:
         recorder: Recorder | None = None,
     ) -> None:
         require("problem", problem, AnyProblem, "a Problem")
-        require("time_limit", time_limit, float | SupportsFloat | None, "a number")
-        require("seed", seed, Integral, "a whole number")
+        require("time_limit", time_limit, _SECONDS, "a number")
+        require("seed", seed, int | Integral, "a whole number")
         if not (on_progress is None or callable(on_progress)):
             raise InputError("on_progress must be a function")
         self.problem: Any = problem

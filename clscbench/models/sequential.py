@@ -76,7 +76,7 @@ def _one_way(problem: Problem, direction: Direction, sites: Sequence[int]) -> Pr
     return replace(
         problem,
         model="ufl",
-        forward_cost=links if problem.is_sparse else links.matrix,
+        forward_cost=links,
         reverse_cost=links,  # UFL ignores it, and reading the field would make a matrix
         forward_fixed=narrowed(direction.fixed),
         demand=direction.volume,

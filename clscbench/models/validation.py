@@ -10,7 +10,7 @@ import numpy as np
 from clscbench.errors import InputError, require, unknown_name
 from clscbench.models.arrays import MAX_PAIRS, Floats, as_floats, check_size, read_only
 from clscbench.models.constraints import SITE_LISTS, count_range
-from clscbench.models.links.costs import LinkCosts
+from clscbench.models.links.costs import FlowCosts, LinkCosts
 from clscbench.models.site_names import site_numbers
 
 MODELS = {
@@ -38,7 +38,7 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
     for name in ("customers", "sites"):
         own[name] = as_names(name, own[name])
     n, m = len(own["customers"]), len(own["sites"])
-    check_size(n, m, has_matrix=not isinstance(own["forward_cost"], LinkCosts))
+    check_size(n, m, has_matrix=not isinstance(own["forward_cost"], FlowCosts))
     shapes = {"forward_cost": (n, m), "forward_fixed": (m,), "demand": (n,)}
     of_returns = {"reverse_cost": (n, m), "reverse_fixed": (m,), "returns": (n,), "saving": (m,)}
     if own["model"] == "ufl":
@@ -111,7 +111,7 @@ def _constraints(own: dict[str, Any]) -> dict[str, Any]:
     for name in ("n_forward", "n_reverse"):
         count = count_range(name, own[name])
         found[name] = count and (count[0], max(count[0], min(count[1], m)))
-    for name in SITE_LISTS:
+    for name in (name for name in SITE_LISTS if type(own[name]) is not tuple or own[name]):
         require(name, own[name], tuple | list | set | range | np.ndarray, "a list of site numbers")
         for site in own[name]:
             require(f"each site of {name}", site, Integral, "a number")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from clscbench.errors import InputError
 from clscbench.readers.cells import Unreadable
@@ -20,14 +20,14 @@ from clscbench.readers.grids import (
     workbook_grids,
 )
 from clscbench.readers.numbers import readings
+from clscbench.readers.sources import Source
 from clscbench.readers.table import NO_VALUE, Cell, InputTable, as_text
 from clscbench.readers.text import decode, read_bytes
 from clscbench.readers.workbooks.checks import check_unreadable_cells, warn_of_hidden
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
-Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 _CLOCK_TIME = re.compile(r"\d+(:\d\d)+")
 

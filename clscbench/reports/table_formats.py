@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Callable
+from functools import cache
 
 from clscbench.files import spreadsheet_text
 from clscbench.reports.document import Cell, Table
@@ -104,6 +105,7 @@ def _latex_table(table: Table) -> str:
 def _marked_up(
     table: Table, rows: list[list[str]], escaped: Callable[[str], str], bold: str
 ) -> list[list[str]]:
+    escaped = cache(escaped)  # a long table repeats most of its cells
     cells = [[escaped(text) for text in row] for row in rows]
     for row, column in table.bold:
         cells[row][column] = bold.format(cells[row][column])

@@ -17,6 +17,9 @@ from clscbench.solvers.abilities import ANYTHING
 
 DEFAULT_SOLVER = "branch-and-bound"
 REFERENCE_SOLVER = "highs"
+TUNED_SOLVER = "highs-tuned"
+BASELINES = (REFERENCE_SOLVER, TUNED_SOLVER)
+"""Our speed is quoted against both."""
 _EVERY_CONSTRAINT = frozenset(FEATURES)
 
 
@@ -69,7 +72,7 @@ BUILT_IN = {
         "exact: Pyomo and HiGHS, the reference",
         ANYTHING,
     ),
-    "highs-tuned": BuiltIn(
+    TUNED_SOLVER: BuiltIn(
         "exact.mip.highs:highs_tuned",
         ("pyomo", "highspy"),
         "exact: the same with the fastest settings that we found",

@@ -3,17 +3,19 @@
 import inspect
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from clscbench.instances.miniatures import miniature_problem
+from clscbench.models.clock import Clock
 from clscbench.models.kinds import LARGE, AnyProblem
 from clscbench.models.run import Run
 from clscbench.solvers.built_in import BuiltIn
 
 WARM_UP_SECONDS = 0.05
-_ready: set[str] = set()
+_warm: set[str] = set()
 
 
 class Compiled:
@@ -22,37 +24,49 @@ class Compiled:
         self.__signature__ = inspect.signature(imported(entry.target))  # all take these options
 
     def prepare(self, like: AnyProblem, on_compiling: Callable[[], None]) -> None:
-        compile_for(self._entry, like, on_compiling)
+        """For a benchmark, whose deadlines cannot wait for a compiler."""
+        from clscbench.kernels.listening import listening
+
+        with listening(cache(on_compiling)):
+            compile_for(self._entry, like)
 
     def __call__(self, problem: AnyProblem, run: Run, **options: Any) -> Any:
         target = self._entry.target_for(_traits(problem))
-        if target not in _ready:  # as in a stage of a sequential design, which has its own needs
+        if target not in _warm:  # as in a stage of a sequential design, which has its own needs
             with run.building():
                 compile_for(self._entry, problem)
         return imported(target)(problem, run, **options)
 
 
+@cache
 def say_compiling() -> None:
     logging.getLogger("clscbench").warning(
         "Compiling the solver for this kind of problem. That takes up to a minute, and is kept."
     )
 
 
-def compile_for(
-    entry: BuiltIn, like: AnyProblem, on_compiling: Callable[[], None] = say_compiling
-) -> None:
-    """A module may have `compile_every_kernel`, for the steps that only a hard problem reaches."""
-    if (target := entry.target_for(_traits(like))) in _ready:
-        return
-    from clscbench.kernels.jit import announcing
+def compiling_off(clock: Clock) -> AbstractContextManager[None]:
+    """Lets kernels be compiled or loaded only when a solve reaches them."""
+    from clscbench.kernels.listening import listening
 
-    problem, solver = miniature_problem(_traits(like)), imported(target)
-    with announcing(on_compiling):
+    return listening(say_compiling, clock.leave_out)
+
+
+def warm_up_for(entry: BuiltIn, like: AnyProblem) -> None:
+    """Takes the steps that every problem of this kind takes."""
+    if (target := entry.target_for(_traits(like))) not in _warm:
+        problem = miniature_problem(_traits(like))
         run = Run(problem, time_limit=WARM_UP_SECONDS)
-        run.report(solver(problem, run))
-        if compile_the_rest := getattr(inspect.getmodule(solver), "compile_every_kernel", None):
-            compile_the_rest(problem)
-    _ready.add(target)
+        run.report(imported(target)(problem, run))
+        _warm.add(target)
+
+
+def compile_for(entry: BuiltIn, like: AnyProblem) -> None:
+    """A module may have `compile_every_kernel`, for the steps that only a hard problem reaches."""
+    warm_up_for(entry, like)
+    module = inspect.getmodule(imported(entry.target_for(_traits(like))))
+    if compile_the_rest := getattr(module, "compile_every_kernel", None):
+        compile_the_rest(miniature_problem(_traits(like)))
 
 
 def _traits(problem: AnyProblem) -> frozenset[str]:

@@ -13,6 +13,7 @@ from clscbench.instances.lifecycle.study import LifecycleCase
 from clscbench.models.case import Case
 from clscbench.models.constraints import Constraints
 from clscbench.models.validation import CLOSED_LOOP_MODELS, MODELS
+from clscbench.suites import towns
 from clscbench.suites.lifecycle import LIFECYCLE_SUITES
 
 
@@ -45,12 +46,6 @@ def _held_out() -> list[LocationCase]:
             alpha, beta, gamma = (rng.integers(10, 251, 3) / 100).tolist()
             cases.append(LocationCase.of(instance, model, alpha=alpha, beta=beta, gamma=gamma))
     return cases
-
-
-def _scaling() -> list[LocationCase]:
-    """CL on 263 to 10,000 towns; the largest needs 6 GB"""
-    towns = (generate(f"cities-{size}") for size in (263, 526, 1052, 2630, 5260, 10_000))
-    return [LocationCase.of(instance, "cl", alpha=0.75, beta=0.25, gamma=2) for instance in towns]
 
 
 def _hard() -> list[LocationCase]:
@@ -93,7 +88,9 @@ SUITES: dict[str, Callable[[], Sequence[Case]]] = {
     "appendix": _appendix,
     "dissertation": _dissertation,
     "held-out": _held_out,
-    "scaling": _scaling,
+    "held-out-regions": towns.held_out_regions,
+    "scaling": towns.scaling,
+    "large": towns.large,
     "hard": _hard,
     **GRADED,
 }

@@ -4,7 +4,6 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -12,17 +11,18 @@ from typing import Any, TypeAlias
 
 from clscbench.benchmarks.bench import check_run_count
 from clscbench.errors import InputError, require, unknown_name
+from clscbench.instances.built_in import is_built_in
 from clscbench.instances.cases import LocationCase
 from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.known_optima import SOLUTION_SUFFIXES
 from clscbench.instances.lifecycle.reading import StudySource, read_study
 from clscbench.instances.lifecycle.study import LifecycleCase
-from clscbench.instances.loading import as_instance, is_built_in, load
+from clscbench.instances.loading import as_instance, load
 from clscbench.models.case import Case
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
-from clscbench.models.instance import Instance
+from clscbench.models.instance import Instance, relabelled
 from clscbench.models.validation import model_name
-from clscbench.readers.reading import Source
+from clscbench.readers.sources import Source
 from clscbench.suites.built_in import SUITES
 
 Target: TypeAlias = "Source | Instance | Mapping[str, Any] | Case"
@@ -158,9 +158,7 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
     shared = {name for name in digests if len(digests[name]) > 1}
     shared |= {name for (name, _), own in hashes.items() if len(own) > 1}
     marks = {case.instance: case.data_hash for case in cases if case.instance.name in shared}
-    renamed = {instance: copy(instance) for instance in marks}  # `replace` would make a matrix
-    for instance, mark in marks.items():
-        vars(renamed[instance])["name"] = f"{instance.name}#{mark[:6]}"
+    renamed = {own: relabelled(own, name=f"{own.name}#{mark[:6]}") for own, mark in marks.items()}
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
 
 

@@ -43,7 +43,7 @@ def test_it_equals_brute_force(flavour, seed, model):
 def test_the_tree_alone_finds_the_optimum(model, monkeypatch):
     """With the heuristics out of the way, wrong pruning has nothing to hide behind."""
     solve("uniform-3")
-    monkeypatch.setattr(branch_and_bound._Search, "round_and_improve", lambda self: None)
+    monkeypatch.setattr(branch_and_bound.Search, "round_and_improve", lambda self: None)
     branched = 0
     for seed in range(60):
         problem = random_problem(seed, model, FLAVOURS[seed % len(FLAVOURS)], n=25, m=8)
@@ -83,7 +83,7 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
         raise KeyboardInterrupt
 
     solve("uniform-3")
-    monkeypatch.setattr(branch_and_bound._Search, "_explore_one_slice", interrupt)
+    monkeypatch.setattr(branch_and_bound.Search, "explore_one_slice", interrupt)
     result = solve("gap-100", "ufl")
     assert (result.status, result.reason) == ("feasible", "interrupted")
     assert 0 < result.lower_bound < result.objective

@@ -23,6 +23,7 @@ from clscbench.reports.style import (
     plain_numbers,
     series_style,
 )
+from clscbench.solvers.built_in import DEFAULT_SOLVER
 
 _EXAMPLE = f"{EXAMPLE_INSTANCE} at " + ", ".join(
     f"{GREEK[k]} = {v:g}" for k, v in EXAMPLE_PARAMETERS.items()
@@ -90,6 +91,10 @@ def time_ratio_figure(study: LocationStudy) -> Figure:
     for panel, name in zip(panels, CITY_SETS, strict=True):
         theirs = study.optima[study.optima["instance"] == name]
         lines = {solver: study.speed_ups(solver, name) for solver in FAST_SOLVERS}
+        for baseline in study.baselines[1:]:
+            lines[f"{DEFAULT_SOLVER}, against {baseline}"] = study.speed_ups(
+                DEFAULT_SOLVER, name, baseline
+            )
         lines["published"] = (
             theirs["published_cplex_seconds"] / theirs["published_lagrangian_seconds"]
         ).dropna()
@@ -104,8 +109,11 @@ def time_ratio_figure(study: LocationStudy) -> Figure:
         panel.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         plain_numbers(panel.yaxis)
     panels[0].set_ylabel("MIP solver's time ÷ solver's time")
-    legend_below(figure)
-    note = study.note("Ours are against HiGHS; the published ones, where legible, against CPLEX.")
+    legend_below(figure, 3)
+    note = study.note(
+        "Ours are against HiGHS's default settings, unless the legend says otherwise. The "
+        "published ones, where legible, are against CPLEX."
+    )
     return Figure("figure_2_6", "Figure 2.6: time ratios on the appendix cases", figure, note)
 
 

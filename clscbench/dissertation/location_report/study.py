@@ -13,7 +13,7 @@ from clscbench.models.plan_text import numbers_from
 from clscbench.models.similarity import SiteDistances
 from clscbench.models.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import SAMPLE_NOTE
-from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
+from clscbench.solvers.built_in import BASELINES, DEFAULT_SOLVER, REFERENCE_SOLVER
 
 DIRECTIONS = ("forward", "reverse")
 PARAMETERS = ["alpha", "beta", "gamma"]
@@ -40,6 +40,8 @@ class LocationStudy:
         self.appendix = runs[runs["sweep"] == APPENDIX]
         self.n_sweep_runs = int((self.sweeps["solver"] == DEFAULT_SOLVER).sum())
         self.n_reference_runs = int((self.appendix["solver"] == REFERENCE_SOLVER).sum())
+        self.baselines = [own for own in BASELINES if (self.appendix["solver"] == own).any()]
+        """The first release's runs lack the second."""
         self.has_every_sweep_run = self.n_sweep_runs == len(sweep_cases())
         self.is_sample = not self.has_every_sweep_run or (
             self.n_reference_runs != len(appendix_cases())
@@ -97,10 +99,10 @@ class LocationStudy:
         index = ["instance", "model", *PARAMETERS]
         return self.appendix.pivot(index=index, columns="solver", values="seconds")
 
-    def speed_ups(self, solver: str, instance: str) -> pd.Series:
+    def speed_ups(self, solver: str, instance: str, baseline: str = REFERENCE_SOLVER) -> pd.Series:
         """HiGHS's time over the solver's, on each appendix case that HiGHS has run."""
         seconds = self.seconds.xs(instance)
-        return pd.Series(seconds[REFERENCE_SOLVER] / seconds[solver]).dropna()
+        return pd.Series(seconds[baseline] / seconds[solver]).dropna()
 
     def _similarities(self, pairs: pd.DataFrame) -> dict[str, list[float]]:
         return {

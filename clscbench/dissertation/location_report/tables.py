@@ -118,13 +118,16 @@ def table_2_5(study: LocationStudy) -> Table:
 def time_ratios(study: LocationStudy) -> Table:
     rows: list[list[Cell]] = []
     for instance in CITY_SETS:
-        rows.append([instance, "published", 81, None, None, None, *PUBLISHED_RATIOS[instance]])
-        for solver in FAST_SOLVERS:
-            ratios = study.speed_ups(solver, instance)
+        rows.append(
+            [instance, "published", "CPLEX", 81, None, None, None, *PUBLISHED_RATIOS[instance]]
+        )
+        for solver, baseline in product(FAST_SOLVERS, study.baselines):
+            ratios = study.speed_ups(solver, instance, baseline)
             rows.append(
                 [
                     instance,
                     solver,
+                    baseline,
                     len(ratios),
                     *ratio_with_interval(ratios),
                     ratios.mean(),
@@ -134,6 +137,7 @@ def time_ratios(study: LocationStudy) -> Table:
     columns = [
         Column("data set"),
         Column("solver"),
+        Column("against"),
         Column("cases", "d"),
         Column("geometric mean", ",.0f"),
         *(Column(end, ",.0f", "95% interval") for end in ("from", "to")),
@@ -141,7 +145,8 @@ def time_ratios(study: LocationStudy) -> Table:
         Column("max", ",.0f"),
     ]
     note = study.note(
-        "Ours are HiGHS's own time over the solver's, case by case, in the same run. "
+        "Ours are HiGHS's own time over the solver's, case by case, in the same run: highs has "
+        "its default settings, and highs-tuned the fastest that we found. "
         "The published ones are CPLEX's over the Lagrangian heuristic's."
     )
     return Table("time_ratios", "Times faster than the MIP solver", columns, rows, note)

@@ -1,8 +1,11 @@
 """The first multipliers, by dual ascent on a sample of the sites."""
 
-from clscbench.exact.branch_and_bound.dual import Dual
+import numpy as np
+
+from clscbench.exact.branch_and_bound.dual import Dual, enter_node
+from clscbench.exact.branch_and_bound.screen import make_exact
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, kernel
+from clscbench.kernels.jit import fill, inline_kernel, kernel
 from clscbench.kernels.states import BOTH
 
 MEAN_WEIGHT = 1 << 14
@@ -12,32 +15,45 @@ START_SHARE = 0.9  # the sample misses the sites that would be paid for first
 
 
 @kernel
-def start_multipliers(dual: Dual) -> None:
-    """Raise the multipliers together, each by its weight, until they pay for a nearby site."""
-    directions, m, n = dual.cost.shape
+def start_multipliers(dual: Dual) -> int:
+    """Raise the multipliers together, each by its weight, until they pay for a nearby site.
+
+    It enters the root, and returns their sum.
+    """
+    directions, m, n = dual.screen.exact.shape
     stride = max(1, m // SAMPLED_SITES)
     _set_weights(dual, stride)
     for d in range(directions):
-        low, weight, multiplier = dual.low[d], dual.weight[d], dual.multiplier[d]
-        nearest = dual.served[d]  # scratch space before the first iteration
-        nearest[:] = NEVER
+        low, weight, multiplier = dual.screen.low[d], dual.weight[d], dual.multiplier[d]
+        nearest = dual.scratch[d]
+        fill(nearest, np.int64(NEVER))
         for j in range(0, m, stride):
-            cost, level = dual.cost[d, j], _level_that_pays(dual, d, j)
+            make_exact(dual.screen, d, j)
+            cost, level = dual.screen.exact[d, j], _level_that_pays(dual, d, j)
             for i in range(n):
-                raised = min(float(dual.ceiling[d, i]), low[i] + START_SHARE * level * weight[i])
+                raised = min(
+                    float(dual.screen.ceiling[d, i]), low[i] + START_SHARE * level * weight[i]
+                )
                 multiplier[i] = int(raised) if cost[i] < nearest[i] else multiplier[i]
                 nearest[i] = min(nearest[i], cost[i])
+    enter_node(dual)
+    total = 0
+    for d in range(directions):
+        for i in range(n):
+            total += dual.multiplier[d, i]
+    return total
 
 
 @inline_kernel
 def _set_weights(dual: Dual, stride: int) -> None:
     """A weight is how far a customer's typical cost lies above their cheapest."""
-    directions, m, n = dual.cost.shape
+    directions, m, n = dual.screen.exact.shape
     total = 1.0
     for d in range(directions):
-        low, spread = dual.low[d], dual.weight[d]
+        low, spread = dual.screen.low[d], dual.weight[d]
         for j in range(0, m, stride):
-            cost = dual.cost[d, j]
+            make_exact(dual.screen, d, j)
+            cost = dual.screen.exact[d, j]
             for i in range(n):
                 spread[i] += cost[i] - low[i]
         for i in range(n):
@@ -50,10 +66,11 @@ def _set_weights(dual: Dual, stride: int) -> None:
 @inline_kernel
 def _level_that_pays(dual: Dual, d: int, j: int) -> float:
     """The surplus of a site is convex in the level, so Newton's method descends to its cost."""
-    cost, low, weight = dual.cost[d, j], dual.low[d], dual.weight[d]
-    fixed = dual.state_cost[j, 1 << d]
+    make_exact(dual.screen, d, j)
+    cost, low, weight = dual.screen.exact[d, j], dual.screen.low[d], dual.weight[d]
+    fixed = dual.state_cost[1 << d, j]
     if fixed == NEVER:  # it may open in this direction only on top of the other
-        fixed = dual.state_cost[j, BOTH] - dual.state_cost[j, BOTH ^ (1 << d)]
+        fixed = dual.state_cost[BOTH, j] - dual.state_cost[BOTH ^ (1 << d), j]
     above, slope = 0, 0
     for i in range(len(cost)):
         above += cost[i] - low[i]

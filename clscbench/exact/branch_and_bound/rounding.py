@@ -1,87 +1,147 @@
 """Good plans from the relaxation: round it, then search among the sites it finds cheapest."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from clscbench.exact.branch_and_bound.dual import Dual, price
-from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import kernel
-from clscbench.kernels.neighbourhood import Neighbourhood
+from clscbench.exact.branch_and_bound.screen import estimate_surplus, load_multipliers, make_exact
+from clscbench.kernels.jit import fill, inline_kernel, kernel
+from clscbench.kernels.neighbourhood import NOBODY, Neighbourhood, reset
 from clscbench.kernels.states import BOTH, CLOSED
-from clscbench.models.arrays import Ints
+from clscbench.models.arrays import MAX_PLACES, Ints
 
 PAID_SHARE = 0.65
-_ONE = 1 << 40  # ranks are fixed-point numbers
+_ONE = 1 << 50  # ranks are fixed-point numbers
+_LAST = 1e3
+_NUMBER = (2 << MAX_PLACES.bit_length()) - 1
 _HOPELESS = _ONE // 2
 
 
-def rounded_plan(dual: Dual, incumbent: Ints) -> tuple[Ints, Ints]:
-    """A plan, and all the sites from most to least promising, led by both plans' own."""
-    rank, states = np.empty(dual.usage.shape, np.int64), np.empty_like(incumbent)
-    _rank_openings(dual, rank)
-    hopeful = (rank.ravel() < _HOPELESS).nonzero()[0]
-    _open_in_turn(dual, hopeful[rank.ravel()[hopeful].argsort(kind="stable")], states)
-    site_rank = rank.min(axis=0)
-    site_rank[(states | incumbent) > 0] = -NEVER
-    return states, site_rank.argsort(kind="stable")
+class Rounding(NamedTuple):
+    rank: Ints  # of each opening
+    budget: np.ndarray  # [d, i]: what is left of a multiplier, as the screen has it
+    states: Ints  # [j]: the rounded plan
+    ranked: Ints  # the sites from most to least promising, led by those of this plan and the best
+    mark: Ints  # [j]: scratch space
+
+
+def new_rounding(dual: Dual) -> Rounding:
+    m = len(dual.allowed)
+    states, mark = np.zeros((2, m), np.int64)
+    rank, budget = np.empty(dual.usage.size, np.int64), np.empty(dual.high.shape, np.uint16)
+    return Rounding(rank, budget, states, np.arange(m), mark)
+
+
+def round_relaxation(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
+    """Returns the number of sites that it opens."""
+    _rank_openings(dual, rounding.rank)
+    rounding.rank.sort()
+    return _round(dual, rounding, incumbent)
 
 
 @kernel
 def _rank_openings(dual: Dual, rank: Ints) -> None:
-    """Lower is better: an opening's price as a share of its fixed cost, less its recent usage."""
-    for d in range(len(rank)):
-        for j in range(rank.shape[1]):
-            rank[d, j] = NEVER
+    """Lower is better: an opening's price as a share of its fixed cost, less its recent usage.
+
+    Its number, 2j + d, takes the last bits.
+    """
+    directions, m = dual.usage.shape
+    for d in range(directions):
+        for j in range(m):
+            least = _LAST
             for state in (1 << d, BOTH):
                 if dual.allowed[j] >> state & 1:
-                    share = max(-1e3, price(dual, j, state) / (1 + dual.state_cost[j, state]))
-                    rank[d, j] = min(rank[d, j], int((share - dual.usage[d, j]) * _ONE))
+                    share = price(dual, j, state) / (1 + dual.state_cost[state, j])
+                    least = min(least, max(-_LAST, share - dual.usage[d, j]))
+            rank[d * m + j] = int(least * _ONE) & ~_NUMBER | 2 * j + d
 
 
-@kernel
-def _open_in_turn(dual: Dual, openings: Ints, states: Ints) -> None:
+@inline_kernel
+def _open_in_turn(dual: Dual, rank: Ints, budget: np.ndarray, states: Ints) -> None:
     """Make each opening for which the multipliers still mostly pay, after the earlier ones.
 
     The relaxation itself opens near neighbours together, each paid by the same customers.
     """
-    directions, m, n = dual.cost.shape
-    budget = dual.served  # scratch space between iterations
+    screen, (directions, m) = dual.screen, dual.usage.shape
     for d in range(directions):
-        for i in range(n):
-            budget[d, i] = dual.multiplier[d, i]
+        load_multipliers(screen, d, dual.multiplier[d], budget[d])
     for j in range(m):
         states[j] = CLOSED
         while not dual.allowed[j] >> states[j] & 1:
             states[j] += 1
-    for opening in openings:
-        j = opening % m
-        state = states[j] | 1 << opening // m
+    for opening in rank:
+        if opening >= _HOPELESS:
+            break
+        j = (opening & _NUMBER) >> 1
+        state = states[j] | 1 << (opening & 1)
         if not dual.allowed[j] >> state & 1:
             state = BOTH
         added, paid = state ^ states[j], 0
-        needed = PAID_SHARE * (dual.state_cost[j, state] - dual.state_cost[j, states[j]])
-        if dual.state_cost[j, added] - price(dual, j, added) <= needed:
+        needed = PAID_SHARE * (dual.state_cost[state, j] - dual.state_cost[states[j], j])
+        if dual.state_cost[added, j] - price(dual, j, added) <= needed:
             continue  # not even the whole of the multipliers would pay for it
         for d in range(directions):
-            cost, left = dual.cost[d, j], budget[d]
-            for i in range(n if added >> d & 1 else 0):
-                paid += max(0, left[i] - cost[i])
+            paid += estimate_surplus(screen, d, j, budget[d]) if added >> d & 1 else 0
         if paid > needed:
             states[j] = state
             for d in range(directions):
-                cost, left = dual.cost[d, j], budget[d]
-                for i in range(n if added >> d & 1 else 0):
+                cost, left = screen.rough[d * m + j], budget[d]
+                for i in range(len(left) if added >> d & 1 else 0):
                     left[i] = min(left[i], cost[i])
 
 
 @kernel
-def load_sites(near: Neighbourhood, dual: Dual, sites: Ints) -> None:
-    """Make `near` a neighbourhood of `sites`, of which it must have room for exactly as many."""
+def _round(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
+    rank, budget, states, ranked, is_listed = rounding
+    _open_in_turn(dual, rank, budget, states)
+    count = n_open = 0
+    for j in range(len(ranked)):
+        ranked[count], is_listed[j] = j, states[j] | incumbent[j]
+        count += is_listed[j] > 0
+        n_open += states[j] > 0
+    for opening in rank:
+        j = (opening & _NUMBER) >> 1
+        if not is_listed[j]:
+            ranked[count], is_listed[j] = j, 1
+            count += 1
+    return n_open
+
+
+@kernel
+def load_rounded(near: Neighbourhood, sites: Ints, dual: Dual, rounding: Rounding) -> None:
+    """Put the rounded plan into `near`, among the most promising sites, and list those in `sites`.
+
+    A site that `near` holds already keeps its place, since copying its costs is most of the work.
+    """
+    wanted, is_missing = rounding.ranked[: len(sites)], rounding.mark
+    fill(is_missing, np.int64(0))
+    for j in wanted:
+        is_missing[j] = 1
     for k, j in enumerate(sites):
-        for state in range(4):
-            near.state_cost[k, state] = dual.state_cost[j, state]
-    for d in range(len(dual.cost)):
-        for start in range(0, dual.cost.shape[2], 16):  # in blocks that stay in cache
-            rows = near.cost[d, start : start + 16]
-            for k, j in enumerate(sites):
-                for i in range(len(rows)):
-                    rows[i, k] = dual.cost[d, j, start + i]
+        if j == NOBODY or not is_missing[j]:
+            sites[k] = NOBODY
+        else:
+            is_missing[j] = 0
+    k = 0
+    for j in wanted:
+        if is_missing[j]:
+            while sites[k] != NOBODY:
+                k += 1
+            sites[k] = j
+            _load_site(near, k, dual, j)
+    states = rounding.mark[: len(sites)]
+    for k, j in enumerate(sites):
+        states[k] = rounding.states[j]
+    reset(near, states)
+
+
+@inline_kernel
+def _load_site(near: Neighbourhood, k: int, dual: Dual, j: int) -> None:
+    for state in range(4):
+        near.state_cost[k, state] = dual.state_cost[state, j]
+    for d in range(len(near.cost)):
+        make_exact(dual.screen, d, j)
+        cost, table = dual.screen.exact[d, j], near.cost[d]
+        for i in range(len(table)):
+            table[i, np.uint64(k)] = cost[i]

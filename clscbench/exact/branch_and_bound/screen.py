@@ -1,55 +1,109 @@
-"""A 16-bit copy of the costs, which rules most sites out at a fraction of the price.
+"""The costs by site: all of them in 16 bits, and exactly only for the sites that come to matter.
 
-Costs are rounded down and multipliers up, so an estimate is never below the true surplus, and a
-bound built on estimates is still valid.
+The 16-bit screen rules most sites out at a fraction of the price. Its costs are rounded down and
+its multipliers up, so an estimate is never below the true surplus, and a bound built on estimates
+is still valid. Customers without costs fill each row up to whole vectors.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.kernels.jit import inline_kernel, kernel
-from clscbench.models.arrays import Ints
+from clscbench.kernels.integer_costs import IntegerCosts
+from clscbench.kernels.jit import Integer, fill, inline_kernel, inner_kernel, kernel
+from clscbench.kernels.lanes import LANES, aligned_rows, sum_of_excess
+from clscbench.models.arrays import Floats, Ints
 
 
 class Screen(NamedTuple):
-    """Costs and multipliers above each customer's cheapest cost, less their `shift` low bits."""
+    """Its rough figures lie above each customer's cheapest cost, and lack `shift` low bits."""
 
-    cost: np.ndarray  # [d, j, i]
-    multiplier: np.ndarray  # [i], of one direction at a time
+    matrices: tuple[Floats, Floats]  # [d][i, j]
+    scale: float
+    low: Ints  # [d, i]: the cheapest cost
+    ceiling: Ints  # [d, i]
     shift: Ints  # [d]
+    rough: np.ndarray  # [d·m + j, i]
+    rough_multiplier: np.ndarray  # [d, i]
+    exact: Ints  # [d, j, i]
+    has_exact: np.ndarray  # [d, j]
 
 
-def new_screen(cost: Ints, low: Ints, ceiling: Ints) -> Screen:
-    n = cost.shape[2]
+def new_screen(costs: IntegerCosts) -> tuple[Screen, int]:
+    """Also every bit that is set in some cost."""
+    directions, n, m = costs.shape
+    width = -(-n // LANES) * LANES
+    rough = aligned_rows(directions * (m + 1), width, np.uint16)
+    exact = aligned_rows(directions * (m + 2), width, np.int64).reshape(-1, directions, width)
+    low, ceiling = exact[m], exact[m + 1]
+    exact[m:] = 0
+    low[:, :n], ceiling[:, :n] = costs.cheapest, costs.ceiling
+    screen = Screen(
+        (costs.matrices[0], costs.matrices[-1]),
+        costs.scale,
+        low,
+        ceiling,
+        shift=np.zeros(directions, np.int64),
+        rough=rough[:-directions],
+        rough_multiplier=rough[-directions:],
+        exact=exact[:m].reshape(directions, m, width),  # only the part in use takes memory
+        has_exact=np.zeros((directions, m), bool),
+    )
     bits = min(15, 31 - n.bit_length())  # a multiplier rounded up fits 16 bits, and a sum 32
-    shift = [max(0, span.bit_length() - bits) for span in (ceiling - low).max(axis=1).tolist()]
-    screen = Screen(np.empty(cost.shape, np.uint16), np.empty(n, np.uint16), np.array(shift))
-    _round_costs(screen, cost, low)
-    return screen
+    return screen, _round_costs(screen, bits, np.zeros((LANES, m), np.uint16))
 
 
 @kernel
-def _round_costs(screen: Screen, cost: Ints, low: Ints) -> None:
-    for d in range(len(cost)):
-        cheapest, shift = low[d], screen.shift[d]
-        for j in range(cost.shape[1]):
-            exact, rounded = cost[d, j], screen.cost[d, j]
-            for i in range(len(exact)):
-                rounded[i] = (exact[i] - cheapest[i]) >> shift
+def _round_costs(screen: Screen, bits: int, block: np.ndarray) -> int:
+    """A `block` of customers stays in cache while its columns are read."""
+    directions, m, width = screen.exact.shape
+    used_bits = 0
+    for d in range(directions):
+        matrix, low, ceiling, shift = screen.matrices[d], screen.low[d], screen.ceiling[d], 0
+        for i in range(width):
+            used_bits |= ceiling[i]
+            while ceiling[i] - low[i] >> shift + bits:
+                shift += 1
+        screen.shift[d] = shift
+        for start in range(0, width, LANES):
+            for i in range(start, min(len(matrix), start + LANES)):
+                row, rough, limit, cheapest = matrix[i], block[i - start], float(ceiling[i]), low[i]
+                for j in range(m):
+                    cost = int(min(row[j] * screen.scale, limit))
+                    rough[j] = cost - cheapest >> shift
+                    used_bits |= cost
+            for j in range(m):  # what is left in the block is harmless past the last customer
+                column = screen.rough[d * m + j, start:]
+                for k in range(LANES):
+                    column[k] = block[k, j]
+    return used_bits
 
 
 @inline_kernel
-def load_multipliers(screen: Screen, d: int, multiplier: Ints, low: Ints) -> None:
-    shift = screen.shift[d]
+def make_exact(screen: Screen, d: int, j: int) -> None:
+    """Call this before reading `exact[d, j]`."""
+    if not screen.has_exact[d, j]:
+        _scale_column(screen, np.int64(d), np.int64(j))
+
+
+@inner_kernel
+def _scale_column(screen: Screen, d: Integer, j: Integer) -> None:
+    matrix, ceiling, cost = screen.matrices[d], screen.ceiling[d], screen.exact[d, j]
+    for i in range(len(matrix)):
+        cost[i] = int(min(matrix[i, j] * screen.scale, float(ceiling[i])))
+    fill(cost[len(matrix) :], np.int64(0))
+    screen.has_exact[d, j] = True
+
+
+@inline_kernel
+def load_multipliers(screen: Screen, d: int, multiplier: Ints, rough: np.ndarray) -> None:
+    low, shift = screen.low[d], screen.shift[d]
     for i in range(len(multiplier)):
-        screen.multiplier[i] = -((low[i] - multiplier[i]) >> shift)
+        rough[i] = -((low[i] - multiplier[i]) >> shift)
 
 
 @inline_kernel
-def estimate_surplus(screen: Screen, d: int, j: int) -> int:
-    cost, multiplier = screen.cost[d, j], screen.multiplier
-    total = np.uint32(0)  # the casts keep the vector lanes narrow
-    for i in range(len(cost)):
-        total = np.uint32(total + np.uint16(max(multiplier[i], cost[i]) - cost[i]))
-    return int(np.int64(total) << screen.shift[d])
+def estimate_surplus(screen: Screen, d: int, j: int, rough: np.ndarray) -> int:
+    """From multipliers as `load_multipliers` leaves them."""
+    row = d * screen.exact.shape[1] + j
+    return int(sum_of_excess(rough, screen.rough, row) << screen.shift[d])

@@ -5,77 +5,91 @@ import math
 import numpy as np
 
 from clscbench.exact.branch_and_bound.ascent import ascend
-from clscbench.exact.branch_and_bound.dual import enter_node, new_dual
+from clscbench.exact.branch_and_bound.dual import new_dual
 from clscbench.exact.branch_and_bound.dual_start import start_multipliers
-from clscbench.exact.branch_and_bound.rounding import load_sites, rounded_plan
+from clscbench.exact.branch_and_bound.rounding import load_rounded, new_rounding, round_relaxation
 from clscbench.exact.branch_and_bound.tree import branch, explore, new_tree, offer, with_more_room
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
 from clscbench.kernels.jit import SLICE_WORK
 from clscbench.kernels.local_search import descend
-from clscbench.kernels.neighbourhood import Neighbourhood, new_neighbourhood, reset
+from clscbench.kernels.neighbourhood import (
+    NOBODY,
+    Neighbourhood,
+    empty_neighbourhood,
+    new_neighbourhood,
+)
+from clscbench.kernels.states import plan_of
 from clscbench.kernels.tabu_search import Tabu, new_tabu, walk
 from clscbench.models.arrays import Ints
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 
-BLIND_ITERATIONS = 2  # before there is a plan whose cost the ascent can aim at
-ROUND_ITERATIONS, ROUND_GROWTH = 20, 1.2
-ROOT_PATIENCE = 20
+BLIND_ITERATIONS, BLIND_AIM = 2, 1.1  # before there is a plan whose cost the ascent can aim at
+ROUND_ITERATIONS, ROUND_GROWTH = 20, 1.1
+ROOT_PATIENCE = 12
 # A round of ascent is judged by the share of the gap that it leaves open.
 FAST_ROUND = 0.12  # the plan is probably optimal, so no better one is sought
-MIDDLING_ROUND, FEW_SITES = 0.5, 40  # with so few sites free, branching is quicker
+MIDDLING_ROUND, FEW_SITES = 0.3, 70  # with so few sites free, branching is quicker
 SLOW_ROUND = 0.93  # three of these in a row end the root
-SITES_PER_OPEN_SITE = 2.5  # how many candidates the local search at the root considers
+SITES_PER_OPEN_SITE = 1.5  # how many candidates the local search at the root considers
 TABU_SITES = 1000
 
 
 def branch_and_bound(problem: Problem, run: Run) -> Plan:
     """Prove a plan optimal. When stopped early, leave the best plan and a valid bound."""
-    search = _Search(problem, run)
-    try:
-        search.solve_root()
-        search.solve_tree()
-    except KeyboardInterrupt:
-        search.report()
-        raise
-    search.report_bound()
-    return search.best_plan()
+    return Search(problem, run).finish()
 
 
 def compile_every_kernel(problem: Problem) -> None:
     """Take the steps that only a hard problem reaches, so that none is compiled on the clock."""
-    search = _Search(problem, Run(problem))
+    search = Search(problem, Run(problem))
     search.solve_root()
-    search.round_and_improve()
     search.round_and_improve()
     branch(search.dual, search.tree, search.bound)
     explore(search.dual, search.tree, 0)
     search.walk(moves=1)
+    search.costs.plan(search.tree.best_state)
 
 
-class _Search:
+class Search:
     """Work is counted in cost entries, not seconds, so the clock never changes the path."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.run = run
         self.costs = IntegerCosts(problem)
         self.dual = new_dual(self.costs)
-        self.tree = new_tree(self.dual)
+        self.tree, self.rounding = new_tree(self.dual), new_rounding(self.dual)
         self.node, self.totals = self.dual.record[0], self.tree.record[0]
         self.bound = 0
-        self.ranked = np.arange(problem.n_sites)
-        self.near: Neighbourhood | None = None
+        self.near: tuple[Neighbourhood, Ints] | None = None
         self.tabu: tuple[Tabu, Ints] | None = None
         self.reported_cost = NEVER
         self.next_report = SLICE_WORK
 
+    def finish(self) -> Plan:
+        try:
+            self.solve()
+        except KeyboardInterrupt:
+            self.report()
+            raise
+        self.report_bound()
+        return self.best_plan()
+
+    def solve(self) -> None:
+        self.solve_root()
+        self.start_tree()
+        self.solve_tree()
+
+    def start(self) -> int:
+        """Returns the sum of the first multipliers."""
+        total = start_multipliers(self.dual)
+        offer(self.dual, self.tree, self.dual.chosen)
+        return total
+
     def solve_root(self) -> None:
         """Alternate local search with rounds of ascent, for as long as the gap keeps shrinking."""
-        start_multipliers(self.dual)
-        enter_node(self.dual)
-        offer(self.dual, self.tree, self.dual.chosen)
-        self._ascend(int(1.1 * self.dual.multiplier.sum()), BLIND_ITERATIONS)
+        self._ascend(int(BLIND_AIM * self.start()), BLIND_ITERATIONS)
         iterations, slow_rounds, left_open = float(ROUND_ITERATIONS), 0, 1.0
         while self._root_is_open() and slow_rounds < 3:
             if left_open > FAST_ROUND:
@@ -90,25 +104,34 @@ class _Search:
             slow_rounds = slow_rounds + 1 if left_open > SLOW_ROUND else 0
             iterations *= ROUND_GROWTH
 
-    def solve_tree(self) -> None:
-        """Branch, and give a falling share of the work to a tabu search for better plans."""
+    def start_tree(self) -> None:
         self.totals["root_bound"] = self.bound
         if self.node["bound"] < self.totals["cutoff"]:
             branch(self.dual, self.tree, self.bound)
+
+    def solve_tree(self) -> None:
+        """Branch, and give a falling share of the work to a tabu search for better plans."""
         slices = 0
-        while self.totals["size"] and self._may_go_on():
-            self._explore_one_slice()
-            if not self.totals["size"]:
-                break
+        while self.totals["size"]:
             self.bound = int(self.tree.bound[: self.totals["size"]].min())
-            slices += 1
-            if math.isqrt(slices) ** 2 == slices:
+            if not self._may_go_on():
+                return
+            if slices and math.isqrt(slices) ** 2 == slices:
                 self.walk()
-        if not self.totals["size"]:
-            self.bound = NEVER
+            self.explore_one_slice()
+            slices += 1
+        self.bound = NEVER
+
+    def explore_one_slice(self) -> None:
+        until = int(self.node["work"]) + SLICE_WORK
+        while self.totals["size"] and self.node["work"] < until:
+            if self.totals["size"] == len(self.tree.bound):
+                self.tree = with_more_room(self.tree)
+            explore(self.dual, self.tree, until)
 
     def best_plan(self) -> Plan:
-        return self.costs.plan(self.tree.best_state)
+        states = self.tree.best_state
+        return self.costs.plan(states) if self.totals["is_stranding"] else plan_of(states)
 
     def report(self) -> None:
         if self.totals["best"] < self.reported_cost:
@@ -118,11 +141,32 @@ class _Search:
 
     def report_bound(self) -> None:
         # Whatever was discarded costs at least the cutoff, and every cost is a whole grain.
-        grain = int(self.totals["grain"])
+        grain = int(self.node["grain"])
         bound = -(-min(self.bound, int(self.totals["cutoff"])) // grain) * grain
         self.run.iterations = int(self.node["iterations"])
         self.run.nodes = 1 + int(self.totals["nodes"])
         self.run.report(lower_bound=bound / self.costs.scale)
+
+    def round_and_improve(self) -> None:
+        n_open = round_relaxation(self.dual, self.rounding, self.tree.best_state)
+        wanted = min(self.costs.shape[2], 8 * math.ceil(1 + SITES_PER_OPEN_SITE * n_open / 8))
+        if self.near is None or len(self.near[1]) < wanted:
+            self.near = empty_neighbourhood(self.costs, wanted), np.full(wanted, NOBODY)
+        near, sites = self.near
+        load_rounded(near, sites, self.dual, self.rounding)
+        while not descend(near, 1 + SLICE_WORK // near.cost.size) and self.run.time_left:
+            pass
+        if near.total[0] < self.totals["best"]:
+            self._offer(sites, near.state)
+
+    def walk(self, moves: int | None = None) -> None:
+        if self.tabu is None:
+            sites = np.union1d(self.rounding.ranked[:TABU_SITES], self.tree.best_state.nonzero())
+            near = new_neighbourhood(self.costs, sites)
+            self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites
+        tabu, sites = self.tabu
+        walk(tabu, moves or 10 + SLICE_WORK // tabu.near.cost.size)
+        self._offer(sites, tabu.best_state)
 
     def _root_is_open(self) -> bool:
         return bool(self.node["bound"] < self.totals["cutoff"] and self.node["n_free"])
@@ -134,45 +178,15 @@ class _Search:
         return self.run.time_left > 0
 
     def _ascend(self, target: int, iterations: int) -> None:
-        per_slice, cutoff = 1 + SLICE_WORK // self.dual.cost.size, int(self.totals["cutoff"])
+        per_slice = 1 + SLICE_WORK // self.dual.screen.rough.size
+        cutoff = int(self.totals["cutoff"])
         for done in range(0, iterations, per_slice):
             ascend(self.dual, target, cutoff, min(per_slice, iterations - done), ROOT_PATIENCE)
             self.bound = max(self.bound, int(self.node["bound"]))
-            if not (self._root_is_open() and self._may_go_on()):
+            if done + per_slice < iterations and not (self._root_is_open() and self._may_go_on()):
                 return
 
-    def _explore_one_slice(self) -> None:
-        until = int(self.node["work"]) + SLICE_WORK
-        while self.totals["size"] and self.node["work"] < until:
-            if self.totals["size"] == len(self.tree.bound):
-                self.tree = with_more_room(self.tree)
-            explore(self.dual, self.tree, until)
-
-    def round_and_improve(self) -> None:
-        states, ranked = rounded_plan(self.dual, self.tree.best_state)
-        self.ranked = ranked
-        wanted = min(len(ranked), 8 + int(SITES_PER_OPEN_SITE * np.count_nonzero(states)))
-        if self.near is None or len(self.near.state) < wanted:
-            self.near = new_neighbourhood(self.costs, ranked[: 16 * math.ceil(wanted / 16)])
-        else:
-            load_sites(self.near, self.dual, ranked[: len(self.near.state)])
-        near, sites = self.near, ranked[: len(self.near.state)]
-        reset(near, states[sites])
-        while not descend(near, 1 + SLICE_WORK // near.cost.size) and self.run.time_left:
-            pass
-        if near.total[0] < self.totals["best"]:
-            self._offer(sites, near.state)
-
-    def walk(self, moves: int | None = None) -> None:
-        if self.tabu is None:
-            sites = np.union1d(self.ranked[:TABU_SITES], self.tree.best_state.nonzero())
-            near = new_neighbourhood(self.costs, sites)
-            self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites
-        tabu, sites = self.tabu
-        walk(tabu, moves or 10 + SLICE_WORK // tabu.near.cost.size)
-        self._offer(sites, tabu.best_state)
-
     def _offer(self, sites: Ints, states: Ints) -> None:
-        plan = np.zeros_like(self.tree.best_state)
+        plan = np.zeros(len(self.tree.best_state), np.int64)
         plan[sites] = states
         offer(self.dual, self.tree, plan)

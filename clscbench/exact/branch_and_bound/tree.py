@@ -5,18 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.exact.branch_and_bound.ascent import ascend
-from clscbench.exact.branch_and_bound.dual import OPEN_IN, Dual, enter_node, is_undecided
+from clscbench.exact.branch_and_bound.dual import Dual, enter_node
+from clscbench.exact.branch_and_bound.screen import make_exact
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, kernel, new_record
-from clscbench.models.arrays import Ints
-from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.kernels.jit import copy_into, inline_kernel, kernel, new_record
+from clscbench.kernels.states import CLOSED, OPEN_IN, is_undecided
+from clscbench.models.arrays import Floats, Ints
+from clscbench.models.tolerances import GAP
 
-# Under half, because CL's saving can halve the cost over which two stages' gaps are shared.
-GAP = 0.45 * PROOF_TOLERANCE
-NODE_ITERATIONS = np.int64(12)
+NODE_ITERATIONS, WIDE_NODE_ITERATIONS, MANY_SITES = np.int64(6), np.int64(2), 150
+HOPE = 1.4  # times what the last round gained
 NODE_PATIENCE = np.int64(5)
 OVERSHOOT = 0.04  # aiming past the best plan, by this share of the gap, closes nodes sooner
 BRANCHING_USAGE = 0.6
+STACKS = ("allowed", "multiplier", "usage", "bound")
 
 
 class Tree(NamedTuple):
@@ -27,67 +29,55 @@ class Tree(NamedTuple):
 
     allowed: np.ndarray  # [node, j]
     multiplier: Ints  # [node, d, i]
+    usage: Floats  # [node, d, j]
     bound: Ints  # [node]
     best_state: Ints  # [j]
     record: np.ndarray
 
 
 def new_tree(dual: Dual) -> Tree:
-    directions, m, n = dual.cost.shape
-    record = new_record("size nodes best cutoff grain root_bound")
-    record["best"] = record["cutoff"] = NEVER
-    record["grain"] = _grain(dual)
+    (directions, m, n), room = dual.screen.exact.shape, 8
+    record = new_record("size nodes best cutoff root_bound is_stranding")
+    record[0]["best"] = record[0]["cutoff"] = NEVER
     return Tree(
-        np.empty((4, m), np.uint8),
-        np.empty((4, directions, n), np.int64),
-        np.empty(4, np.int64),
+        np.empty((room, m), np.uint8),
+        np.empty((room, directions, n), np.int64),
+        np.empty((room, directions, m)),
+        np.empty(room, np.int64),
         np.zeros(m, np.int64),
         record,
     )
 
 
 def with_more_room(tree: Tree) -> Tree:
-    allowed, multiplier, bound = (np.concatenate([stack] * 2) for stack in tree[:3])
-    return tree._replace(allowed=allowed, multiplier=multiplier, bound=bound)
-
-
-@kernel
-def _grain(dual: Dual) -> int:
-    """A power of two that divides the cost of every plan; large if the costs are whole numbers."""
-    bits = 0
-    for j in range(dual.cost.shape[1]):
-        for state in range(4):
-            bits |= dual.state_cost[j, state]
-        for d in range(len(dual.cost)):
-            for i in range(dual.cost.shape[2]):
-                bits |= dual.cost[d, j, i] | dual.ceiling[d, i]
-        if bits & 1:
-            break
-    return bits & -bits
+    stacks = {name: getattr(tree, name) for name in STACKS}
+    return tree._replace(**{name: np.concatenate([stack] * 2) for name, stack in stacks.items()})
 
 
 @kernel
 def offer(dual: Dual, tree: Tree, states: Ints) -> None:
     """Keep the plan `states` if it is the best so far."""
-    directions, m, n = dual.cost.shape
-    total = 0
+    directions, m, n = dual.screen.exact.shape
+    total, is_stranding = 0, False
     for j in range(m):
-        total = min(NEVER, total + dual.state_cost[j, states[j]])
+        total = min(NEVER, total + dual.state_cost[states[j], j])
     for d in range(directions):
-        cheapest = dual.served[d]  # scratch space between iterations
+        cheapest, ceiling = dual.scratch[d], dual.screen.ceiling[d]
         for i in range(n):
-            cheapest[i] = dual.ceiling[d, i]
+            cheapest[i] = ceiling[i]
         for j in range(m):
             if states[j] >> d & 1:
-                cost = dual.cost[d, j]
+                make_exact(dual.screen, d, j)
+                cost = dual.screen.exact[d, j]
                 for i in range(n):
                     cheapest[i] = min(cheapest[i], cost[i])
         for i in range(n):
             total += cheapest[i]
+            is_stranding |= 0 < ceiling[i] == cheapest[i]
     record = tree.record[0]
     if total < record["best"]:
-        record["best"] = total
-        record["cutoff"] = total - max(record["grain"] - 1, int(GAP * total))
+        record["best"], record["is_stranding"] = total, is_stranding
+        record["cutoff"] = total - max(dual.record[0]["grain"] - 1, int(GAP * total))
         for j in range(m):
             tree.best_state[j] = states[j]
 
@@ -104,10 +94,11 @@ def explore(dual: Dual, tree: Tree, until_work: int) -> None:
         enter_node(dual)
         target = record["best"] + int(OVERSHOOT * (record["best"] - record["root_bound"]))
         before = inherited
+        iterations = NODE_ITERATIONS if node["n_free"] < MANY_SITES else WIDE_NODE_ITERATIONS
         while True:
-            ascend(dual, target, record["cutoff"], NODE_ITERATIONS, NODE_PATIENCE)
+            ascend(dual, target, record["cutoff"], iterations, NODE_PATIENCE)
             # Another round is cheaper than branching only if it might close the node.
-            if not 0 < record["cutoff"] - node["bound"] < node["bound"] - before:
+            if not 0 < record["cutoff"] - node["bound"] < HOPE * (node["bound"] - before):
                 break
             before = node["bound"]
         if node["bound"] < record["cutoff"]:
@@ -120,7 +111,7 @@ def branch(dual: Dual, tree: Tree, bound: int) -> None:
     offer(dual, tree, dual.chosen)
     site, direction, best_score = -1, 0, -1.0
     for j in dual.free[: dual.record[0]["n_free"]]:
-        for d in range(len(dual.cost)):
+        for d in range(len(dual.multiplier)):
             usage = dual.usage[d, j]
             doubt = min(usage / BRANCHING_USAGE, (1 - usage) / (1 - BRANCHING_USAGE))
             score = doubt * (1 + dual.surplus[d, j])
@@ -137,21 +128,21 @@ def _push(dual: Dual, tree: Tree, bound: int, site: int, states: int) -> None:
     top = tree.record[0]["size"]
     tree.record[0]["size"] += 1
     tree.bound[top] = bound
-    for j in range(len(dual.allowed)):
-        tree.allowed[top, j] = dual.allowed[j]
+    copy_into(tree.allowed[top], dual.allowed)
     tree.allowed[top, site] &= states
-    for d in range(len(dual.cost)):
-        for i in range(dual.cost.shape[2]):
-            tree.multiplier[top, d, i] = dual.best_multiplier[d, i]
+    # Closing a site hardly changes the relaxation, so that half had better take the next step.
+    start = dual.multiplier if states & 1 << CLOSED else dual.best_multiplier
+    for d in range(len(dual.multiplier)):
+        copy_into(tree.multiplier[top, d], start[d])
+        copy_into(tree.usage[top, d], dual.usage[d])
 
 
 @inline_kernel
 def _pop(dual: Dual, tree: Tree) -> int:
     tree.record[0]["size"] -= 1
     top = tree.record[0]["size"]
-    for j in range(len(dual.allowed)):
-        dual.allowed[j] = tree.allowed[top, j]
-    for d in range(len(dual.cost)):
-        for i in range(dual.cost.shape[2]):
-            dual.multiplier[d, i] = tree.multiplier[top, d, i]
+    copy_into(dual.allowed, tree.allowed[top])
+    for d in range(len(dual.multiplier)):
+        copy_into(dual.multiplier[d], tree.multiplier[top, d])
+        copy_into(dual.usage[d], tree.usage[top, d])
     return int(tree.bound[top])

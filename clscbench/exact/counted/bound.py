@@ -4,13 +4,13 @@ Each state of a site has a price: its fixed cost less the site's surplus in its 
 multipliers and the cheapest selection of states add up to a lower bound, whatever they are.
 """
 
-from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.ascent import SURPLUS, Ascent, move_multipliers, set_pulls, set_strides
 from clscbench.exact.counted.node import Node
 from clscbench.exact.counted.openness import Pulls, move_plan
 from clscbench.exact.counted.selection import Selection, distance, select
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.jit import SLICE_WORK, inline_kernel, kernel
+from clscbench.kernels.states import OPEN_IN
 
 ROUND_ITERATIONS = 16
 BOUND_EVERY = 4  # iterations

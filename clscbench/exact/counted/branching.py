@@ -6,11 +6,11 @@ the plan makes one pay beyond their multiplier, and what that multiplier pays to
 sites. So the search splits on a half-open site whose customers are to blame for the gap.
 """
 
-from clscbench.exact.branch_and_bound.dual import is_undecided
 from clscbench.exact.counted.node import Node, direction_of
 from clscbench.kernels.counted.costs import Links, link
 from clscbench.kernels.jit import inline_kernel, kernel
 from clscbench.kernels.neighbourhood import NOBODY
+from clscbench.kernels.states import is_undecided
 from clscbench.models.arrays import Floats, Ints
 
 SURPLUS_WEIGHT = 0.03  # a site's sheer size counts too

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.node import Node
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.neighbourhood import NOBODY
+from clscbench.kernels.states import OPEN_IN
 from clscbench.models.arrays import Floats, Ints
 
 START_SHARE = 0.6  # of the way from a customer's nearest open site to their second

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.kernels.counted.costs import Links, SortedCosts, link
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.jit import Integer, inline_kernel, kernel, new_record
+from clscbench.kernels.states import OPEN_IN
 from clscbench.models.arrays import Floats, Ints
 
 SPARE_LINKS, SPARE_SHARE = 3, 4  # beyond a multiplier: so many links, and one in so many more

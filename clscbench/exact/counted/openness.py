@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.dual import is_undecided
 from clscbench.exact.counted.node import Node, first_state
 from clscbench.kernels.jit import inline_kernel, inner_kernel
-from clscbench.kernels.states import BOTH, FORWARD, REVERSE
+from clscbench.kernels.states import BOTH, FORWARD, REVERSE, is_undecided
 from clscbench.models.arrays import Floats, Ints
 
 NEWTON_STEPS = 12

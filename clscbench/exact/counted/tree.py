@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from clscbench.exact.branch_and_bound.tree import GAP
 from clscbench.exact.counted.in_hand import Branch, NodeInHand
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.models.arrays import Ints
+from clscbench.models.tolerances import GAP
 
 SEARCH_SHARE = 0.2  # of the relaxation's work, for local search
 KICKS_PER_DESCENT = 3  # by their work

@@ -10,7 +10,6 @@ from math import inf
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.tree import GAP
 from clscbench.exact.counted import search as counted
 from clscbench.exact.counted.relaxation import Relaxation, Solution
 from clscbench.exact.large.candidates import next_candidates
@@ -26,10 +25,11 @@ from clscbench.kernels.states import plan_of
 from clscbench.models.arrays import Ints
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
+from clscbench.models.tolerances import GAP
 
 # A customer's list reaches this far past their multiplier, and past their second-nearest site.
 PAST_MULTIPLIER, PAST_SECOND_SITE = 1.15, 1.1
-FIRST_ASCENTS, MOST_ASCENTS = 3, 12  # in a round, each of a few iterations
+FIRST_ASCENTS, MOST_ASCENTS = 5, 12  # in a round, each of a few iterations
 SLOW_ROUND, STALLED_ROUND = 0.7, 0.95  # the share of the gap that it leaves
 STALLED_ROUNDS = 4
 KICK_SHARE = 0.15  # of the relaxation's work, after a slow round

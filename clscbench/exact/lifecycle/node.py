@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.dual import OPEN_IN
 from clscbench.exact.counted.ascent import SURPLUS, Ascent
 from clscbench.exact.counted.node import SPARE_LINKS, SPARE_SHARE, Node, finish_row, first_state
 from clscbench.kernels.jit import inline_kernel, kernel, new_record
 from clscbench.kernels.lifecycle.costs import Costs, Rows, Sites, link_cost
 from clscbench.kernels.lifecycle.paths import switching
+from clscbench.kernels.states import OPEN_IN
 from clscbench.models.arrays import Floats, Ints
 
 FIRST_LINKS = 32  # for each row; the room doubles when it runs out

@@ -8,12 +8,11 @@ step's tensions, come near enough to the exact step.
 
 import numpy as np
 
-from clscbench.exact.branch_and_bound.dual import is_undecided
 from clscbench.exact.counted.node import Node, first_state
 from clscbench.exact.counted.openness import Pulls
 from clscbench.exact.lifecycle.node import Lives
 from clscbench.kernels.jit import inline_kernel, inner_kernel
-from clscbench.kernels.states import BOTH, FORWARD, REVERSE
+from clscbench.kernels.states import BOTH, FORWARD, REVERSE, is_undecided
 
 SWEEPS = 2
 JOINT = 2  # the tension between the directions comes after those of the two switches

@@ -1,12 +1,12 @@
 """Plans from the relaxation, and where to split it."""
 
-from clscbench.exact.branch_and_bound.dual import is_undecided
 from clscbench.exact.counted.ascent import SURPLUS, Ascent
 from clscbench.exact.counted.node import Node
 from clscbench.kernels.jit import kernel
 from clscbench.kernels.lifecycle.costs import Rows, Sites, link_cost
 from clscbench.kernels.lifecycle.paths import path_cost
 from clscbench.kernels.neighbourhood import NOBODY
+from clscbench.kernels.states import is_undecided
 from clscbench.models.arrays import Ints
 
 LEAST_DOUBT = 1e-3

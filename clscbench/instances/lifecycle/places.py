@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError
-from clscbench.instances.loading import is_built_in, load
+from clscbench.instances.built_in import is_built_in
+from clscbench.instances.loading import load
 from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
 from clscbench.models.arrays import Floats, non_negative
 from clscbench.models.instance import Instance

@@ -14,7 +14,8 @@ from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
 from clscbench.instances.sheets import Merit, Sheet, best_sheet, plays, sheets_of
 from clscbench.readers.numbers import readings
-from clscbench.readers.reading import Dialect, Source, read_table
+from clscbench.readers.reading import Dialect, read_table
+from clscbench.readers.sources import Source
 from clscbench.readers.table import InputTable
 
 Recogniser = Callable[[str], bool]

@@ -15,7 +15,7 @@ from clscbench.kernels.counted.swaps import (
     price_drop,
 )
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, kernel, new_record
+from clscbench.kernels.jit import copy_into, inline_kernel, kernel, new_record
 from clscbench.kernels.local_search import Move
 from clscbench.kernels.neighbourhood import NOBODY
 from clscbench.kernels.tabu_search import next_random
@@ -51,12 +51,12 @@ def wander(net: Network, walk: Walk, tolerance: int, last_kick: int, until_work:
         total = total_cost(net)
         if total < record["best"]:
             record["best"], record["best_kick"] = total, record["kicks"]
-            _copy(net.state, walk.best_state)
+            copy_into(walk.best_state, net.state)
         if not is_settled:
             return
         if total - record["kept"] <= tolerance * (next_random(record) / _RANDOM_RANGE):
             record["kept"] = total
-            _copy(net.state, walk.kept_state)
+            copy_into(walk.kept_state, net.state)
         else:
             become(net, walk.kept_state)
             while net.record[0]["n_waiting"]:
@@ -65,12 +65,6 @@ def wander(net: Network, walk: Walk, tolerance: int, last_kick: int, until_work:
             return
         record["kicks"] += 1
         _kick(net, record)
-
-
-@inline_kernel
-def _copy(source: Ints, target: Ints) -> None:
-    for j in range(len(source)):
-        target[j] = source[j]
 
 
 @inline_kernel

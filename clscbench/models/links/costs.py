@@ -91,15 +91,15 @@ class MatrixCosts(LinkCosts):
         return self.matrix[customers, sites]
 
     def nearest(self, k: int, among: Ints) -> tuple[Ints, Floats]:
-        cost = self.matrix[:, among]
-        rank = cost.argmin(axis=1)[:, None] if k == 1 else cost.argsort(kind="stable")[:, :k]
+        cost = self.matrix.take(among, axis=1)
+        rank = cost.argmin(axis=1, keepdims=True) if k == 1 else cost.argsort(kind="stable")[:, :k]
         return without_forbidden(among[rank], cost[np.arange(len(cost))[:, None], rank])
 
     def rows(self, start: int, stop: int) -> Floats:
         return self.matrix[start:stop].copy()
 
     def of_sites(self, sites: Ints) -> "MatrixCosts":
-        return MatrixCosts(read_only(self.matrix[:, sites]))
+        return MatrixCosts(read_only(self.matrix.take(sites, axis=1)))
 
 
 class FlowCosts(LinkCosts):

@@ -11,7 +11,9 @@ from clscbench.models.links.costs import LinkCosts, MatrixCosts
 
 def put_off_matrix(owner: Any, field: str) -> None:
     own = vars(owner)
-    if isinstance(own[field], LinkCosts) and own[field].fits_a_matrix:
+    if type(own[field]) is MatrixCosts:
+        own[field] = own[field].matrix
+    elif isinstance(own[field], LinkCosts) and own[field].fits_a_matrix:
         own[f"_{field}"] = own.pop(field)
 
 

@@ -1,0 +1,77 @@
+"""A proof that can be stopped and taken up again."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from clscbench.errors import InputError
+from clscbench.exact.branch_and_bound.checkpoints import Checkpoint, CheckpointFile
+from clscbench.exact.branch_and_bound.search import Search
+from clscbench.exact.branch_and_bound.tree import offer, with_more_room
+from clscbench.models.plan import Plan
+from clscbench.models.problem import Problem
+from clscbench.models.run import Run
+
+SAVE_SECONDS = 60
+
+
+def resumable_search(problem: Problem, run: Run, path: Path) -> Plan:
+    return _Resumable(problem, run, CheckpointFile(path, problem)).finish()
+
+
+class _Resumable(Search):
+    def __init__(self, problem: Problem, run: Run, file: CheckpointFile) -> None:
+        super().__init__(problem, run)
+        self.file, self.next_save = file, SAVE_SECONDS
+
+    def solve(self) -> None:
+        if checkpoint := self.file.read():
+            self._restore(checkpoint)
+        else:
+            self.solve_root()
+            self.start_tree()
+            self.file.write(self._checkpoint())  # a path that cannot be written is refused now
+        try:
+            self.solve_tree()
+        finally:
+            self._save()
+
+    def explore_one_slice(self) -> None:
+        super().explore_one_slice()
+        if self.run.elapsed >= self.next_save:
+            self.next_save += SAVE_SECONDS
+            self._save()
+
+    def _save(self) -> None:
+        try:
+            self.file.write(self._checkpoint())
+        except InputError as error:  # a full disk must not cost the plan and the bound too
+            logging.getLogger("clscbench").warning("warning: %s", error)
+
+    def _checkpoint(self) -> Checkpoint:
+        tree, size, scale = self.tree, self.totals["size"], self.costs.scale
+        return Checkpoint(
+            tree.best_state,
+            tree.allowed[:size],
+            tree.multiplier[:size, :, : self.costs.shape[1]] / scale,
+            tree.usage[:size],
+            tree.bound[:size] / scale,
+            self.totals["root_bound"] / scale,
+            self.totals["nodes"],
+            self.node["iterations"],
+        )
+
+    def _restore(self, saved: Checkpoint) -> None:
+        size, scale, screen = len(saved.bound), self.costs.scale, self.dual.screen
+        self.start()
+        offer(self.dual, self.tree, saved.best_state)
+        while len(self.tree.bound) <= size:
+            self.tree = with_more_room(self.tree)
+        tree, multiplier = self.tree, np.zeros((size, *screen.low.shape))
+        multiplier[..., : self.costs.shape[1]] = saved.multiplier * scale
+        tree.multiplier[:size] = np.clip(multiplier, screen.low, screen.ceiling)
+        tree.allowed[:size], tree.usage[:size] = saved.allowed, saved.usage
+        tree.bound[:size] = saved.bound * scale
+        self.totals["size"], self.totals["root_bound"] = size, saved.root_bound * scale
+        self.totals["nodes"], self.node["iterations"] = saved.nodes, saved.iterations

@@ -1,0 +1,55 @@
+"""Suites of generated towns: other geography than the two city sets, and ever larger networks."""
+
+import numpy as np
+
+from clscbench.instances.cases import LocationCase
+from clscbench.instances.generators import generate
+from clscbench.models.geography import Geography
+from clscbench.models.instance import Instance, relabelled
+from clscbench.models.validation import CLOSED_LOOP_MODELS
+
+# Degrees: the south-west and north-east corners, and how far towns lie from their cluster's centre.
+_REGIONS = {
+    "strip": ((-73, -50), (-70, -18), 0.8),
+    "islands": ((95, -10), (140, 6), 0.6),
+    "plain": ((72, 12), (88, 30), 3.0),
+}
+_TOWNS, _CLUSTERS = 180, 14
+# For each size, the fixed costs at which about a hundred sites open, and over a thousand.
+_LADDER = {10_000: (5e6, 9e4), 30_000: (16e6, 23e4), 100_000: (55e6, 7e5)}
+
+
+def held_out_regions() -> list[LocationCase]:
+    """18 cases on three made-up regions, which played no part in choosing the solvers' constants"""
+    rng, cases = np.random.default_rng(1936), []
+    names = tuple(map(str, range(_TOWNS)))
+    for name, (low, high, spread) in _REGIONS.items():
+        centres = rng.uniform(low, high, (_CLUSTERS, 2))
+        points = rng.normal(centres[rng.integers(0, _CLUSTERS, _TOWNS)], spread)
+        geography, demand = Geography(points, points), 10_000 / np.arange(1, _TOWNS + 1) ** 0.8
+        fixed_cost, costs = np.round(6e5 * rng.uniform(0.8, 1.2, _TOWNS)), geography.distances()
+        region = Instance(
+            name, names, names, demand, fixed_cost, costs, geography=geography, family=name
+        )
+        for model in CLOSED_LOOP_MODELS * 2:
+            alpha, beta, gamma = (rng.integers(10, 251, 3) / 100).tolist()
+            cases.append(LocationCase.of(region, model, alpha=alpha, beta=beta, gamma=gamma))
+    return cases
+
+
+def scaling() -> list[LocationCase]:
+    """CL on 263 to 10,000 towns"""
+    return [_case(generate(f"cities-{size}")) for size in (263, 526, 1052, 2630, 5260, 10_000)]
+
+
+def large() -> list[LocationCase]:
+    """CL on 10,000 to 100,000 towns, with about a hundred and with over a thousand sites open"""
+    return [
+        _case(relabelled(generate(f"cities-{size}", fixed), name=f"cities-{size}-{sites}"))
+        for size, fixed_costs in _LADDER.items()
+        for sites, fixed in zip(("few", "many"), fixed_costs, strict=True)
+    ]
+
+
+def _case(towns: Instance) -> LocationCase:
+    return LocationCase.of(towns, "cl", alpha=0.75, beta=0.25, gamma=2)
