@@ -11,6 +11,7 @@ nav:
   - Models:
       - Location models: models.md
       - Constraints: constraints.md
+      - Large networks: large-networks.md
       - Lifecycle: lifecycle.md
       - Lifecycle study: lifecycle-study.md
       - Solvers: solvers.md

@@ -18,7 +18,7 @@ from measuring import FIRST_RELEASE, OURS, bench, importing_from, run_parts, sou
 import clscbench
 from clscbench import Instance, Plan
 from clscbench.models.plan_text import numbers_from
-from clscbench.reports.document import THREE_DIGITS, Column, Table
+from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
 
 FIRST_750 = ("ga750c-1", "gs750c-1")
 EARLIER_LIMIT = 2.0  # times today's seconds: enough to show whether those are halved
@@ -40,7 +40,7 @@ def _proofs(name: str, files: list[Path], seconds: float) -> tuple[Table, pd.Dat
     copies = [_shuffled(instance) for instance in originals]
     instances = [own for pair in zip(originals, copies, strict=True) for own in pair]
     runs = bench(name, instances, [OURS], time_limit=seconds).set_index("instance")
-    rows = []
+    rows: list[list[Cell]] = []
     for path, original, copy in zip(files, originals, copies, strict=True):
         first, second = (runs.loc[own.name].to_dict() for own in (original, copy))
         sites = [int(copy.sites[j]) for j in numbers_from(second["forward_sites"])]

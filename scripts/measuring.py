@@ -29,7 +29,7 @@ Part = Callable[..., list[Table]]
 
 
 def run_parts(usage: str | None, own: Sequence[Part], public: Sequence[Part] = ()) -> None:
-    """Each part replaces its page in results/performance. A `public` one takes a folder of files."""
+    """Each part replaces its page in results/performance. A `public` one takes a folder."""
     parts = {part.__name__.replace("_", "-"): part for part in (*own, *public)}
     parser = argparse.ArgumentParser(description=usage)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))

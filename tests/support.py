@@ -14,6 +14,8 @@ from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.view import PLAIN_VIEW
 from clscbench.reports.bench.report import Scoring
+from clscbench.solvers.built_in import BUILT_IN
+from clscbench.solvers.compiled import compile_for
 from clscbench.solvers.lineup import lineup
 from clscbench.suites.planning import plan_benchmark
 
@@ -88,6 +90,10 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def compile_as_a_worker_does(solver, problem):
+    compile_for(BUILT_IN[solver.partition(",")[0]], problem)
 
 
 def compiled_signatures(family):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support import EXAMPLES
 
-from clscbench.cli import app
+from clscbench.cli import application
 from clscbench.cli.help import EXAMPLES as HELP_EXAMPLES
 
 STORES = ("solve", EXAMPLES / "stores.csv", "--cost-per-distance=0.02", "--solver=highs-direct")
@@ -94,7 +94,7 @@ def test_a_bad_constraint_gets_one_message(cli, flags, cause):
 
 
 def test_every_help_ends_with_an_example_of_its_own_flags(cli):
-    for command in (own.name or own.callback.__name__ for own in app.registered_commands):
+    for command in (own.name or own.callback.__name__ for own in application().registered_commands):
         text = cli(command, "--help").out
         assert text.endswith(f"Example:\n  clscbench {HELP_EXAMPLES[command]}\n")
         flags = {word for word in shlex.split(HELP_EXAMPLES[command]) if word.startswith("--")}

@@ -7,9 +7,9 @@ from clscbench import InputError, Plan, solve
 from clscbench.reports import live
 
 
-@pytest.mark.parametrize("solver", ["branch-and-bound", "highs-tuned", "cbc", "pyomo:highs"])
+@pytest.mark.parametrize("solver", ["highs-tuned", "cbc", "pyomo:highs"])
 def test_a_solver_stops_at_the_gap(solver):
-    result = solve("gap-100", "ufl", solver=solver, gap="60%")
+    result = solve("gap-40", "ufl", solver=solver, gap="60%")
     assert result.status == "feasible" and 0.01 < result.gap <= 0.6
 
 
@@ -57,3 +57,8 @@ def test_a_long_solve_shows_its_time_plan_and_gap(monkeypatch, capsys):
     assert (
         out == "" and f" s: cost {cost:,.2f}, gap 25.0000%, sites: 2 forward and 1 reverse\n" in err
     )
+
+
+def test_branch_and_bound_stops_at_the_gap_where_a_proof_is_out_of_reach():
+    result = solve("gap-300", "ufl", gap=0.6)
+    assert result.status == "feasible" and 0.01 < result.gap <= 0.6

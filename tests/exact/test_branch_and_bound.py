@@ -122,3 +122,26 @@ def test_the_or_library_optima_are_proven(public_data):
         result = clscbench.solve(instance)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(instance.best_known, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        "orlib/cap1?[14]*",
+        "bilde_krarup/*",
+        "galvao_raggi/*",
+        "kratica_m/MO*",
+        "koerkel_ghosh/g?250c*",
+    ],
+)
+def test_the_tree_alone_finds_the_published_optima(files, public_data, monkeypatch):
+    for heuristic in ("round_and_improve", "walk"):
+        monkeypatch.setattr(branch_and_bound.Search, heuristic, lambda *_, **__: None)
+    paths = [
+        path for path in (public_data / "ufl").glob(files) if path.suffix not in (".opt", ".bub")
+    ]
+    assert paths
+    for instance in map(load, paths):
+        result = solve(instance)
+        assert result.status == "optimal" and result.nodes > 1
+        assert result.objective == pytest.approx(instance.best_known, rel=1e-6)

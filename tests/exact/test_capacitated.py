@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from constrained import FLAVOURS, brute_force, constrained_problem
-from support import MODELS, compiled_signatures
+from support import MODELS, compile_as_a_worker_does, compiled_signatures
 
 from clscbench import CheckError, Constraints, InputError, Plan, Pricer, check, load, solve
 from clscbench.kernels.capacitated import tree
@@ -103,7 +103,7 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 def test_nothing_is_compiled_on_the_clock():
     solvers = ("branch-and-bound", "multistart", "greedy")
     for solver in solvers:
-        solve(load("capacitated-4x3").problem("ufl"), solver=solver)
+        compile_as_a_worker_does(solver, load("capacitated-4x3").problem("ufl"))
     before = compiled_signatures("capacitated")
     for solver, model in itertools.product(solvers, MODELS):
         solve(load("capacitated-30x15").problem(model), solver=solver, time_limit=0.02)

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from constrained import brute_force, constrained_problem
-from support import FLAVOURS, MODELS, compiled_signatures
+from support import FLAVOURS, MODELS, compile_as_a_worker_does, compiled_signatures
 
 from clscbench import Constraints, Problem, load, solve
 from clscbench.exact.counted import tree
@@ -146,7 +146,7 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 def test_nothing_is_compiled_on_the_clock():
     solvers = ("branch-and-bound", "multistart", "greedy")
     for solver in solvers:
-        solve(p_median([[1]], 1), solver=solver)
+        compile_as_a_worker_does(solver, p_median([[1]], 1))
     before = compiled_signatures("counted")
     for solver, model, mix, m in itertools.product(solvers, MODELS, MIXES, (1, 9)):
         solve(constrained_problem(0, model, "walls", mix, 25, m), solver=solver, time_limit=0.005)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from constrained import brute_force
 from large import MIXES, SHAPES, twin_problems
-from support import MODELS, compiled_signatures
+from support import MODELS, compile_as_a_worker_does, compiled_signatures
 
 from clscbench import Constraints, check, load, solve
 from clscbench.exact.large import candidates, search, start
@@ -96,7 +96,7 @@ def test_a_merged_plan_keeps_the_counts_and_can_beat_both_parents():
 
 def test_the_clock_never_changes_the_path_and_nothing_compiles_on_it():
     problem = load("cities-2100", fixed_cost=3e5).problem("fd")
-    solve(twin_problems(0, "plane", "cl", (), 3, 3)[0])
+    compile_as_a_worker_does("branch-and-bound", problem)
     before = compiled_signatures("large") | compiled_signatures("counted")
     rough, fine = (solve(problem, gap=gap) for gap in ("1%", "0.02%"))
     assert compiled_signatures("large") | compiled_signatures("counted") == before

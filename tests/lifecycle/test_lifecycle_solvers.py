@@ -14,7 +14,7 @@ from studies import (
     running_cost,
     switching_cost,
 )
-from support import EXAMPLES, compiled_signatures
+from support import EXAMPLES, compile_as_a_worker_does, compiled_signatures
 
 import clscbench
 from clscbench import CheckError, Constraints, InputError, Plan, Run, lifecycle, lifecycle_problem
@@ -212,7 +212,7 @@ def test_ctrl_c_leaves_the_best_plan_and_its_bound(monkeypatch):
 def test_nothing_is_compiled_on_the_clock():
     solvers = ("branch-and-bound", "multistart,patience=10")
     for solver in solvers:
-        planned(generations("euclidean-2", 1, 1), solver=solver)
+        compile_as_a_worker_does(solver, lifecycle_problem(generations("euclidean-2", 1, 1)))
     before = compiled_signatures("lifecycle")
     for solver, study in itertools.product(solvers, [*studies(24), PHONE | {"model": "rd"}]):
         planned(study, solver=solver)

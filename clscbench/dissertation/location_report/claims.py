@@ -114,5 +114,8 @@ def _proofs(study: LocationStudy, instance: str) -> Finding:
 
 
 def _ratio(study: LocationStudy, instance: str) -> Finding:
-    ratio = study.speed_ups("lagrangian", instance).mean()
-    return Finding(Verdict.NOT_TESTABLE, f"Ours is {ratio:,.0f} times faster than today's HiGHS.")
+    ratios = (
+        f"{study.speed_ups('lagrangian', instance, own).mean():,.0f} times faster than {own}"
+        for own in study.baselines
+    )
+    return Finding(Verdict.NOT_TESTABLE, f"Ours is {', and '.join(ratios)}.")

@@ -100,13 +100,18 @@ def _verdicts(study: LocationStudy, found: list[Judged]) -> str:
 
 
 def _solvers(study: LocationStudy) -> str:
-    europe, us = (geometric_mean(study.speed_ups(DEFAULT_SOLVER, name)) for name in CITY_SETS)
+    ratios = [
+        "{:,.0f} (europe150) and {:,.0f} (us263) times faster than {}".format(
+            *(geometric_mean(study.speed_ups(DEFAULT_SOLVER, name, own)) for name in CITY_SETS), own
+        )
+        for own in study.baselines
+    ]
     plain, searched = (study.appendix[study.appendix["solver"] == solver] for solver in HEURISTICS)
     misses = (100 * plain["true_gap"] > MISS_PERCENT).groupby(plain["instance"])
     missed = " and ".join(f"{own.sum()} of {len(own)} cases on {name}" for name, own in misses)
     return (
         f"Branch and bound agrees with HiGHS on the {study.n_reference_runs} appendix cases that "
-        f"both ran, and is {europe:,.0f} (europe150) and {us:,.0f} (us263) times faster. Our "
+        f"both ran, and by geometric mean is {', and '.join(ratios)}. Our "
         f"implementation of the published heuristic ends more than {MISS_PERCENT}% above the "
         f"optimum in {missed}; with local search its worst gap is "
         f"{100 * searched['true_gap'].max():.4f}%."
