@@ -16,6 +16,8 @@ def atomic_path(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         scratch.replace(path)
+    except (FileExistsError, NotADirectoryError) as error:
+        raise InputError(f"{path}: cannot write: a part of its folder's path is a file") from error
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
     finally:

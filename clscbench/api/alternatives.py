@@ -60,7 +60,7 @@ def compare_designs(
     Returns
     -------
     Designs
-        A list with a `DesignComparison` for each model.
+        A list with a `DesignComparison` for each model; after Ctrl-C, for those that were done.
 
     Raises
     ------
@@ -80,6 +80,8 @@ def compare_designs(
             own_saving = saving if model == "cl" else None
             results.append(solve_as(model, saving=own_saving, sequential=sequential))
             if results[-1].reason == INTERRUPTED:
+                if designs:
+                    return designs
                 raise KeyboardInterrupt
         one, other = (result.plan for result in results)
         forward = reverse = None

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from clscbench.errors import InputError
 from clscbench.models.answer import INTERRUPTED, Answer
+from clscbench.models.arrays import DENSE_PAIRS
 from clscbench.models.clock import Clock
 from clscbench.models.constraints import MAX_DISTANCE
 from clscbench.models.kinds import LARGE
@@ -59,7 +60,7 @@ def attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings) 
 
 def _attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings) -> Answer:
     design = within_gap(design_of(problem.model, settings.sequential), checked_gap(settings.gap))
-    watch: Watch = following if settings.progress else nullcontext
+    watch: Watch = following if settings.progress else lambda *_: nullcontext()
     if settings.checkpoint is not None:
         _refuse_without_checkpoints(problem, settings)
     is_compiled = _is_compiled(settings.solver)
@@ -73,7 +74,7 @@ def _attempt(problem: Problem | LifecycleProblem, name: str, settings: Settings)
     own = Attempt(recorder, settings.time_limit, settings.seed)
     off_the_clock = compiling_off(recorder.clock) if is_compiled else nullcontext()
     try:
-        with watch(lambda: recorder.findings), off_the_clock:
+        with watch(lambda: recorder.findings, recorder.clock), off_the_clock:
             recorder.clock.leave_out(recorder.elapsed)
             return own.execute(function, design)
     except KeyboardInterrupt:
@@ -106,7 +107,7 @@ def _refuse_without_checkpoints(problem: Problem | LifecycleProblem, settings: S
     if not is_ours or settings.sequential or problem.needs - {MAX_DISTANCE} or problem.is_sparse:
         raise InputError(
             f"--checkpoint is for {DEFAULT_SOLVER} on an integrated design, with no constraint but "
-            "a maximum distance, and not on a large network"
+            f"a maximum distance. Coordinates and sparse tables can have {DENSE_PAIRS:,} pairs."
         )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from clscbench.arguments import checked_arguments
 from clscbench.errors import require
 from clscbench.files import refuse_to_overwrite
+from clscbench.models.kinds import refuse_large
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.problem import Problem
 
@@ -35,5 +36,6 @@ def export(
     from clscbench.exact.mip.export import write_model
 
     require("problem", problem, Problem | LifecycleProblem, "a Problem, as from Instance.problem")
+    refuse_large(problem, "export")
     refuse_to_overwrite([] if overwrite else [Path(path)])
     write_model(problem, Path(path))

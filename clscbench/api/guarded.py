@@ -12,6 +12,7 @@ from clscbench.instances.cases import LocationCase
 from clscbench.instances.lifecycle.study import LifecycleCase, Study
 from clscbench.models.answer import Answer
 from clscbench.models.case import Case
+from clscbench.models.clock import Clock
 from clscbench.models.instance import Instance
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.links.costs import FlowCosts
@@ -63,7 +64,7 @@ def solve_guarded(
     refuse_mismatches([task])
     worker = WorkerProcess(solver, default_memory_limit_mb(1), is_scored=False)
     try:
-        with watch(worker.findings):
+        with watch(worker.findings, Clock()):
             answer = worker.run(task).result
     finally:
         worker.stop()

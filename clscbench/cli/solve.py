@@ -50,6 +50,8 @@ def solve(
     """Find the best sites for one network. Exit with 1 if it is infeasible."""
     from clscbench.instances.unused import unused_data
     from clscbench.models.answer import INTERRUPTED
+    from clscbench.models.arrays import DENSE_PAIRS
+    from clscbench.models.validation import CLOSED_LOOP_MODELS
     from clscbench.reports.network.result import saved_form
     from clscbench.reports.network.saved_plans import refuse_earlier_answer
 
@@ -70,6 +72,11 @@ def solve(
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
     warn(network.warnings)
+    if len(network.customers) * len(network.sites) > DENSE_PAIRS and (time_limit, gap) == (
+        None,
+        None,
+    ):
+        warn(["a proof may never end at this size; stop it with --gap, --time-limit or Ctrl-C"])
     if as_json:  # otherwise the summary says it
         warn(unused_data(network, (model or network.default_model).lower(), constraints))
     settings: dict[str, Any] = {"alpha": alpha, "beta": beta, "gamma": gamma, "saving": saving}
@@ -87,6 +94,8 @@ def solve(
         settings |= {"collect_at_least": collect_at_least, "checkpoint": checkpoint}
         answer = clscbench.solve(network, model, sequential=sequential, **settings)
         results = [answer]
+    is_cut_short = compare and len(results) < len(CLOSED_LOOP_MODELS)
+    warn([INTERRUPTED] * is_cut_short)
     warn({result.reason for result in results if result.reason and result.status != "infeasible"})
     if as_json:
         print_json(saved_form(answer) if isinstance(answer, clscbench.Result) else answer.to_dict())
@@ -94,6 +103,6 @@ def solve(
         show(str(answer))
     if out:
         print(f"\nWritten to {out}; open {answer.save(out, overwrite=True)}.", file=sys.stderr)
-    if results[-1].reason == INTERRUPTED:
+    if results[-1].reason == INTERRUPTED or is_cut_short:
         sys.exit(130)
     sys.exit(int(all(result.status == "infeasible" for result in results)))

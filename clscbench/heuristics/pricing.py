@@ -9,6 +9,7 @@ import numpy as np
 from clscbench.errors import InputError, require
 from clscbench.kernels.capacitated.flow_costs import FlowCosts
 from clscbench.kernels.capacitated.network import OPEN, SHUT, Mask, fixed_cost, new_network
+from clscbench.models.kinds import refuse_large
 from clscbench.models.plan import InvalidPlanError, Plan, refuse_mask
 from clscbench.models.problem import Problem
 
@@ -27,11 +28,12 @@ class Pricer:
     Raises
     ------
     InputError
-        If `problem` is no `Problem`.
+        If `problem` is no `Problem`, or too large for a matrix.
     """
 
     def __init__(self, problem: Problem) -> None:
         require("problem", problem, Problem, "a Problem")
+        refuse_large(problem, "Pricer")
         self._network = network = new_network(problem)
         self._required, self._barred = network.status == OPEN, network.status == SHUT
         self._flows = [

@@ -20,6 +20,7 @@ from clscbench.models.instance import (
     DEFAULT_GAMMA,
     Instance,
     check_instance_size,
+    far_links,
     in_force,
     too_far,
     unit_costs,
@@ -192,10 +193,10 @@ class LocationCase(Case):
     def _limits_digest(self) -> str:
         """Of what the constraints amount to, so that a file's own equal the same by flags."""
         instance, parts = self.instance, dict(self._limits)
-        limit = parts["max_distance"] = too_far(instance, parts.get("max_distance"))
-        if isinstance(limit, float):
-            is_small = unit_costs(instance).size <= DENSE_PAIRS
-            parts["max_distance"] = instance.unit_cost > limit if is_small else repr(limit)
+        # By the links that it forbids, unless those are too many to list.
+        marked = far_links if unit_costs(instance).size <= DENSE_PAIRS else too_far
+        limit = marked(instance, parts.get("max_distance"))
+        parts["max_distance"] = repr(limit) if isinstance(limit, float) else limit
         if CAPACITIES in self.needs:
             parts["volume"] = (
                 instance.demand if instance.true_demand is None else instance.true_demand

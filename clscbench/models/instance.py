@@ -218,8 +218,12 @@ class Instance:
         """A hash of the costs alone, so a renamed or reformatted file is the same instance."""
         costs = unit_costs(self)
         content = sha256(repr(costs.shape).encode())
-        links: Iterable[Any] = (block for _, block in costs.blocks())
-        if isinstance(costs, UnitCosts) and not costs.fits_a_matrix:
+        links: Iterable[Any]
+        if not isinstance(costs, UnitCosts):
+            links = [costs.matrix]
+        elif costs.fits_a_matrix:  # the same hash as with one, so that stored runs keep their keys
+            links = (block for _, block in costs.blocks())
+        else:
             links = costs.description()
         optional = (self.return_rate, self.reverse_fixed_cost, self.saving)
         for part in chain((self.demand, self.fixed_cost), links, optional):
@@ -322,6 +326,11 @@ def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | floa
     if _costs_are_distances(instance):
         return max_distance * instance.cost_per_distance
     return distances_of(instance, "--max-distance") > max_distance
+
+
+def far_links(instance: Instance, max_distance: float | None) -> np.ndarray | None:
+    limit = too_far(instance, max_distance)
+    return unit_matrix(instance, "--max-distance") > limit if isinstance(limit, float) else limit
 
 
 def distances_of(instance: Instance, owner: str) -> Floats:

@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+from clscbench.errors import InputError
+
 LARGE = "large"
 """The need of a problem that is too large for matrices."""
 
@@ -70,3 +72,8 @@ class AnyProblem(ABC):
     def plain_infeasibility(self) -> str:
         """Why there is no plan, where that takes no search to prove; otherwise empty."""
         return ""
+
+
+def refuse_large(problem: AnyProblem, owner: str) -> None:
+    if LARGE in problem.needs:
+        raise InputError(f"{owner} needs a matrix of costs, and the problem is too large for one")

@@ -84,10 +84,16 @@ class Direction(NamedTuple):
         Raises
         ------
         InputError
-            If a number is no customer's or no site's.
+            If a number is no customer's or no site's, or the shapes do not pair up.
         """
         n, m = self.links.shape
-        return self.links.at(as_numbers("customers", customers, n), as_numbers("sites", sites, m))
+        ends = as_numbers("customers", customers, n), as_numbers("sites", sites, m)
+        try:
+            np.broadcast_shapes(*(own.shape for own in ends))
+        except ValueError:
+            shapes = " and ".join(str(own.shape) for own in ends)
+            raise InputError(f"customers and sites must pair up, unlike shapes {shapes}") from None
+        return self.links.at(*ends)
 
     def nearest(self, k: int = 1, among: ArrayLike | None = None) -> tuple[Ints, Floats]:
         """Each customer's cheapest sites, in a problem of any size.
@@ -113,6 +119,8 @@ class Direction(NamedTuple):
         n, m = self.links.shape
         sites = np.arange(m) if among is None else np.unique(as_numbers("among", among, m))
         require("k", k, Integral, "a whole number")
+        if not len(sites):
+            raise InputError("among must list at least one site")
         if not 1 <= min(k, len(sites)) <= MAX_PAIRS // n:
             raise InputError(f"nearest finds from 1 to {MAX_PAIRS // n:,} sites for each customer")
         return self.links.nearest(k, sites)

@@ -1,12 +1,13 @@
 """Sequential design: one direction at a time, each as a UFL with that direction's constraints."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from clscbench.errors import InputError
+from clscbench.errors import CheckError, InputError
 from clscbench.models.answer import Answer, Progress
 from clscbench.models.arrays import Floats, read_only
 from clscbench.models.plan import Plan
@@ -24,7 +25,8 @@ def design_of(model: str, sequential: bool) -> Design:
 def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
     """FD and RD solve their dominant direction, then the other on its sites. CL solves both apart.
 
-    The bound is one on the cost of this design, given the plan of the first stage.
+    The bound is one on the cost of this design, given the plan of the first stage. In CL it has the
+    saving of the plan in hand, so it tells how well the two stages are solved.
     """
     problem = recorder.problem
     assert isinstance(problem, Problem)
@@ -32,7 +34,7 @@ def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
     leader, follower = problem.directions[:: -1 if problem.model == "rd" else 1]
     if problem.model != "cl":
         leader = _making_room(leader, follower)
-    first = _stage(solver, _one_way(problem, leader, everywhere), run, recorder, 0.5)
+    first = _first_stage(solver, _one_way(problem, leader, everywhere), run, recorder)
     if first.status == "infeasible":
         recorder.report_infeasible(_in_terms_of(leader, first.reason))
     if first.plan is None:
@@ -53,6 +55,24 @@ def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
         joint = {*first.plan.forward} & {candidates[j] for j in second.plan.forward}
         saving = problem.saving[sorted(joint)].sum()
         run.report(lower_bound=first.lower_bound + second.lower_bound - saving)
+
+
+def _first_stage(solver: Solver, problem: Problem, run: Run, recorder: Recorder) -> Answer:
+    """Its sites can stand in for the second stage too, so that Ctrl-C leaves a plan."""
+    plans: list[Plan] = []
+
+    def stand_in(plan: Plan) -> None:
+        with suppress(CheckError):  # the other direction has constraints of its own
+            recorder.adopt(Plan(plan.forward, plan.forward))
+
+    try:  # only a large network's first stage lasts long enough to repay checking each
+        return _stage(
+            solver, problem, run, recorder, 0.5, stand_in if problem.is_sparse else plans.append
+        )
+    except KeyboardInterrupt:
+        if plans:
+            stand_in(plans[-1])
+        raise
 
 
 def _making_room(leader: Direction, follower: Direction) -> Direction:

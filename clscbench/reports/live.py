@@ -5,27 +5,27 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from time import monotonic
 
 from clscbench.models.answer import Finding
+from clscbench.models.clock import Clock
 from clscbench.models.plan import Plan
 from clscbench.reports.network.tables import money_format
 
 TERMINAL_SECONDS, LOG_SECONDS = 1.0, 10.0
 _CLEAR_LINE = "\r\x1b[K"
-Watch = Callable[[Callable[[], Sequence[Finding]]], AbstractContextManager[object]]
+Watch = Callable[[Callable[[], Sequence[Finding]], Clock], AbstractContextManager[object]]
 
 
 @contextmanager
-def following(findings: Callable[[], Sequence[Finding]]) -> Iterator[None]:
+def following(findings: Callable[[], Sequence[Finding]], clock: Clock) -> Iterator[None]:
     """A terminal has one line that is rewritten. A log gets a new one now and then."""
-    stream, started, is_over = sys.stderr, monotonic(), threading.Event()
+    stream, is_over = sys.stderr, threading.Event()
     is_terminal = stream.isatty()
 
     def follow() -> None:
         has_written = False
         while not is_over.wait(TERMINAL_SECONDS if is_terminal else LOG_SECONDS):
-            line, has_written = status_line(monotonic() - started, findings()), True
+            line, has_written = status_line(clock.elapsed, findings()), True
             width = shutil.get_terminal_size().columns - 1
             stream.write(_CLEAR_LINE + line[:width] if is_terminal else f"{line}\n")
             stream.flush()

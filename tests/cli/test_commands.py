@@ -122,7 +122,7 @@ def test_a_lifetime_buy_in_words_and_json(cli, tmp_path):
         ("solve us263 --time-limit 0", "time limit must be"),
         ("solve us263 --model ufl --sequential", "no sequential design"),
         ("solve us263 --fixed-cost 3", "--fixed-cost is for tables"),
-        ("solve cities-50000", "above the limit"),
+        ("solve cities-500000", "above the limit"),
         ("bench smoke --out x", "name at least one solver"),
         ("bench smok --solver greedy --out x", "Did you mean 'smoke'"),
         ("bench smoke --solver gone.py:f --out x", "gone.py: cannot read"),

@@ -7,7 +7,7 @@ from large import MIXES, SHAPES, twin_problems
 from support import MODELS, compile_as_a_worker_does, compiled_signatures
 
 from clscbench import Constraints, check, load, solve
-from clscbench.exact.large import candidates, search, start
+from clscbench.exact.large import candidates, core, search, start
 from clscbench.exact.large.merging import merged
 from clscbench.exact.large.pricing import Pricing
 from clscbench.exact.large.whole import Whole
@@ -102,3 +102,9 @@ def test_the_clock_never_changes_the_path_and_nothing_compiles_on_it():
     assert compiled_signatures("large") | compiled_signatures("counted") == before
     assert fine.gap <= 2e-4 < rough.gap <= 0.01
     assert [step[1:] for step in rough.trace] == [s[1:] for s in fine.trace[: len(rough.trace)]]
+
+
+def test_lists_that_would_not_fit_are_cut_back(monkeypatch):
+    sparse, dense = twin_problems(0, "country", "cl", (), 50, 70)
+    monkeypatch.setattr(core, "MOST_LINKS", 400)
+    assert_solves_to(sparse, solve(dense).objective)

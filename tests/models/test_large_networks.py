@@ -73,6 +73,14 @@ def test_past_the_limit_only_what_needs_no_matrix_is_taken(tmp_path):
     ):
         with pytest.raises(InputError, match=cause):
             solve(towns, **settings)
+    study = {"instance": towns, "product": [{"sales": [1], "returns": [1]}]}
+    for refused in (
+        lambda: clscbench.export(towns.problem(), tmp_path / "towns.lp"),
+        lambda: clscbench.Pricer(towns.problem()),
+        lambda: clscbench.lifecycle(study),
+    ):
+        with pytest.raises(InputError, match="needs a matrix"):
+            refused()
     with pytest.raises(InputError, match="above the limit of 250,000"):
         load("cities-250001")
 

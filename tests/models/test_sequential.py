@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import brute_force, random_problem, subset_costs
 
-from clscbench import solve
+from clscbench import Plan, compare_designs, solve
 
 
 def sequential_by_brute_force(problem):
@@ -23,3 +23,25 @@ def test_sequential_design_equals_brute_force_and_never_beats_integration(model)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(sequential_by_brute_force(problem))
         assert result.objective >= brute_force(problem) * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("model", ["cl", "fd", "rd"])
+def test_ctrl_c_in_the_first_stage_leaves_a_plan(model):
+    def interrupted(problem, run):
+        run.report(Plan([2, 5]))
+        raise KeyboardInterrupt
+
+    result = solve("euclidean-9", model, sequential=True, solver=interrupted)
+    assert (result.plan, result.reason) == (Plan([2, 5], [2, 5]), "interrupted")
+
+
+def test_ctrl_c_in_a_comparison_keeps_the_finished_models():
+    def until_rd(problem, run):
+        if problem.model == "rd":
+            raise KeyboardInterrupt
+        return solve(problem).plan
+
+    assert [design.model for design in compare_designs("euclidean-9", solver=until_rd)] == [
+        "cl",
+        "fd",
+    ]

@@ -16,6 +16,7 @@ from clscbench.exact.large.whole import Whole
 from clscbench.kernels.counted.lists import ListedProblem, Lists
 from clscbench.models.arrays import Floats, Ints, read_only
 
+MOST_LINKS = 40_000_000
 _BLOCK = 1_000_000  # links that are priced between two looks at the clock
 
 
@@ -71,6 +72,18 @@ def new_core(
     count_range[: whole.directions] += 1
     state_cost = np.vstack([whole.state_cost[sites], stand_in])
     return Core(sites, ListedProblem(tuple(lists), state_cost, count_range))
+
+
+def core_that_fits(
+    whole: Whole, candidates: Sequence[Ints], reach: Floats, least_reach: Floats
+) -> Generator[None, None, Core]:
+    """Lists that would take too much memory are cut back, as far as `least_reach`."""
+    reach, least_reach = np.minimum(reach, whole.furthest), np.minimum(least_reach, whole.furthest)
+    for share in (1, 0.3, 0.1, 0.01, 0):
+        shorter = np.maximum(least_reach, reach - (1 - share) * (reach - least_reach))
+        if core := (yield from new_core(whole, candidates, shorter, MOST_LINKS)):
+            return core
+    raise MemoryError
 
 
 def _with_stand_in(lists: Lists, is_idle: np.ndarray, stand_in: int) -> Lists:

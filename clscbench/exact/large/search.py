@@ -13,7 +13,7 @@ import numpy as np
 from clscbench.exact.counted import search as counted
 from clscbench.exact.counted.relaxation import Relaxation, Solution
 from clscbench.exact.large.candidates import next_candidates
-from clscbench.exact.large.core import Core, new_core
+from clscbench.exact.large.core import Core, core_that_fits, new_core
 from clscbench.exact.large.merging import merged
 from clscbench.exact.large.pricing import Prices, Pricing
 from clscbench.exact.large.start import descent, first_plans, first_solution
@@ -114,8 +114,7 @@ class _Search:
         )
         reach = PAST_MULTIPLIER * whole.reach_of(multiplier)
         np.maximum(reach, PAST_SECOND_SITE * plan.unit_cost[..., 1], out=reach)
-        core = yield from new_core(whole, self.candidates, reach, NEVER)
-        assert core
+        core = yield from core_that_fits(whole, self.candidates, reach, plan.unit_cost[..., 0])
         costs = SortedCosts(core.problem, None if plan.cost == inf else 2 * plan.cost)
         yield
         relaxation = yield from self._ascend(core, costs)

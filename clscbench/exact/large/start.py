@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from clscbench.exact.counted.relaxation import Solution
-from clscbench.exact.large.core import Core, new_core
+from clscbench.exact.large.core import Core, core_that_fits
 from clscbench.exact.large.whole import Priced, Steps, Whole
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
@@ -71,11 +71,9 @@ def _sample_order(whole: Whole) -> Ints:
 
 
 def _core_of(whole: Whole, samples: list[Ints]) -> Generator[None, None, Core]:
-    reach = np.empty_like(whole.volume)
+    ends = np.empty((*whole.volume.shape, 2))
     for d, sample in enumerate(samples):
         is_same = d and np.array_equal(sample, samples[0])
-        reach[d] = reach[0] if is_same else whole.unit.nearest(LINKS, sample)[1][:, -1]
+        ends[d] = ends[0] if is_same else whole.unit.nearest(LINKS, sample)[1][:, [0, -1]]
         yield
-    core = yield from new_core(whole, samples, reach, NEVER)
-    assert core
-    return core
+    return (yield from core_that_fits(whole, samples, ends[..., 1], ends[..., 0]))

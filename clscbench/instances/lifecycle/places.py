@@ -9,7 +9,7 @@ from clscbench.instances.built_in import is_built_in
 from clscbench.instances.loading import load
 from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
 from clscbench.models.arrays import Floats, non_negative
-from clscbench.models.instance import Instance
+from clscbench.models.instance import Instance, unit_matrix
 from clscbench.readers.toml_files import Settings
 
 
@@ -25,7 +25,7 @@ class StudyPlaces:
         volume = self.instance.true_demand
         self.is_per_unit = volume is None or bool(volume.all())
         """False if costs cover whole demands, of which some are zero."""
-        self.unit_cost, self._demand = self.instance.unit_cost, self.instance.demand
+        self.unit_cost, self._demand = unit_matrix(self.instance, "a study"), self.instance.demand
         if volume is not None and self.is_per_unit:
             self.unit_cost = self.unit_cost * (self._demand / volume)[:, None]
             self._demand = volume

@@ -20,7 +20,7 @@ from clscbench.models.arrays import Floats
 from clscbench.models.building import DEFAULT_SAVING_SHARE, constraint_fields
 from clscbench.models.collection import checked_reach, checked_share
 from clscbench.models.constraints import SITE_LISTS, Constraints
-from clscbench.models.instance import DEFAULT_BETA, Instance, distances_of, in_force, too_far
+from clscbench.models.instance import DEFAULT_BETA, Instance, distances_of, far_links, in_force
 from clscbench.models.labels import labels_of
 from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
 from clscbench.models.lifecycle.validation import check_study_size
@@ -210,7 +210,7 @@ def _problem(
     fixed, saving = _fixed_costs(study, instance, model)
     if (rate := amount(study, "discount_rate", 0.0)) > 1:
         raise InputError(f"'discount_rate' is a share for one period, such as 0.05, not {rate:g}")
-    is_far = too_far(instance, limits["max_distance"])
+    is_far = far_links(instance, limits["max_distance"])
     has_reach = any(stream.reach < np.inf for stream in streams)
     return LifecycleProblem(
         model,

@@ -152,5 +152,10 @@ def design_conclusion(designs: Designs) -> list[str]:
             sentences.append(f"Sequential design fails under {name}: {design.sequential.reason}.")
     results = [result for design in designs for result in (design.integrated, design.sequential)]
     if any(result.status not in ("optimal", "infeasible") for result in results):
-        sentences.append("Not every plan is proven optimal, so these values may be off.")
+        gaps = [result.gap for result in results if result.status != "infeasible"]
+        widest = f"gaps reach {max(gap or 0 for gap in gaps):.2%}"
+        how_far = "some have no bound" if None in gaps else widest
+        sentences.append(
+            f"Not every plan is proven optimal ({how_far}), so these values may be off."
+        )
     return sentences

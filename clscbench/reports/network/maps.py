@@ -16,7 +16,7 @@ from clscbench.reports.style import COLOURS, PAGE_WIDTH, plain
 
 _SEA, _LAND, _BORDER = "#e4eef5", "#fbfaf6", "#9aa3ad"
 _MOST_LABELS = 80
-_MOST_LINKS = 5000
+_MOST_LINKS, _UNCROWDED = 5000, 400
 _PANEL_POINTS = 72 * (PAGE_WIDTH - 0.2)
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
 
@@ -51,8 +51,7 @@ class Map:
     def show_demand(self, demand: Floats, colour: str = "#59626d", largest: float = 60) -> None:
         # A few distinct sizes let a file define each circle once.
         sizes = np.round(2 * np.sqrt(1.5 + largest * demand / (demand.max() or 1))) / 2
-        if self._thinning > 1:
-            sizes /= 3
+        sizes /= np.clip(np.sqrt(len(demand) / _UNCROWDED), 1, 3)
         for size in np.unique(sizes):
             x, y = self.customers[sizes == size].T
             style: dict[str, Any] = {"alpha": 0.55, "markeredgewidth": 0, "zorder": 3}

@@ -34,6 +34,10 @@ if TYPE_CHECKING:
     from clscbench.reports.document import Table
 
 _MOST_ROWS = 300  # of a printed table
+_SAVING_CAVEAT = (
+    "The bound is on the two stages' own costs, less this plan's saving. Other plans may share "
+    "more sites, and so cost less than that."
+)
 
 
 @dataclass(frozen=True)
@@ -213,7 +217,14 @@ def collection_of(result: Result) -> Collection | None:
 
 def conclusion(result: Result) -> list[str]:
     collection = collection_of(result)
-    return [verdict(result), *(collection.sentences(result.objective) if collection else ())]
+    question = question_of(result)
+    is_loose = (question.model, question.mode, result.status) == ("cl", "sequential", "feasible")
+    caveat = [_SAVING_CAVEAT] if is_loose and result.lower_bound is not None else []
+    return [
+        verdict(result),
+        *caveat,
+        *(collection.sentences(result.objective) if collection else ()),
+    ]
 
 
 def network_of(result: Result) -> Network | None:

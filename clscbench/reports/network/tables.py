@@ -27,7 +27,7 @@ def verdict(answer: Answer) -> str:
     if answer.objective is None:
         return f"No solution was found ({timing}). That does not prove that there is none."
     style = money_format(answer.objective)
-    proof = "This solver gives no lower bound, so the gap is unknown"
+    proof = "The solver gave no lower bound, so the gap is unknown"
     if answer.gap is not None:
         proof = f"Lower bound {answer.lower_bound:{style}}, gap {answer.gap:.4%}"
     return (
