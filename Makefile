@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# An editable install has none, and where Python may not write it, every worker would wait for it.
+BYTECODE := $(BIN)/python -m compileall -q clscbench
 BASELINE := smoke --solver branch-and-bound --solver lagrangian --solver lagrangian-ls \
 	--solver multistart,patience=500 --solver greedy
 LOWEST := out/lowest
@@ -78,10 +80,12 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
+	$(BYTECODE)
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable ".[dev]"
+	$(BYTECODE)
 	touch $@ .venv/installed
 
 $(LOWEST)/installed: pyproject.toml

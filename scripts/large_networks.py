@@ -13,7 +13,7 @@ from clscbench.models.plan_text import numbers_from
 from clscbench.reports.document import Column, Table
 from clscbench.suites.towns import large
 
-SECONDS = {10_000: 30, 30_000: 60, 100_000: 60}
+SECONDS = {10_000: 30, 30_000: 30, 100_000: 60}
 
 
 def scaling() -> list[Table]:
@@ -50,14 +50,14 @@ def time_to_gap() -> list[Table]:
 
 def usa13509(folder: Path) -> list[Table]:
     cases = public(folder, "p-median", lambda _, name: name * (name == "usa13509"))
-    runs = bench("usa13509", cases, [OURS], time_limit=60)
+    runs = bench("usa13509", cases, [OURS], time_limit=20)
     runs = runs.assign(p=runs["variant"].str.split("=").str[1].astype(int)).sort_values("p")
     runs[["true_gap", "gap"]] *= 100
     names = ["p", "reference", "objective", "lower_bound", "true_gap", "gap", "seconds"]
     columns = [Column(title, ",.0f") for title in ("p", "published", "ours", "our bound")]
     columns += [Column("above it, %", ".4f"), Column("proven gap, %", ".4f"), Column("s", ".1f")]
     rows = runs[names].to_numpy().tolist()
-    return [Table("", "usa13509 as a p-median, in 60 s", columns, rows), faults(runs)]
+    return [Table("", "usa13509 as a p-median, in 20 s", columns, rows), faults(runs)]
 
 
 if __name__ == "__main__":

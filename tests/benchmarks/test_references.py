@@ -1,11 +1,13 @@
 """A reference is never a contestant's own cost."""
 
+import dataclasses
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from support import conclusion, run_bench
 
+import clscbench
 from clscbench import scores
 from clscbench.benchmarks import references, runner
 from clscbench.benchmarks.gaps import with_gaps
@@ -21,9 +23,17 @@ def _empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("CLSCBENCH_CACHE", str(tmp_path / "cache"))
 
 
+def with_matrix(name):
+    return dataclasses.replace(clscbench.load(name))
+
+
 def test_the_memory_limit_does_not_bind_the_reference(tmp_path):
     runs = run_bench(
-        ["euclidean-2500"], [FIRST_SITE], tmp_path / "out", memory_limit=320, reference=60
+        [with_matrix("euclidean-2500")],
+        [FIRST_SITE],
+        tmp_path / "out",
+        memory_limit=290,
+        reference=60,
     )
     assert runs["true_gap"].tolist() == pytest.approx([5.3059], abs=1e-4)
 
@@ -36,7 +46,11 @@ def test_a_failed_reference_leaves_the_gap_unknown_and_says_why(tmp_path, monkey
 
     monkeypatch.setattr(runner, "run_locally", short_of_memory)
     runs = run_bench(
-        ["euclidean-3500"], [FIRST_SITE], tmp_path / "out", memory_limit=2000, reference=60
+        [with_matrix("euclidean-3500")],
+        [FIRST_SITE],
+        tmp_path / "out",
+        memory_limit=2000,
+        reference=60,
     )
     assert runs[["reference", "true_gap"]].isna().all(axis=None)
     assert scores(runs)[["solved", "mean_gap"]].isna().all(axis=None)

@@ -101,9 +101,11 @@ def _verdicts(study: LocationStudy, found: list[Judged]) -> str:
 
 def _solvers(study: LocationStudy) -> str:
     ratios = [
-        "{:,.0f} (europe150) and {:,.0f} (us263) times faster than {}".format(
-            *(geometric_mean(study.speed_ups(DEFAULT_SOLVER, name, own)) for name in CITY_SETS), own
+        " and ".join(
+            f"{geometric_mean(study.speed_ups(DEFAULT_SOLVER, name, own)):,.0f} ({name})"
+            for name in CITY_SETS
         )
+        + f" times faster than {own}"
         for own in study.baselines
     ]
     plain, searched = (study.appendix[study.appendix["solver"] == solver] for solver in HEURISTICS)

@@ -165,7 +165,7 @@ class Search:
             near = new_neighbourhood(self.costs, sites)
             self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites
         tabu, sites = self.tabu
-        walk(tabu, moves or 10 + SLICE_WORK // tabu.near.cost.size)
+        walk(tabu, moves or 10 + 2 * SLICE_WORK // tabu.near.cost.size)
         self._offer(sites, tabu.best_state)
 
     def _root_is_open(self) -> bool:

@@ -13,7 +13,9 @@ from clscbench.kernels.states import CLOSED, OPEN_IN, is_undecided
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.tolerances import GAP
 
-NODE_ITERATIONS, WIDE_NODE_ITERATIONS, MANY_SITES = np.int64(6), np.int64(2), 150
+# A round of ascent at a node. The more sites a plan opens, the more a precise bound is worth.
+OPEN_SITES_PER_ITERATION, MOST_ITERATIONS = 2, 16
+FEWEST_ITERATIONS, FEWEST_WHEN_WIDE, WIDE = 6, 2, 150  # a wide node has so many free sites
 HOPE = 1.4  # times what the last round gained
 NODE_PATIENCE = np.int64(5)
 OVERSHOOT = 0.04  # aiming past the best plan, by this share of the gap, closes nodes sooner
@@ -37,7 +39,7 @@ class Tree(NamedTuple):
 
 def new_tree(dual: Dual) -> Tree:
     (directions, m, n), room = dual.screen.exact.shape, 8
-    record = new_record("size nodes best cutoff root_bound is_stranding")
+    record = new_record("size nodes best cutoff root_bound n_open is_stranding")
     record[0]["best"] = record[0]["cutoff"] = NEVER
     return Tree(
         np.empty((room, m), np.uint8),
@@ -78,8 +80,10 @@ def offer(dual: Dual, tree: Tree, states: Ints) -> None:
     if total < record["best"]:
         record["best"], record["is_stranding"] = total, is_stranding
         record["cutoff"] = total - max(dual.record[0]["grain"] - 1, int(GAP * total))
+        record["n_open"] = 0
         for j in range(m):
             tree.best_state[j] = states[j]
+            record["n_open"] += states[j] > 0
 
 
 @kernel
@@ -94,7 +98,10 @@ def explore(dual: Dual, tree: Tree, until_work: int) -> None:
         enter_node(dual)
         target = record["best"] + int(OVERSHOOT * (record["best"] - record["root_bound"]))
         before = inherited
-        iterations = NODE_ITERATIONS if node["n_free"] < MANY_SITES else WIDE_NODE_ITERATIONS
+        fewest = FEWEST_ITERATIONS if node["n_free"] < WIDE else FEWEST_WHEN_WIDE
+        iterations = max(
+            fewest, min(MOST_ITERATIONS, (record["n_open"] - 3) // OPEN_SITES_PER_ITERATION)
+        )
         while True:
             ascend(dual, target, record["cutoff"], iterations, NODE_PATIENCE)
             # Another round is cheaper than branching only if it might close the node.
