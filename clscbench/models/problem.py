@@ -344,6 +344,14 @@ class Problem(AnyProblem):
         return f"Problem({', '.join([self.model, *size, *sorted(self.needs)])})"
 
 
+def of_valid_parts(some: dict[str, Any], **others: Any) -> Problem:
+    """From every field, each checked and in its form already. Validating a stage would be timed."""
+    vars(problem := object.__new__(Problem)).update(some, **others)
+    for field in _MATRICES:
+        put_off_matrix(problem, field)
+    return problem
+
+
 def needs_of(fields: dict[str, Any]) -> frozenset[str]:
     def has(*names: str) -> bool:
         return any(fields[name] is not None for name in names)

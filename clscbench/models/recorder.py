@@ -49,8 +49,11 @@ class Recorder:
 
     def adopt(self, plan: Any) -> None:
         """Report `plan` in place of the best so far, whatever it costs."""
-        self._plan = self._costs = None
+        self.forget_plan()
         self.report(plan)
+
+    def forget_plan(self) -> None:
+        self._plan = self._costs = None
 
     def report_infeasible(self, cause: str) -> None:
         self._infeasibility = cause

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +9,10 @@ from clscbench.errors import CheckError, InputError
 from clscbench.models.answer import Answer, Progress
 from clscbench.models.arrays import Floats, read_only
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem
+from clscbench.models.problem import Direction, Problem, of_valid_parts
 from clscbench.models.recorder import Recorder
 from clscbench.models.run import Design, Run, Solver, at_once
+from clscbench.models.validation import no_returns
 
 
 def design_of(model: str, sequential: bool) -> Design:
@@ -22,7 +21,7 @@ def design_of(model: str, sequential: bool) -> Design:
     return sequentially if sequential else at_once
 
 
-def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
+def sequentially(solver: Solver, run: Run, recorder: Recorder) -> Plan | None:
     """FD and RD solve their dominant direction, then the other on its sites. CL solves both apart.
 
     The bound is one on the cost of this design, given the plan of the first stage. In CL it has the
@@ -38,15 +37,24 @@ def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
     if first.status == "infeasible":
         recorder.report_infeasible(_in_terms_of(leader, first.reason))
     if first.plan is None:
-        return
+        return None
     candidates = everywhere if problem.model == "cl" else first.plan.forward
+
+    def design(second: Plan) -> Plan:
+        parts = _part(leader, first.plan, everywhere) | _part(follower, second, candidates)
+        return Plan(**parts)  # type: ignore[arg-type]
+
+    adopted: list[Plan] = []
 
     def adopt(second: Plan) -> None:
         """Each better second stage is the design so far, even where it loses some saving."""
-        parts = _part(leader, first.plan, everywhere) | _part(follower, second, candidates)
-        recorder.adopt(Plan(**parts))  # type: ignore[arg-type]
+        recorder.adopt(design(second))
+        adopted.append(second)
 
     second = _stage(solver, _one_way(problem, follower, candidates), run, recorder, 1, adopt)
+    unchecked = None if second.plan in (None, *adopted[-1:]) else design(second.plan)
+    if unchecked:  # like any plan that a solver returns, it is checked once the clock has stopped
+        recorder.forget_plan()
     if second.status == "infeasible" and (problem.model == "cl" or first.status == "optimal"):
         given = "" if problem.model == "cl" else f"once the best {leader.name} sites are chosen, "
         hope = given and "; an integrated design may still be feasible"
@@ -55,6 +63,7 @@ def sequentially(solver: Solver, run: Run, recorder: Recorder) -> None:
         joint = {*first.plan.forward} & {candidates[j] for j in second.plan.forward}
         saving = problem.saving[sorted(joint)].sum()
         run.report(lower_bound=first.lower_bound + second.lower_bound - saving)
+    return unchecked
 
 
 def _first_stage(solver: Solver, problem: Problem, run: Run, recorder: Recorder) -> Answer:
@@ -85,26 +94,27 @@ def _making_room(leader: Direction, follower: Direction) -> Direction:
 
 
 def _one_way(problem: Problem, direction: Direction, sites: Sequence[int]) -> Problem:
+    links = direction.links
     position = {j: k for k, j in enumerate(sites)}
 
     def narrowed(array: Floats) -> Floats:
         return array if len(sites) == problem.n_sites else read_only(array[..., list(sites)])
 
-    links: Any = direction.links
-    if len(sites) < problem.n_sites:
-        links = links.of_sites(np.array(sites))
-    return replace(
-        problem,
+    count = direction.n_open
+    return of_valid_parts(
+        no_returns(problem.n_customers, len(sites)),
         model="ufl",
-        forward_cost=links,
-        reverse_cost=links,  # UFL ignores it, and reading the field would make a matrix
+        forward_cost=links if len(sites) == problem.n_sites else links.of_sites(np.array(sites)),
         forward_fixed=narrowed(direction.fixed),
         demand=direction.volume,
-        sites=tuple(problem.sites[j] for j in sites),
-        n_forward=direction.n_open,
-        open_forward=tuple(position[j] for j in direction.must_open),
+        customers=problem.customers,
+        sites=tuple(map(problem.sites.__getitem__, sites)),
+        n_forward=count and (count[0], max(count[0], min(count[1], len(sites)))),
+        open_forward=tuple(sorted({position[j] for j in direction.must_open})),
         closed=tuple(position[j] for j in problem.closed if j in position),
+        max_distance=problem.max_distance,
         forward_capacity=None if direction.capacity is None else narrowed(direction.capacity),
+        single_source=problem.single_source and direction.capacity is not None,
     )
 
 
@@ -148,7 +158,8 @@ def _stage(
     own = Recorder(problem, recorder.clock, on_progress)
     stage = Run(problem, time_limit=limit, seed=run.seed, recorder=own)
     stage.gap = run.gap
-    stage.report(solver(problem, stage))
+    plan = solver(problem, stage)
+    own.record(plan, None, own.elapsed)
     answer = own.answer(own.elapsed, stage.iterations, stage.nodes)
     if answer.iterations is not None:
         run.iterations = (run.iterations or 0) + answer.iterations

@@ -1,7 +1,6 @@
 """What every `Problem` must satisfy, however it was built."""
 
 from collections.abc import Iterable, Sequence
-from math import prod
 from numbers import Integral, Real
 from typing import Any
 
@@ -40,12 +39,10 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
     n, m = len(own["customers"]), len(own["sites"])
     check_size(n, m, has_matrix=not isinstance(own["forward_cost"], FlowCosts))
     shapes = {"forward_cost": (n, m), "forward_fixed": (m,), "demand": (n,)}
-    of_returns = {"reverse_cost": (n, m), "reverse_fixed": (m,), "returns": (n,), "saving": (m,)}
     if own["model"] == "ufl":
-        own |= {name: _zeros(shape) for name, shape in of_returns.items()}
-        own |= {"n_reverse": None, "open_reverse": (), "reverse_capacity": None}
+        own |= no_returns(n, m)
     else:
-        shapes |= of_returns
+        shapes |= {"reverse_cost": (n, m), "reverse_fixed": (m,), "returns": (n,), "saving": (m,)}
     for name, shape in shapes.items():
         if isinstance(own[name], LinkCosts) and own[name].shape == shape:
             continue  # checked when they were built
@@ -54,6 +51,20 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
             refuse_stranded(own[name], own["customers"])
     own["saving"] = _saving(own)
     return own | _constraints(own)
+
+
+def no_returns(n: int, m: int) -> dict[str, Any]:
+    """UFL's reverse fields. Zeros that are never written take no memory, up to a point."""
+    zeros = read_only(np.zeros(n * m if n * m <= MAX_PAIRS else max(n, m)))
+    return {
+        "reverse_cost": zeros.reshape(n, m) if n * m <= MAX_PAIRS else np.broadcast_to(0.0, (n, m)),
+        "reverse_fixed": zeros[:m],
+        "returns": zeros[:n],
+        "saving": zeros[:m],
+        "n_reverse": None,
+        "open_reverse": (),
+        "reverse_capacity": None,
+    }
 
 
 def as_names(kind: str, names: Any) -> tuple[str, ...]:
@@ -66,11 +77,6 @@ def refuse_stranded(cost: Floats, customers: Sequence[str]) -> None:
     doubtful = np.flatnonzero(np.isinf(cost[:, 0]))
     if (stranded := doubtful[np.isinf(cost[doubtful]).all(axis=1)]).size:
         raise InputError(f"no site can serve customer {customers[stranded[0]]!r}")
-
-
-def _zeros(shape: tuple[int, ...]) -> Floats:
-    """Memory that is never written takes no room, but there is a limit to how much is lent."""
-    return read_only(np.zeros(shape)) if prod(shape) <= MAX_PAIRS else np.broadcast_to(0.0, shape)
 
 
 def _array(name: str, values: Any, shape: tuple[int, ...], may_be_infinite: bool) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 
 from clscbench.exact.branch_and_bound.dual import Dual, price
 from clscbench.exact.branch_and_bound.screen import estimate_surplus, load_multipliers, make_exact
+from clscbench.exact.branch_and_bound.tree import Tree, offer
 from clscbench.kernels.jit import fill, inline_kernel, kernel
+from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import NOBODY, Neighbourhood, reset
 from clscbench.kernels.states import BOTH, CLOSED
 from clscbench.models.arrays import MAX_PLACES, Ints
@@ -109,7 +111,22 @@ def _round(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
 
 
 @kernel
-def load_rounded(near: Neighbourhood, sites: Ints, dual: Dual, rounding: Rounding) -> None:
+def improve_rounded(
+    near: Neighbourhood, sites: Ints, dual: Dual, rounding: Rounding, tree: Tree, most_moves: int
+) -> bool:
+    """Descend from the rounded plan, and offer the result. True once no move helps."""
+    _load_rounded(near, sites, dual, rounding)
+    is_settled = descend(near, most_moves)
+    if near.total[0] < tree.record[0]["best"]:
+        fill(rounding.states, np.int64(0))
+        for k, j in enumerate(sites):
+            rounding.states[j] = near.state[k]
+        offer(dual, tree, rounding.states)
+    return is_settled
+
+
+@inline_kernel
+def _load_rounded(near: Neighbourhood, sites: Ints, dual: Dual, rounding: Rounding) -> None:
     """Put the rounded plan into `near`, among the most promising sites, and list those in `sites`.
 
     A site that `near` holds already keeps its place, since copying its costs is most of the work.

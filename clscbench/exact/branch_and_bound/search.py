@@ -7,7 +7,11 @@ import numpy as np
 from clscbench.exact.branch_and_bound.ascent import ascend
 from clscbench.exact.branch_and_bound.dual import new_dual
 from clscbench.exact.branch_and_bound.dual_start import start_multipliers
-from clscbench.exact.branch_and_bound.rounding import load_rounded, new_rounding, round_relaxation
+from clscbench.exact.branch_and_bound.rounding import (
+    improve_rounded,
+    new_rounding,
+    round_relaxation,
+)
 from clscbench.exact.branch_and_bound.tree import branch, explore, new_tree, offer, with_more_room
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
 from clscbench.kernels.jit import SLICE_WORK
@@ -49,6 +53,8 @@ def compile_every_kernel(problem: Problem) -> None:
     branch(search.dual, search.tree, search.bound)
     explore(search.dual, search.tree, 0)
     search.walk(moves=1)
+    assert search.near
+    descend(search.near[0], 1)
     search.costs.plan(search.tree.best_state)
 
 
@@ -153,10 +159,10 @@ class Search:
         if self.near is None or len(self.near[1]) < wanted:
             self.near = empty_neighbourhood(self.costs, wanted), np.full(wanted, NOBODY)
         near, sites = self.near
-        load_rounded(near, sites, self.dual, self.rounding)
-        while not descend(near, 1 + SLICE_WORK // near.cost.size) and self.run.time_left:
-            pass
-        if near.total[0] < self.totals["best"]:
+        moves = 1 + SLICE_WORK // near.cost.size
+        is_settled = improve_rounded(near, sites, self.dual, self.rounding, self.tree, moves)
+        while not is_settled and self.run.time_left:
+            is_settled = descend(near, moves)
             self._offer(sites, near.state)
 
     def walk(self, moves: int | None = None) -> None:
