@@ -51,12 +51,12 @@ def time_to_gap() -> list[Table]:
 def usa13509(folder: Path) -> list[Table]:
     cases = public(folder, "p-median", lambda _, name: name * (name == "usa13509"))
     runs = bench("usa13509", cases, [OURS], time_limit=20)
-    runs = runs.assign(p=runs["variant"].str.split("=").str[1].astype(int)).sort_values("p")
-    runs[["true_gap", "gap"]] *= 100
+    shown = runs.assign(p=runs["variant"].str.split("=").str[1].astype(int)).sort_values("p")
+    shown[["true_gap", "gap"]] *= 100
     names = ["p", "reference", "objective", "lower_bound", "true_gap", "gap", "seconds"]
     columns = [Column(title, ",.0f") for title in ("p", "published", "ours", "our bound")]
     columns += [Column("above it, %", ".4f"), Column("proven gap, %", ".4f"), Column("s", ".1f")]
-    rows = runs[names].to_numpy().tolist()
+    rows = shown[names].to_numpy().tolist()
     return [Table("", "usa13509 as a p-median, in 20 s", columns, rows), faults(runs)]
 
 

@@ -7,34 +7,52 @@ the machine idle.
 import json
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import FIRST_RELEASE, OURS, bench, importing_from, run_parts, source_at
+from measuring import (
+    FIRST_RELEASE,
+    OURS,
+    PROJECT,
+    bench,
+    importing_from,
+    run_parts,
+    source_at,
+    table,
+)
 
 import clscbench
 from clscbench import Instance, Plan
 from clscbench.models.plan_text import numbers_from
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
 
-FIRST_750 = ("ga750c-1", "gs750c-1")
-EARLIER_LIMIT = 2.0  # times today's seconds: enough to show whether those are halved
-
 
 def koerkel_ghosh_500(folder: Path) -> list[Table]:
-    return [_proofs("koerkel-ghosh-500", sorted(folder.glob("g?500c-?.gz")), 60)[0]]
+    return [_proofs("koerkel-ghosh-500", sorted(folder.glob("g?500c-?.gz")), 60)]
 
 
 def koerkel_ghosh_750(folder: Path) -> list[Table]:
-    files = [folder / f"{name}.gz" for name in FIRST_750]
-    proofs, runs = _proofs("koerkel-ghosh-750", files, 3600)
-    return [proofs, _at_first_release(files, runs)]
+    return [_proofs("koerkel-ghosh-750", sorted(folder.glob("g?750c-1.gz")), 3600)]
 
 
-def _proofs(name: str, files: list[Path], seconds: float) -> tuple[Table, pd.DataFrame]:
+def proofs_against_release(folder: Path) -> list[Table]:
+    def seconds(source: Path, path: Path) -> float:
+        command = [sys.executable, "-m", "clscbench", "solve", str(path.absolute()), "--json"]
+        return float(
+            json.loads(subprocess.check_output(command, **importing_from(source)))["seconds"]
+        )
+
+    rows = []
+    with source_at(FIRST_RELEASE) as source:
+        for path in sorted(folder.glob("g?500c-1.gz")):
+            then, now = (seconds(own, path) for own in (source, PROJECT))
+            rows.append([path.stem, then, now, now / then])
+    return [table("Seconds to a proof", ["file", FIRST_RELEASE, "today", "today over then"], rows)]
+
+
+def _proofs(name: str, files: list[Path], seconds: float) -> Table:
     published = pd.read_csv(files[0].with_name("optima.csv"), index_col="file")["value"]
     originals = [clscbench.load(path) for path in files]
     copies = [_shuffled(instance) for instance in originals]
@@ -52,7 +70,7 @@ def _proofs(name: str, files: list[Path], seconds: float) -> tuple[Table, pd.Dat
     for group in ("ours", "shuffled"):
         columns += [Column(title, ",.0f", group) for title in ("cost", "bound", "nodes")]
         columns.append(Column("seconds", THREE_DIGITS, group))
-    return Table("", f"Körkel-Ghosh files, with a limit of {seconds:,} s", columns, rows), runs
+    return Table("", f"Körkel-Ghosh files, with a limit of {seconds:,} s", columns, rows)
 
 
 def _shuffled(instance: Instance) -> Instance:
@@ -70,24 +88,5 @@ def _shuffled(instance: Instance) -> Instance:
     )
 
 
-def _at_first_release(files: list[Path], runs: pd.DataFrame) -> Table:
-    seconds = [runs["seconds"][name] for name in FIRST_750]
-
-    def solved(path: Path, limit: float) -> dict[str, float | str]:
-        command = [sys.executable, "-m", "clscbench", "solve", str(path.absolute()), "--json"]
-        command += ["--time-limit", str(EARLIER_LIMIT * limit)]
-        return dict(json.loads(subprocess.check_output(command, **importing_from(source))))
-
-    with source_at(FIRST_RELEASE) as source, ThreadPoolExecutor(2) as pool:
-        answers = list(pool.map(solved, files, seconds))
-    rows = [
-        [name, today, then["status"], then["seconds"], then["nodes"]]
-        for name, today, then in zip(FIRST_750, seconds, answers, strict=True)
-    ]
-    columns = [Column("file"), Column("seconds today", ",.0f"), Column("status", "", FIRST_RELEASE)]
-    columns += [Column(title, ",.0f", FIRST_RELEASE) for title in ("seconds", "nodes")]
-    return Table("", f"The first release, given {EARLIER_LIMIT:g} times as long", columns, rows)
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, [], [koerkel_ghosh_500, koerkel_ghosh_750])
+    run_parts(__doc__, [], [koerkel_ghosh_500, koerkel_ghosh_750, proofs_against_release])
