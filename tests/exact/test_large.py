@@ -108,3 +108,9 @@ def test_lists_that_would_not_fit_are_cut_back(monkeypatch):
     sparse, dense = twin_problems(0, "country", "cl", (), 50, 70)
     monkeypatch.setattr(core, "MOST_LINKS", 400)
     assert_solves_to(sparse, solve(dense).objective)
+
+
+@pytest.mark.parametrize("shape", ["plane", "listed"])
+def test_a_plain_problem_that_fits_a_matrix_has_a_plan_and_a_bound_at_any_limit(shape):
+    result = solve(twin_problems(0, shape, "fd", (), 50, 70)[0], time_limit=1e-9)
+    assert (result.status, result.gap) == ("feasible", 1)

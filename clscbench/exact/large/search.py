@@ -23,6 +23,7 @@ from clscbench.kernels.counted.improver import Improver
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.states import plan_of
 from clscbench.models.arrays import Ints
+from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.run import Run
 from clscbench.models.tolerances import GAP
@@ -43,7 +44,16 @@ def branch_and_bound(problem: Problem, run: Run) -> None:
     for _ in search.steps():
         longest, started = max(longest, run.elapsed - started), run.elapsed
         if run.time_left <= min(longest, MOST_RESERVE * (run.time_limit or 0)):
+            run.report(None if search.has_plan else _last_resort(problem), lower_bound=0.0)
             return
+
+
+def _last_resort(problem: Problem) -> Plan | None:
+    """A plain problem that fits a matrix gets a plan whatever the limit, as it does with one."""
+    if problem.needs:
+        return None
+    sites = np.unique(problem.directions[0].nearest()[0])
+    return Plan(sites, sites)
 
 
 def compile_every_kernel(problem: Problem) -> None:
@@ -69,6 +79,10 @@ class _Search:
         self.whole, self.run, self.n_sites = Whole(problem), run, problem.n_sites
         self.candidates = [np.zeros(0, np.int64)] * self.whole.directions
         self.rounds = self.iterations = 0
+
+    @property
+    def has_plan(self) -> bool:
+        return hasattr(self, "plan") and self.plan.cost < inf
 
     @property
     def best(self) -> float:
