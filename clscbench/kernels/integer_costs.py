@@ -31,7 +31,7 @@ class IntegerCosts:
     def __init__(self, problem: Problem) -> None:
         self.matrices, self._table = direction_costs(problem), state_costs(problem)
         self.shape = directions, n, m = len(self.matrices), problem.n_customers, problem.n_sites
-        self._opening, ranges = np.empty((directions, m)), np.empty((2, directions, n))
+        self._opening, ranges = np.empty((directions, m)), np.empty((3, directions, n))
         for d, cost in enumerate(self.matrices):
             _cost_ranges(cost, self._table, d, self._opening[d], ranges)
         total, self._worst = max(float(ranges[1].sum()), 1e-200), ranges[1]
@@ -41,6 +41,7 @@ class IntegerCosts:
         _scale_ranges(ranges, self._table, self.scale, margin, scaled, self.by_state)
         self.cheapest: Ints = scaled[0]
         self.ceiling: Ints = scaled[1]
+        self.dearest: Ints = scaled[2]
 
     def fill_by_customer(self, sites: Ints, table: Ints) -> None:
         """Directions × customers × the given sites."""
@@ -64,25 +65,29 @@ class IntegerCosts:
 
 @kernel
 def _cost_ranges(cost: Floats, table: Floats, d: int, opening: Floats, ranges: Floats) -> None:
-    """Each customer's cheapest link, and their cheapest with the `opening` of its site."""
+    """Each customer's cheapest link, their cheapest with its site's `opening`, and their dearest."""
     for j in range(len(opening)):
         opening[j] = min(table[j, 1 << d], table[j, BOTH])
     for i in range(cost.shape[0]):
         alone = with_opening = ordered_bits(np.inf)
+        dearest = np.int64(0)
         for j in range(cost.shape[1]):
             alone = min(alone, ordered_bits(cost[i, j]))
+            dearest = max(dearest, ordered_bits(cost[i, j]))
             with_opening = min(with_opening, ordered_bits(cost[i, j] + opening[j]))
         ranges[0, d, i], ranges[1, d, i] = from_bits(alone), from_bits(with_opening)
+        ranges[2, d, i] = from_bits(dearest)
 
 
 @kernel
 def _scale_ranges(
     ranges: Floats, table: Floats, scale: float, margin: int, scaled: Ints, by_state: Ints
 ) -> None:
-    for end in range(2):
-        for d in range(ranges.shape[1]):
-            for i in range(ranges.shape[2]):
-                scaled[end, d, i] = int(ranges[end, d, i] * scale) + end * margin
+    for d in range(ranges.shape[1]):
+        for i in range(ranges.shape[2]):
+            scaled[0, d, i] = int(ranges[0, d, i] * scale)
+            scaled[1, d, i] = ceiling = int(ranges[1, d, i] * scale) + margin
+            scaled[2, d, i] = int(min(ranges[2, d, i] * scale, float(ceiling)))
     for state in range(4):
         for j in range(len(table)):
             cost = table[j, state]

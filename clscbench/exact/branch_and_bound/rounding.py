@@ -89,8 +89,10 @@ def _open_in_turn(dual: Dual, rank: Ints, budget: np.ndarray, states: Ints) -> N
             states[j] = state
             for d in range(directions):
                 cost, left = screen.rough[d * m + j], budget[d]
-                for i in range(len(left) if added >> d & 1 else 0):
-                    left[i] = min(left[i], cost[i])
+                if added >> d & 1:
+                    screen.overflow[d] = 0
+                    for i in range(len(left)):
+                        left[i] = min(left[i], cost[i])
 
 
 @kernel

@@ -22,7 +22,9 @@ class Screen(NamedTuple):
     scale: float
     low: Ints  # [d, i]: the cheapest cost
     ceiling: Ints  # [d, i]
+    bits: int
     shift: Ints  # [d]
+    overflow: Ints  # [d]: of the multipliers past their bits, and so past every cost
     rough: np.ndarray  # [d·m + j, i]
     rough_multiplier: np.ndarray  # [d, i]
     exact: Ints  # [d, j, i]
@@ -43,26 +45,27 @@ def new_screen(costs: IntegerCosts) -> tuple[Screen, int]:
         costs.scale,
         low,
         ceiling,
+        bits=min(15, 31 - n.bit_length()),  # a multiplier rounded up fits 16 bits, and a sum 32
         shift=np.zeros(directions, np.int64),
+        overflow=np.zeros(directions, np.int64),
         rough=rough[:-directions],
         rough_multiplier=rough[-directions:],
         exact=exact[:m].reshape(directions, m, width),  # only the part in use takes memory
         has_exact=np.zeros((directions, m), bool),
     )
-    bits = min(15, 31 - n.bit_length())  # a multiplier rounded up fits 16 bits, and a sum 32
-    return screen, _round_costs(screen, bits, np.zeros((LANES, m), np.uint16))
+    return screen, _round_costs(screen, costs.dearest, np.zeros((LANES, m), np.uint16))
 
 
 @kernel
-def _round_costs(screen: Screen, bits: int, block: np.ndarray) -> int:
+def _round_costs(screen: Screen, dearest: Ints, block: np.ndarray) -> int:
     """A `block` of customers stays in cache while its columns are read."""
     directions, m, width = screen.exact.shape
     used_bits = 0
     for d in range(directions):
         matrix, low, ceiling, shift = screen.matrices[d], screen.low[d], screen.ceiling[d], 0
-        for i in range(width):
+        for i in range(len(matrix)):
             used_bits |= ceiling[i]
-            while ceiling[i] - low[i] >> shift + bits:
+            while dearest[d, i] - low[i] >> shift + screen.bits:
                 shift += 1
         screen.shift[d] = shift
         for start in range(0, width, LANES):
@@ -97,13 +100,17 @@ def _scale_column(screen: Screen, d: Integer, j: Integer) -> None:
 
 @inline_kernel
 def load_multipliers(screen: Screen, d: int, multiplier: Ints, rough: np.ndarray) -> None:
-    low, shift = screen.low[d], screen.shift[d]
+    low, shift, overflow = screen.low[d], screen.shift[d], 0
+    most = 1 << screen.bits + shift
     for i in range(len(multiplier)):
-        rough[i] = -((low[i] - multiplier[i]) >> shift)
+        above = multiplier[i] - low[i]
+        rough[i] = -(-min(above, most) >> shift)
+        overflow += max(0, above - most)
+    screen.overflow[d] = overflow
 
 
 @inline_kernel
 def estimate_surplus(screen: Screen, d: int, j: int, rough: np.ndarray) -> int:
     """From multipliers as `load_multipliers` leaves them."""
     row = d * screen.exact.shape[1] + j
-    return int(sum_of_excess(rough, screen.rough, row) << screen.shift[d])
+    return int((sum_of_excess(rough, screen.rough, row) << screen.shift[d]) + screen.overflow[d])
