@@ -65,7 +65,7 @@ class IntegerCosts:
 
 @kernel
 def _cost_ranges(cost: Floats, table: Floats, d: int, opening: Floats, ranges: Floats) -> None:
-    """Each customer's cheapest link, their cheapest with its site's `opening`, and their dearest."""
+    """Each customer's cheapest link, the same with a site's `opening`, and their dearest link."""
     for j in range(len(opening)):
         opening[j] = min(table[j, 1 << d], table[j, BOTH])
     for i in range(cost.shape[0]):
