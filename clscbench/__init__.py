@@ -28,12 +28,13 @@ if TYPE_CHECKING:
     from clscbench.models.answer import Progress
     from clscbench.models.checker import Costs, check
     from clscbench.models.constraints import Constraints
+    from clscbench.models.direction import Direction
     from clscbench.models.geography import Geography
     from clscbench.models.instance import Instance
     from clscbench.models.lifecycle.checker import LifecycleCosts
     from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
     from clscbench.models.plan import Plan
-    from clscbench.models.problem import Direction, Problem
+    from clscbench.models.problem import Problem
     from clscbench.models.run import Run
     from clscbench.reports.lifecycle.result import LifecycleResult
     from clscbench.reports.lifetime_result import LifetimeBuy
@@ -112,12 +113,13 @@ _HOMES = {
     "models.answer": ["Progress"],
     "models.checker": ["Costs", "check"],
     "models.constraints": ["Constraints"],
+    "models.direction": ["Direction"],
     "models.geography": ["Geography"],
     "models.instance": ["Instance"],
     "models.lifecycle.checker": ["LifecycleCosts"],
     "models.lifecycle.problem": ["LifecycleProblem", "Stream"],
     "models.plan": ["Plan"],
-    "models.problem": ["Direction", "Problem"],
+    "models.problem": ["Problem"],
     "models.run": ["Run"],
     "reports.lifecycle.result": ["LifecycleResult"],
     "reports.lifetime_result": ["LifetimeBuy"],

@@ -72,10 +72,8 @@ def solve(
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
     warn(network.warnings)
-    if len(network.customers) * len(network.sites) > DENSE_PAIRS and (time_limit, gap) == (
-        None,
-        None,
-    ):
+    is_large = len(network.customers) * len(network.sites) > DENSE_PAIRS
+    if is_large and time_limit is None and gap is None:
         warn(["a proof may never end at this size; stop it with --gap, --time-limit or Ctrl-C"])
     if as_json:  # otherwise the summary says it
         warn(unused_data(network, (model or network.default_model).lower(), constraints))

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError, require, unknown_name
-from clscbench.instances.built_in import is_built_in
-from clscbench.instances.cities import CITY_SETS, city_instance
-from clscbench.instances.generators import generate
+from clscbench.instances.built_in import built_in_instance, is_built_in
+from clscbench.instances.cities import CITY_SETS
 from clscbench.instances.grt_files import looks_like_grt, read_grt
 from clscbench.instances.layouts import benchmark_text, read_benchmark
 from clscbench.instances.networks import network_instance
@@ -51,11 +50,9 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
         return network_instance("table", Places.read(source, table_options, None), table_options)
     if isinstance(source, str) and is_built_in(source):
         _refuse_format(source, table_options)
-        if (key := source.lower()) in CITY_SETS:
-            _refuse_options(source, options)
-            return city_instance(key)
-        _refuse_options(source, {k: options[k] for k in options if k != "fixed_cost"})
-        return generate(key, table_options.fixed_cost)
+        taken = () if source.lower() in CITY_SETS else ("fixed_cost",)
+        _refuse_options(source, {k: options[k] for k in options if k not in taken})
+        return built_in_instance(source, table_options.fixed_cost)
     path = Path(source)
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
         if path.suffix or len(path.parts) > 1:

@@ -13,7 +13,8 @@ from clscbench.models.kinds import AnyProblem
 from clscbench.models.plan import InvalidPlanError, Plan, refuse_mask
 
 if TYPE_CHECKING:
-    from clscbench.models.problem import Direction, Problem
+    from clscbench.models.direction import Direction
+    from clscbench.models.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from clscbench.models.plan import InvalidPlanError
 from clscbench.models.tolerances import LOAD_TOLERANCE
 
 if TYPE_CHECKING:
-    from clscbench.models.problem import Direction, Problem
+    from clscbench.models.direction import Direction
+    from clscbench.models.problem import Problem
 
 
 class Flows(NamedTuple):

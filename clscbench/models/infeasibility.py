@@ -11,7 +11,8 @@ from clscbench.models.tolerances import LOAD_TOLERANCE
 from clscbench.wording import counted, listed
 
 if TYPE_CHECKING:
-    from clscbench.models.problem import Direction, Problem
+    from clscbench.models.direction import Direction
+    from clscbench.models.problem import Problem
 
 
 def plain_infeasibility(problem: Problem) -> str:

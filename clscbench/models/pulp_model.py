@@ -6,8 +6,9 @@ from typing import Any
 
 import pulp
 
+from clscbench.models.direction import Direction
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem
+from clscbench.models.problem import Problem
 
 Variables = dict[int, pulp.LpVariable]
 

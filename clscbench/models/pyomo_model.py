@@ -7,9 +7,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from clscbench.models.conditioning import conditioned
+from clscbench.models.direction import Direction
 from clscbench.models.kinds import Formulation
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem
+from clscbench.models.problem import Problem
 
 
 def formulation(problem: Problem) -> Formulation:

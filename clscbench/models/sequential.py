@@ -8,8 +8,9 @@ import numpy as np
 from clscbench.errors import CheckError, InputError
 from clscbench.models.answer import Answer, Progress
 from clscbench.models.arrays import Floats, read_only
+from clscbench.models.direction import Direction
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem, of_valid_parts
+from clscbench.models.problem import Problem, of_valid_parts
 from clscbench.models.recorder import Recorder
 from clscbench.models.run import Design, Run, Solver, at_once
 from clscbench.models.validation import no_returns

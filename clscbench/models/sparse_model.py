@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from clscbench.models.arrays import Floats, Ints
+from clscbench.models.direction import Direction
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem
+from clscbench.models.problem import Problem
 
 
 class _Links(NamedTuple):

@@ -13,6 +13,7 @@ from clscbench.exact.branch_and_bound.rounding import (
     round_relaxation,
 )
 from clscbench.exact.branch_and_bound.tree import branch, explore, new_tree, offer, with_more_room
+from clscbench.exact.reporting import solve_and_report
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
 from clscbench.kernels.jit import SLICE_WORK
 from clscbench.kernels.local_search import descend
@@ -74,12 +75,7 @@ class Search:
         self.next_report = SLICE_WORK
 
     def finish(self) -> Plan:
-        try:
-            self.solve()
-        except KeyboardInterrupt:
-            self.report()
-            raise
-        self.report_bound()
+        solve_and_report(self)
         return self.best_plan()
 
     def solve(self) -> None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from clscbench.exact.counted.relaxation import Relaxation, Solution
 from clscbench.exact.counted.tree import Pace, Tree
+from clscbench.exact.reporting import solve_and_report
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
 from clscbench.kernels.counted.lists import ListedProblem, with_every_link
@@ -54,12 +55,7 @@ class Search:
         self.earlier_iterations = self.earlier_nodes = 0
 
     def finish(self) -> Plan | None:
-        try:
-            self.solve()
-        except KeyboardInterrupt:
-            self.report()
-            raise
-        self.report_bound()
+        solve_and_report(self)
         return self.as_plan(self.improver.best_state) if self.improver.has_plan else None
 
     def solve(self) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from clscbench.exact.counted.tree import Pace, Tree
 from clscbench.exact.lifecycle.relaxation import Relaxation
+from clscbench.exact.reporting import solve_and_report
 from clscbench.kernels.lifecycle.improver import SLICE, Improver
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.plan import Plan
@@ -16,12 +17,7 @@ REPORTING_WORK = 20 * SLICE
 def branch_and_bound(problem: LifecycleProblem, run: Run) -> list[Plan]:
     """Prove a plan optimal. When stopped early, leave the best plan and a valid bound."""
     search = _Search(problem, run)
-    try:
-        search.solve()
-    except KeyboardInterrupt:
-        search.report()
-        raise
-    search.report_bound()
+    solve_and_report(search)
     return search.improver.plan()
 
 

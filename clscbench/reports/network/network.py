@@ -7,12 +7,13 @@ import numpy as np
 
 from clscbench.models.arrays import Floats
 from clscbench.models.checker import plan_flows
+from clscbench.models.direction import Direction
 from clscbench.models.flows import Flows
 from clscbench.models.geography import Geography
 from clscbench.models.instance import Instance, link_lengths, unit_costs
 from clscbench.models.kinds import LARGE
 from clscbench.models.plan import Plan
-from clscbench.models.problem import Direction, Problem
+from clscbench.models.problem import Problem
 
 
 class Leg(NamedTuple):
