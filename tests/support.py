@@ -13,6 +13,7 @@ from clscbench.benchmarks.bench import run_benchmark
 from clscbench.benchmarks.results import load_results
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.view import PLAIN_VIEW
+from clscbench.kernels.jit import Direct
 from clscbench.reports.bench.report import Scoring
 from clscbench.solvers.built_in import BUILT_IN
 from clscbench.solvers.compiled import compile_for
@@ -100,5 +101,6 @@ def compiled_signatures(family):
     """Of every kernel in the packages of one family of solvers."""
     modules = [module for name, module in sys.modules.items() if f".{family}." in name]
     found = (value for module in modules for value in vars(module).values())
+    found = (value.compiled if isinstance(value, Direct) else value for value in found)
     kernels = (f for f in found if isinstance(f, numba.core.dispatcher.Dispatcher))
     return {(f.__name__, s) for f in kernels for s in f.signatures}

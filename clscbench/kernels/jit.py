@@ -41,6 +41,24 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
+def direct(compiled: Function) -> Function:
+    """For Python to call a kernel whose arguments always have the types of its first call.
+
+    Numba would work them out for each call, which for our named tuples takes ten times as long as
+    passing them. Nothing checks them here, so a caller's own arrays must be brought to one form.
+    """
+    return cast(Function, Direct(compiled))
+
+
+class Direct:
+    def __init__(self, compiled: Any) -> None:
+        self.compiled, self._entry = compiled, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        entry = self._entry = self._entry or self.compiled.compile((*map(numba.typeof, arguments),))
+        return entry(*arguments)
+
+
 def new_record(integers: str, floats: str = "") -> np.ndarray:
     """Named scalars, all zero, in a one-element array, so that kernels can update them."""
     return np.zeros(1, _record_type(integers, floats))

@@ -81,7 +81,7 @@ def _site_numbers(sites: Iterable[SupportsIndex]) -> tuple[int, ...]:
     try:
         listed = list(sites)
         # A mask would otherwise be read, silently, as sites 0 and 1.
-        if any(isinstance(site, bool) for site in listed):
+        if bool in map(type, listed):
             raise TypeError("got True or False")
         return tuple(map(index, listed))
     except TypeError as error:

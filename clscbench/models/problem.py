@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -250,7 +250,7 @@ class Problem(AnyProblem):
         return f"Problem({', '.join([self.model, *size, *sorted(self.needs)])})"
 
 
-def of_valid_parts(some: dict[str, Any], **others: Any) -> Problem:
+def of_valid_parts(some: Mapping[str, Any], **others: Any) -> Problem:
     """From every field, each checked and in its form already. Validating a stage would be timed."""
     vars(problem := object.__new__(Problem)).update(some, **others)
     for field in _MATRICES:

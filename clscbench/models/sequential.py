@@ -96,20 +96,21 @@ def _making_room(leader: Direction, follower: Direction) -> Direction:
 
 def _one_way(problem: Problem, direction: Direction, sites: Sequence[int]) -> Problem:
     links = direction.links
-    position = {j: k for k, j in enumerate(sites)}
+    is_whole = len(sites) == problem.n_sites
+    position = {j: k for k, j in enumerate(sites if direction.must_open or problem.closed else ())}
 
     def narrowed(array: Floats) -> Floats:
-        return array if len(sites) == problem.n_sites else read_only(array[..., list(sites)])
+        return array if is_whole else read_only(array.take(sites))
 
     count = direction.n_open
     return of_valid_parts(
         no_returns(problem.n_customers, len(sites)),
         model="ufl",
-        forward_cost=links if len(sites) == problem.n_sites else links.of_sites(np.array(sites)),
+        forward_cost=links if is_whole else links.of_sites(np.array(sites)),
         forward_fixed=narrowed(direction.fixed),
         demand=direction.volume,
         customers=problem.customers,
-        sites=tuple(map(problem.sites.__getitem__, sites)),
+        sites=problem.sites if is_whole else tuple(map(problem.sites.__getitem__, sites)),
         n_forward=count and (count[0], max(count[0], min(count[1], len(sites)))),
         open_forward=tuple(sorted({position[j] for j in direction.must_open})),
         closed=tuple(position[j] for j in problem.closed if j in position),

@@ -1,6 +1,7 @@
 """What every `Problem` must satisfy, however it was built."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -53,7 +54,8 @@ def validated(given: dict[str, Any]) -> dict[str, Any]:
     return own | _constraints(own)
 
 
-def no_returns(n: int, m: int) -> dict[str, Any]:
+@lru_cache(maxsize=16)
+def no_returns(n: int, m: int) -> Mapping[str, Any]:
     """UFL's reverse fields. Zeros that are never written take no memory, up to a point."""
     zeros = read_only(np.zeros(n * m if n * m <= MAX_PAIRS else max(n, m)))
     return {

@@ -1,11 +1,16 @@
 import subprocess
 import sys
 import time
+from collections import defaultdict
+from copy import deepcopy
+from dataclasses import replace
+from itertools import product
 
 import numba
 import numpy as np
 
-from clscbench import solve
+from clscbench import Problem, solve
+from clscbench.kernels.jit import Direct
 from clscbench.kernels.lanes import LANES, aligned_rows, sum_of_excess
 from clscbench.kernels.listening import listening
 from clscbench.models.clock import Clock
@@ -42,3 +47,21 @@ def test_a_warm_command_compiles_nothing_and_imports_only_what_it_needs():
     command = [sys.executable, "-c", program, "solve", "us263"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert (done.stdout.splitlines()[-1], done.stderr) == ("set()", "")
+
+
+def test_the_types_that_direct_calls_rely_on_never_vary(monkeypatch):
+    types = defaultdict(set)
+
+    def call(self, *arguments):
+        types[self.compiled].add((*map(numba.typeof, arguments),))
+        return self.compiled(*arguments)
+
+    monkeypatch.setattr(Direct, "__call__", call)
+    for model, (n, m) in product(("cl", "fd", "rd", "ufl"), ((1, 1), (1, 9), (9, 1), (40, 30))):
+        costs = np.random.default_rng(0).integers(100, 200, (m, n)).T
+        problem = Problem.from_cost_matrix(costs, 60, model)
+        strided = np.asfortranarray(problem.forward_cost, np.float32)
+        for own in (problem, replace(problem, forward_cost=strided), deepcopy(problem)):
+            solve(own, sequential=model == "fd")
+    assert len(types) == 10
+    assert {len(own) for own in types.values()} == {1}

@@ -41,7 +41,7 @@ class Journal:
             os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
 
     def note_progress(self, progress: Progress, plan: object) -> None:
-        self._write(Finding(progress, plan))
+        self._write((tuple(progress), plan))  # naming a class would take longer than the rest
 
     def note_clock(self, clock: Clock) -> None:
         times = (clock.elapsed, clock.build_seconds)
@@ -53,11 +53,11 @@ class Journal:
         content, findings, clock = io.BytesIO(os.pread(self._descriptor, size, 0)), [], start
         with suppress(EOFError, pickle.UnpicklingError):  # the last entry may be cut short
             while True:
-                if isinstance(entry := pickle.load(content), Finding):
-                    findings.append(entry)
-                else:
+                if isinstance(entry := pickle.load(content), ClockReading):
                     clock = entry
+                else:
+                    findings.append(Finding(Progress(*entry[0]), entry[1]))
         return findings, clock.now()
 
-    def _write(self, entry: Finding | ClockReading) -> None:
+    def _write(self, entry: tuple[object, ...]) -> None:
         os.write(self._descriptor, pickle.dumps(entry))

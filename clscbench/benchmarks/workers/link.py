@@ -8,7 +8,7 @@ import sys
 import tempfile
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import IO, Any
 
 from clscbench.benchmarks.workers.journal import Journal
 from clscbench.benchmarks.workers.messages import USERS_PYTHONPATH, send
@@ -31,7 +31,7 @@ class Link:
         if os.name != "posix":
             raise InputError("this runs solvers in supervised processes; on Windows, use WSL")
         ours, theirs = socket.socketpair()
-        self._journal_file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._journal_file = _scratch_file()
         self.journal = Journal(self._journal_file.fileno())
         self._connection, self._poll = Connection(ours.detach()), select.poll()
         self._poll.register(self._connection, select.POLLIN)
@@ -79,6 +79,14 @@ class Link:
         self._connection.close()
         self._journal_file.close()
         return verdict
+
+
+def _scratch_file() -> IO[bytes]:
+    """In memory where that is possible, since a run is timed while it writes there."""
+    if hasattr(os, "memfd_create"):
+        with suppress(OSError):
+            return os.fdopen(os.memfd_create("journal"), "r+b")
+    return tempfile.TemporaryFile()
 
 
 def _environment() -> dict[str, str]:

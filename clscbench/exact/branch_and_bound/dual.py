@@ -19,7 +19,7 @@ from clscbench.exact.branch_and_bound.screen import (
     new_screen,
 )
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
-from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel, new_record
+from clscbench.kernels.jit import direct, inline_kernel, inner_kernel, kernel, new_record
 from clscbench.kernels.lanes import aligned_rows
 from clscbench.kernels.states import BOTH, CLOSED, FORWARD, OPEN_IN, REVERSE, is_undecided
 from clscbench.models.arrays import Floats, Ints
@@ -75,6 +75,7 @@ def new_dual(costs: IntegerCosts) -> Dual:
     return dual
 
 
+@direct
 @kernel
 def _allow_all(dual: Dual, used_bits: int) -> None:
     """The grain is a power of two that divides the cost of every plan."""

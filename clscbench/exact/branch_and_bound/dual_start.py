@@ -5,7 +5,7 @@ import numpy as np
 from clscbench.exact.branch_and_bound.dual import Dual, enter_node
 from clscbench.exact.branch_and_bound.screen import make_exact
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import fill, inline_kernel, kernel
+from clscbench.kernels.jit import direct, fill, inline_kernel, kernel
 from clscbench.kernels.states import BOTH
 
 MEAN_WEIGHT = 1 << 14
@@ -14,6 +14,7 @@ NEWTON_STEPS = 6
 START_SHARE = 0.9  # the sample misses the sites that would be paid for first
 
 
+@direct
 @kernel
 def start_multipliers(dual: Dual) -> int:
     """Raise the multipliers together, each by its weight, until they pay for a nearby site.

@@ -7,7 +7,7 @@ import numpy as np
 from clscbench.exact.branch_and_bound.dual import Dual, price
 from clscbench.exact.branch_and_bound.screen import estimate_surplus, load_multipliers, make_exact
 from clscbench.exact.branch_and_bound.tree import Tree, offer
-from clscbench.kernels.jit import fill, inline_kernel, kernel
+from clscbench.kernels.jit import direct, fill, inline_kernel, kernel
 from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import NOBODY, Neighbourhood, reset
 from clscbench.kernels.states import BOTH, CLOSED
@@ -42,6 +42,7 @@ def round_relaxation(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
     return _round(dual, rounding, incumbent)
 
 
+@direct
 @kernel
 def _rank_openings(dual: Dual, rank: Ints) -> None:
     """Lower is better: an opening's price as a share of its fixed cost, less its recent usage.
@@ -95,6 +96,7 @@ def _open_in_turn(dual: Dual, rank: Ints, budget: np.ndarray, states: Ints) -> N
                         left[i] = min(left[i], cost[i])
 
 
+@direct
 @kernel
 def _round(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
     rank, budget, states, ranked, is_listed = rounding
@@ -112,6 +114,7 @@ def _round(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
     return n_open
 
 
+@direct
 @kernel
 def improve_rounded(
     near: Neighbourhood, sites: Ints, dual: Dual, rounding: Rounding, tree: Tree, most_moves: int

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import IntegerCosts
-from clscbench.kernels.jit import Integer, fill, inline_kernel, inner_kernel, kernel
+from clscbench.kernels.jit import Integer, direct, fill, inline_kernel, inner_kernel, kernel
 from clscbench.kernels.lanes import LANES, aligned_rows, sum_of_excess
 from clscbench.models.arrays import Floats, Ints
 
@@ -56,6 +56,7 @@ def new_screen(costs: IntegerCosts) -> tuple[Screen, int]:
     return screen, _round_costs(screen, costs.dearest, np.zeros((LANES, m), np.uint16))
 
 
+@direct
 @kernel
 def _round_costs(screen: Screen, dearest: Ints, block: np.ndarray) -> int:
     """A `block` of customers stays in cache while its columns are read."""

@@ -15,7 +15,7 @@ from clscbench.exact.branch_and_bound.rounding import (
 from clscbench.exact.branch_and_bound.tree import branch, explore, new_tree, offer, with_more_room
 from clscbench.exact.reporting import solve_and_report
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
-from clscbench.kernels.jit import SLICE_WORK
+from clscbench.kernels.jit import SLICE_WORK, direct
 from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import (
     NOBODY,
@@ -39,6 +39,7 @@ MIDDLING_ROUND, FEW_SITES = 0.3, 70  # with so few sites free, branching is quic
 SLOW_ROUND = 0.93  # three of these in a row end the root
 SITES_PER_OPEN_SITE = 1.5  # how many candidates the local search at the root considers
 TABU_SITES = 1000
+_ascend, _branch, _explore, _offer = direct(ascend), direct(branch), direct(explore), direct(offer)
 
 
 def branch_and_bound(problem: Problem, run: Run) -> Plan:
@@ -51,8 +52,8 @@ def compile_every_kernel(problem: Problem) -> None:
     search = Search(problem, Run(problem))
     search.solve_root()
     search.round_and_improve()
-    branch(search.dual, search.tree, search.bound)
-    explore(search.dual, search.tree, 0)
+    _branch(search.dual, search.tree, search.bound)
+    _explore(search.dual, search.tree, 0)
     search.walk(moves=1)
     assert search.near
     descend(search.near[0], 1)
@@ -86,7 +87,7 @@ class Search:
     def start(self) -> int:
         """Returns the sum of the first multipliers."""
         total = start_multipliers(self.dual)
-        offer(self.dual, self.tree, self.dual.chosen)
+        _offer(self.dual, self.tree, self.dual.chosen)
         return total
 
     def solve_root(self) -> None:
@@ -109,7 +110,7 @@ class Search:
     def start_tree(self) -> None:
         self.totals["root_bound"] = self.bound
         if self.node["bound"] < self.totals["cutoff"]:
-            branch(self.dual, self.tree, self.bound)
+            _branch(self.dual, self.tree, self.bound)
 
     def solve_tree(self) -> None:
         """Branch, and give a falling share of the work to a tabu search for better plans."""
@@ -129,7 +130,7 @@ class Search:
         while self.totals["size"] and self.node["work"] < until:
             if self.totals["size"] == len(self.tree.bound):
                 self.tree = with_more_room(self.tree)
-            explore(self.dual, self.tree, until)
+            _explore(self.dual, self.tree, until)
 
     def best_plan(self) -> Plan:
         states = self.tree.best_state
@@ -183,7 +184,7 @@ class Search:
         per_slice = 1 + SLICE_WORK // self.dual.screen.rough.size
         cutoff = int(self.totals["cutoff"])
         for done in range(0, iterations, per_slice):
-            ascend(self.dual, target, cutoff, min(per_slice, iterations - done), ROOT_PATIENCE)
+            _ascend(self.dual, target, cutoff, min(per_slice, iterations - done), ROOT_PATIENCE)
             self.bound = max(self.bound, int(self.node["bound"]))
             if done + per_slice < iterations and not (self._root_is_open() and self._may_go_on()):
                 return
@@ -191,4 +192,4 @@ class Search:
     def _offer(self, sites: Ints, states: Ints) -> None:
         plan = np.zeros(len(self.tree.best_state), np.int64)
         plan[sites] = states
-        offer(self.dual, self.tree, plan)
+        _offer(self.dual, self.tree, plan)
