@@ -14,6 +14,10 @@ class CheckError(RuntimeError):
     """A solver's answer failed a check. Exit code 1."""
 
 
+class OutOfTimeError(Exception):
+    """Unwinds a search whose time is up, from whatever depth. It never leaves a solver."""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> InputError:
     choices = list(known)
     close = get_close_matches(name.lower(), choices, n=1)

@@ -67,7 +67,7 @@ def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
 
 def _read_runs(path: Path) -> pd.DataFrame:
     try:
-        cells = pd.read_csv(io.StringIO(read_text(path).content), dtype=str, keep_default_na=False)
+        cells = pd.read_csv(io.StringIO(read_text(path)), dtype=str, keep_default_na=False)
     except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
         raise InputError(f"{path}: not a table of runs: {str(error).strip()}") from error
     if missing := [name for name in _ESSENTIAL if name not in cells]:
@@ -89,7 +89,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
     try:
-        facts = dict(json.loads(read_text(path).content))
+        facts = dict(json.loads(read_text(path)))
     except (ValueError, TypeError) as error:
         raise InputError(f"{path}: damaged: {error}") from error
     check_format(path, facts.pop("format_version", None))

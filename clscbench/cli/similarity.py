@@ -62,7 +62,7 @@ def _sites(argument: str) -> dict[str, Any]:
 
     path, names = Path(argument), argument.split(";")
     if os.path.lexists(argument) or path.suffix.lower() in (".json", ".txt"):
-        if path.is_dir() or (text := read_text(path).content).lstrip().startswith("{"):
+        if path.is_dir() or (text := read_text(path)).lstrip().startswith("{"):
             return read_plan(path)
         names = text.split("\n")
     return {"forward_sites": [name.strip().strip('"') for name in names if name.strip()]}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clscbench.heuristics.options import check_option
+from clscbench.heuristics.options import check_patience
 from clscbench.kernels.integer_costs import IntegerCosts
 from clscbench.kernels.jit import SLICE_WORK
 from clscbench.kernels.neighbourhood import new_neighbourhood
@@ -17,7 +17,7 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> None:
     near = new_neighbourhood(costs)
     if patience is None:  # enough for the hard public instances, and a few seconds at most sizes
         patience = max(1000, min(50 * problem.n_sites**2, 15 * 10**9 // near.cost.size))
-    check_option("patience", patience, 1, 1e18, whole=True)
+    check_patience(patience)
     tabu = new_tabu(near, np.zeros(problem.n_sites, np.int64), int(run.rng.integers(2**62)))
     record, reported = tabu.record[0], None
     while True:

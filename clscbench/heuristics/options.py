@@ -10,3 +10,8 @@ def check_option(name: str, value: object, low: float, high: float, *, whole: bo
         raise InputError(
             f"the option {name} must be {kind} from {low:g} to {high:g}, not {value!r}"
         )
+
+
+def check_patience(patience: int | None) -> None:
+    if patience is not None:
+        check_option("patience", patience, 1, 1e18, whole=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.heuristics.open_sites import cheapest_open, count_below, list_open
-from clscbench.kernels.jit import Integer, inline_kernel, inner_kernel, kernel
+from clscbench.kernels.jit import Integer, copy_into, inline_kernel, inner_kernel, kernel
 from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import Neighbourhood, reset
 from clscbench.kernels.states import BOTH, FORWARD, REVERSE
@@ -76,8 +76,7 @@ def offer(relax: Relaxation, states: Ints) -> float:
             total += cheapest_open(cost[i], open_sites, relax.barrier)
     if total < relax.record[0]["upper"]:
         relax.record[0]["upper"] = total
-        for j in range(len(states)):
-            relax.best_state[j] = states[j]
+        copy_into(relax.best_state, states)
     return total
 
 

@@ -14,16 +14,13 @@ from clscbench.models.arrays import DENSE_PAIRS, MAX_PAIRS, non_negative
 from clscbench.models.building import constraint_fields
 from clscbench.models.case import Case, Known, digest_of
 from clscbench.models.constraints import CAPACITIES, NO_CONSTRAINTS, SINGLE_SOURCE, Constraints
-from clscbench.models.instance import (
-    DEFAULT_ALPHA,
-    DEFAULT_BETA,
-    DEFAULT_GAMMA,
-    Instance,
+from clscbench.models.instance import DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA, Instance, in_force
+from clscbench.models.instance_costs import (
     check_instance_size,
     far_links,
-    in_force,
     too_far,
     unit_costs,
+    volumes,
 )
 from clscbench.models.kinds import LARGE
 from clscbench.models.plan import Plan
@@ -198,9 +195,7 @@ class LocationCase(Case):
         limit = marked(instance, parts.get("max_distance"))
         parts["max_distance"] = repr(limit) if isinstance(limit, float) else limit
         if CAPACITIES in self.needs:
-            parts["volume"] = (
-                instance.demand if instance.true_demand is None else instance.true_demand
-            )
+            parts["volume"] = volumes(instance)
         content = sha256()
         for name, value in sorted(parts.items()):
             if isinstance(value, np.ndarray):

@@ -1,11 +1,10 @@
 """The two built-in city data sets."""
 
-import csv
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
+from clscbench.instances.shipped import shipped_rows
 from clscbench.models.arrays import read_only
 from clscbench.models.geography import Geography
 from clscbench.models.instance import Instance
@@ -22,8 +21,7 @@ STAND_IN_NOTE = (
 
 @cache
 def city_instance(name: str) -> Instance:
-    text = (files("clscbench.instances") / "data" / f"{name}.csv").read_text("utf-8")
-    rows = list(csv.DictReader(text.splitlines()))
+    rows = shipped_rows(name)
     names = tuple(row["name"] for row in rows)
     columns = ("longitude", "latitude", "demand", "fixed_cost")
     numbers = np.array([[float(row[column]) for column in columns] for row in rows])

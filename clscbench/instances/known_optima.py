@@ -1,11 +1,10 @@
 """Published values of UFL instances: shipped ones, found by content, and .opt or .bub files."""
 
-import csv
 from dataclasses import replace
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
+from clscbench.instances.shipped import shipped_rows
 from clscbench.instances.tokens import Tokens
 from clscbench.models.checker import check
 from clscbench.models.instance import Instance
@@ -39,7 +38,7 @@ def with_known_value(instance: Instance, path: Path) -> Instance:
 
 def read_solution(path: Path, instance: Instance) -> float:
     """The cost, by the checker, of a file with a site for each customer and then the objective."""
-    tokens = Tokens(path, read_text(path).content)
+    tokens = Tokens(path, read_text(path))
     n, m = len(instance.customers), len(instance.sites)
     if len(tokens.values) != n + 1:
         cause = f"expected {n} sites and an objective, found {len(tokens.values)} numbers"
@@ -65,5 +64,4 @@ def _has_other_capacities(instance: Instance, known: dict[str, str]) -> bool:
 
 @cache
 def _shipped() -> dict[str, dict[str, str]]:
-    text = (files("clscbench.instances") / "data" / "known_optima.csv").read_text("utf-8")
-    return {row["digest"]: row for row in csv.DictReader(text.splitlines())}
+    return {row["digest"]: row for row in shipped_rows("known_optima")}

@@ -1,9 +1,8 @@
 """The best values known of constrained problems, found by their content and kind."""
 
-import csv
 from functools import cache
-from importlib.resources import files
 
+from clscbench.instances.shipped import shipped_rows
 from clscbench.models.case import Known
 
 PUBLISHED, RECORD = "published", "record"
@@ -21,5 +20,4 @@ def known_value(key: str) -> Known | None:
 
 @cache
 def shipped(name: str) -> dict[str, dict[str, str]]:
-    text = (files("clscbench.instances") / "data" / f"{name}.csv").read_text("utf-8")
-    return {row["key"]: row for row in csv.DictReader(text.splitlines())}
+    return {row["key"]: row for row in shipped_rows(name)}

@@ -10,13 +10,15 @@ from clscbench.instances.demand import read_demand
 from clscbench.instances.distances import from_geography, from_matrix, read_geography
 from clscbench.instances.options import TableOptions
 from clscbench.instances.places import Places
-from clscbench.instances.sheets import lists_sites
+from clscbench.instances.sheets import lists_sites, sheets_of
 from clscbench.instances.site_limits import site_limits
 from clscbench.instances.units import warn_of_periods
 from clscbench.models.arrays import Floats
 from clscbench.models.instance import Instance
 from clscbench.readers.headers import Role, quoted
-from clscbench.readers.table import InputTable
+from clscbench.readers.table import InputTable, no_such_column
+
+_OF_SITES = (roles.FIXED_COST, roles.REVERSE_FIXED_COST, roles.SAVING)
 
 
 def network_instance(name: str, customers: Places, options: TableOptions) -> Instance:
@@ -32,7 +34,10 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
     matrix = distances.matrix
     tables = [place.table for place in places]
     tables += filter(None, (demand.table, matrix.table if matrix else None))
-    _check_chosen_columns(tables, options)
+    owners = {role.name: sites.table for role in _OF_SITES}
+    owners[roles.DEMAND.name] = demand.table or customers.table
+    owners[roles.RETURN_RATE.name] = customers.table
+    _check_chosen_columns(tables, owners, options)
 
     site_table = sites if distances.sites_are_listed else None
     fixed_cost = _fixed_cost(sites, len(distances.sites), options)
@@ -43,7 +48,7 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
         warn_of_periods(sites.table, sites.title(roles.FIXED_COST), demand.title)
     if not limits.get("capacity_fault"):
         _check_scales(sites, (roles.CAPACITY, roles.REVERSE_CAPACITY), options)
-    _check_scales(sites, (roles.FIXED_COST, roles.REVERSE_FIXED_COST, roles.SAVING), options)
+    _check_scales(sites, _OF_SITES, options)
     _check_scales(customers, (roles.RETURN_RATE,) + (roles.DEMAND,) * (not demand.title), options)
     moved = "A customer's whole demand" if options.whole_demand else "One unit"
     return Instance(
@@ -73,7 +78,11 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
 
 def _sites(customers: Places, options: TableOptions) -> Places:
     origin, source = customers.origin, options.sites
-    if source is None and options.sites_sheet is not None and origin is not None:
+    if source is None and options.sites_sheet is not None:
+        if origin is None or not sheets_of(origin.path):
+            raise InputError(
+                f"{customers.table.source} is not a workbook, so --sites-sheet needs --sites FILE"
+            )
         source = origin.path
     if source is None:
         for sheet in origin.other_sheets if origin else ():
@@ -123,11 +132,14 @@ def _check_scales(places: Places, scaled: tuple[Role, ...], options: TableOption
             raise InputError(f"--{role.name}-scale: no {role.name} column was read")
 
 
-def _check_chosen_columns(tables: list[InputTable], options: TableOptions) -> None:
+def _check_chosen_columns(
+    tables: list[InputTable], owners: dict[str, InputTable], options: TableOptions
+) -> None:
+    """A role with an owner is read from that table alone, so another's column will not do."""
     for role, header in options.columns.items():
-        if not any(table.columns_named(header) for table in tables):
-            found = "; ".join(f"{table.source} has {table.listing()}" for table in tables)
-            raise InputError(f"--column {role}={header}: there is no such column. {found}.")
+        searched = [owners[role]] if role in owners else tables
+        if not any(table.columns_named(header) for table in searched):
+            raise no_such_column(role, header, searched)
 
 
 def _fixed_cost(sites: Places, count: int, options: TableOptions) -> Floats:

@@ -9,14 +9,13 @@ from pathlib import Path
 from clscbench.errors import InputError
 from clscbench.instances import roles
 from clscbench.instances.options import TableOptions
-from clscbench.readers.grids import is_workbook, workbook_grids
+from clscbench.readers.grids import HEADER_WITHIN, is_workbook, workbook_grids
 from clscbench.readers.headers import Role, quoted, words
 from clscbench.readers.sources import Source
 from clscbench.readers.table import as_text
 from clscbench.readers.text import read_bytes
 
 Merit = tuple[int, ...]
-_TOP_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def sheets_of(source: Source) -> list[Sheet]:
     sheets = []
     for grid in workbook_grids(path, data, None) if is_workbook(data) else []:
         filled = ([as_text(cell) for cell in cells if cell != ""] for _, cells in grid.rows())
-        if top_rows := list(islice(filter(None, filled), _TOP_ROWS)):
+        if top_rows := list(islice(filter(None, filled), HEADER_WITHIN)):
             sheets.append(Sheet(grid.sheet, grid.source, top_rows))
     return sheets
 

@@ -12,7 +12,6 @@ from clscbench.instances.places import Places
 from clscbench.instances.units import read_amounts, warn_of_capacity_period
 from clscbench.models.arrays import Floats
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints
-from clscbench.readers.cells import Unreadable
 from clscbench.readers.headers import Role, words
 
 _YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "oui", "si", "sim", "wahr", "vrai", "✓", "✔"}
@@ -64,8 +63,8 @@ def _capacity(sites: Places, role: Role, demand_title: str, options: TableOption
             f"unit. Add --{role.name}-scale {options.demand_scale:g}, or --{role.name}-scale 1."
         )
     texts = table.texts(column)
-    if "" in texts and not isinstance(table.rows[row := texts.index("")][column], Unreadable):
-        raise table.error(row, column, "it is empty. Write a number, or 'unlimited'")
+    if "" in texts:
+        raise table.error(texts.index(""), column, "it is empty. Write a number, or 'unlimited'")
     unlimited = np.array([text.casefold() in _UNLIMITED for text in texts])
     rows = [[*row] for row in table.rows]
     for row in np.flatnonzero(unlimited).tolist():

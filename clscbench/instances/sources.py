@@ -20,7 +20,7 @@ from clscbench.readers.text import decode, read_bytes
 
 # Names such as B1.1 have no extension, so only these are taken off.
 _EXTENSIONS = (
-    *(".gz", ".txt", ".csv", ".tsv", ".xlsx", ".xls", ".geojson"),
+    *(".gz", ".txt", ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".geojson"),
     *(".grt", ".dat", ".tsp", ".cfl"),
 )
 _BENCHMARK_OPTIONS = ("format", "encoding", "fixed_cost")

@@ -94,7 +94,8 @@ def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Fl
     if scale is not None:
         # Dividing by 100 gives the very number that "12%" does; multiplying by 0.01 may not.
         return np.where(bare, values / (1 / scale), values), f"return-rate × {scale:.15g}"
-    if bare.all() and {"percent", "pct"} & set(words(title).split()):
+    says_percent = bool({"percent", "pct"} & set(words(title).split()))
+    if bare.all() and says_percent:
         if 0 < values.max() < 1:
             table.warnings.append(
                 f"{table.source}: {title!r} was read in percent, so no rate is above "
@@ -106,7 +107,7 @@ def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Fl
             f"{table.source}: {title!r} was read as returns per unit delivered, though its header "
             f"says per {many:,}. To divide it, add --return-rate-scale {1 / many:g}."
         )
-    elif (highest := values[bare].max(initial=0)) > 1:
+    elif (highest := values[bare].max(initial=0)) > (0 if says_percent else 1):
         table.warnings.append(
             f"{table.source}: {title!r} was read as returns per unit delivered, so {highest:g} is "
             f"{100 * highest:,g}%. If it is in percent, add --return-rate-scale 0.01. "

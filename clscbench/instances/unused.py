@@ -2,6 +2,7 @@
 
 from clscbench.models.constraints import Constraints
 from clscbench.models.instance import Instance, in_force
+from clscbench.models.instance_costs import volumes
 
 
 def unused_data(instance: Instance, model: str, constraints: Constraints | None) -> list[str]:
@@ -34,7 +35,7 @@ def unused_data(instance: Instance, model: str, constraints: Constraints | None)
 
 def _ignored(instance: Instance, model: str, limits: Constraints) -> str:
     """The capacities that might bind, and that the user has not replaced."""
-    demand = instance.demand if instance.true_demand is None else instance.true_demand
+    demand = volumes(instance)
     may_bind = instance.capacity is not None and instance.capacity.min() < demand.sum()
     if limits.capacity is None and (may_bind or instance.capacity_fault):
         return "capacities"

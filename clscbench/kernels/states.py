@@ -3,7 +3,7 @@
 import numpy as np
 
 from clscbench.kernels.jit import inline_kernel
-from clscbench.models.arrays import Floats, Ints
+from clscbench.models.arrays import Floats, Ints, read_only
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 
@@ -11,6 +11,7 @@ from clscbench.models.problem import Problem
 CLOSED, FORWARD, REVERSE, BOTH = range(4)
 # A set of states is a mask with bit s for state s. These are the states open in each direction.
 OPEN_IN = (1 << FORWARD | 1 << BOTH, 1 << REVERSE | 1 << BOTH)
+IS_OPEN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]], bool)  # [d, state]
 
 
 @inline_kernel
@@ -31,8 +32,20 @@ def state_costs(problem: Problem) -> Floats:
     return table
 
 
+def allowed_state_costs(problem: Problem) -> Floats:
+    table = state_costs(problem)
+    if problem.closed:
+        table[list(problem.closed), 1:] = np.inf
+    for d, direction in enumerate(problem.directions):
+        if direction.must_open:
+            table[np.ix_(direction.must_open, ~IS_OPEN[d])] = np.inf
+    return table
+
+
 def direction_costs(problem: Problem) -> tuple[Floats, ...]:
-    return (problem.forward_cost, problem.reverse_cost)[: 2 if problem.has_returns else 1]
+    """Always of one type, though a copied problem's arrays are writable."""
+    costs = (problem.forward_cost, problem.reverse_cost)[: 2 if problem.has_returns else 1]
+    return tuple(read_only(own) if own.flags.writeable else own for own in costs)
 
 
 def plan_of(states: Ints) -> Plan:

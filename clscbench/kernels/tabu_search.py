@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import DEAREST_STATE, NEVER
-from clscbench.kernels.jit import fill, inline_kernel, kernel, new_record
+from clscbench.kernels.jit import copy_into, fill, inline_kernel, kernel, new_record
 from clscbench.kernels.local_search import best_move
 from clscbench.kernels.neighbourhood import Neighbourhood, move, reset
 from clscbench.models.arrays import Ints
@@ -48,8 +48,7 @@ def walk(tabu: Tabu, moves: int) -> None:
             record["walk_best"], record["walk_best_move"] = near.total[0], now
         if near.total[0] < record["best"]:
             record["best"], record["best_move"] = near.total[0], now
-            for j in range(len(near.state)):
-                tabu.best_state[j] = near.state[j]
+            copy_into(tabu.best_state, near.state)
 
 
 @inline_kernel
@@ -57,8 +56,7 @@ def _restart(tabu: Tabu) -> None:
     """Begin a new walk from the best plan, with some or all of its sites moved at random."""
     near, record = tabu.near, tabu.record[0]
     start = near.frozen_until  # free to reuse, since a new walk thaws every site
-    for j in range(len(start)):
-        start[j] = tabu.best_state[j]
+    copy_into(start, tabu.best_state)
     percent_moved = 10 + next_random(record) % 150
     for j in range(len(start)):
         if tabu.best_state[j] and next_random(record) % 100 < percent_moved:

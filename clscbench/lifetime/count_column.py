@@ -1,7 +1,6 @@
 """Which column of a table counts the returns. A date, a rate or a sum of money never does."""
 
 import re
-import shlex
 
 from clscbench.errors import InputError
 from clscbench.lifetime.column_kinds import (
@@ -16,7 +15,7 @@ from clscbench.lifetime.periods.columns import header_unit, in_column
 from clscbench.lifetime.periods.dated import order_dated
 from clscbench.lifetime.periods.undated import counter_of
 from clscbench.lifetime.periods.vocabulary import unit_named
-from clscbench.readers.headers import Role, words
+from clscbench.readers.headers import Role, quoted, words
 from clscbench.readers.numbers import readings
 from clscbench.readers.table import InputTable
 
@@ -109,7 +108,7 @@ def _lacks_header(table: InputTable) -> bool:
 
 
 def _flag(title: str) -> str:
-    return f"--column {shlex.quote(f'returns={title}')}"
+    return f"--column {quoted(f'returns={title}')}"
 
 
 def _rivals(table: InputTable, columns: list[int]) -> InputError:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from clscbench.errors import InputError
 from clscbench.lifetime.arguments import (
     LARGEST,
+    Floats,
     as_amount,
     as_collection,
     as_number,
@@ -21,7 +22,6 @@ from clscbench.lifetime.arguments import (
     as_series,
     each_number,
 )
-from clscbench.lifetime.arguments import Floats as Floats
 
 CELLS = 20_000
 """A smooth rate is averaged over this many cells, so times are right to T / 20,000."""
@@ -46,8 +46,8 @@ class Rate:
     Raises
     ------
     InputError
-        If the knots do not increase, are not one more than the values, or a value is negative or
-        no finite number.
+        If the knots do not increase from 0, are not one more than the values, or a value is
+        negative or no finite number.
     """
 
     knots: Floats
@@ -62,6 +62,8 @@ class Rate:
             raise InputError("a rate needs at least one step, and one end time for each")
         if not ((np.diff(self.knots) > 0).all() and self.horizon <= LARGEST):
             raise InputError("the steps of a rate must end at finite, increasing times after 0")
+        if self.knots[0] != 0:
+            raise InputError(f"the knots of a rate must start at 0, not at {self.knots[0]:g}")
         if (bad := np.flatnonzero(~((self.values >= 0) & (self.values <= LARGEST)))).size:
             as_amount(f"the returns from time {self.knots[bad[0]]:g}", self.values[bad[0]])
 

@@ -12,14 +12,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clscbench.errors import InputError, require
-from clscbench.models.arrays import MAX_PAIRS, Floats, Ints, as_floats, check_size, read_only
+from clscbench.models.arrays import Floats, as_floats, read_only
 from clscbench.models.building import problem_fields
 from clscbench.models.collection import chance, checked_cost, checked_reach
 from clscbench.models.constraints import NO_CONSTRAINTS, Constraints, laid_over, without_returns
-from clscbench.models.geography import Geography, lengths
+from clscbench.models.geography import Geography
+from clscbench.models.instance_costs import (
+    check_instance_size,
+    costs_for,
+    distances_of,
+    too_far,
+    unit_costs,
+    unit_matrix,
+)
 from clscbench.models.labels import aligned
-from clscbench.models.links.costs import LinkCosts, UnitCosts
-from clscbench.models.links.holding import awaited, link_costs, put_off_matrix
+from clscbench.models.links.costs import UnitCosts
+from clscbench.models.links.holding import awaited, put_off_matrix
 from clscbench.models.problem import Problem
 from clscbench.models.reach import Losses
 from clscbench.models.validation import as_names, model_name
@@ -189,7 +197,7 @@ class Instance:
             saving = self.saving
         limits = in_force(self, model, constraints)
         fields = problem_fields(
-            _costs_for(self, limits, gamma),
+            costs_for(self, limits, gamma),
             self.fixed_cost,
             model,
             demand=self.demand,
@@ -243,36 +251,6 @@ def relabelled(original: Original, **labels: str) -> Original:
     return duplicate
 
 
-def unit_costs(instance: Instance) -> LinkCosts:
-    return link_costs(instance, "unit_cost")
-
-
-def check_instance_size(instance: Instance) -> None:
-    has_matrix = not isinstance(unit_costs(instance), UnitCosts)
-    check_size(len(instance.customers), len(instance.sites), instance.name, has_matrix=has_matrix)
-
-
-def unit_matrix(instance: Instance, owner: str) -> Floats:
-    """`owner` is what needs it, and starts an error's message."""
-    costs = unit_costs(instance)
-    if not costs.fits_a_matrix:
-        raise InputError(
-            f"{owner} needs a matrix of costs, which can have {MAX_PAIRS:,} entries, and "
-            "{} has {:,} customers and {:,} sites".format(instance.name, *costs.shape)
-        )
-    return costs.matrix
-
-
-def _costs_for(instance: Instance, limits: Constraints, gamma: Any) -> Floats | UnitCosts:
-    if not isinstance(costs := unit_costs(instance), UnitCosts):
-        return instance.unit_cost
-    if (limits.capacity, limits.reverse_capacity) != (None, None):
-        return unit_matrix(instance, "a capacity")
-    if limits.max_distance is not None and not _costs_are_distances(instance):
-        return unit_matrix(instance, "--max-distance with --whole-demand")
-    return unit_matrix(instance, "a gamma for each link") if np.ndim(gamma) else costs
-
-
 def in_force(instance: Instance, model: str, asked: Constraints | None) -> Constraints:
     """What the user asks on top of the instance's own, with the data's capacities filled in."""
     require("constraints", asked, Constraints | None, "a Constraints object")
@@ -317,39 +295,3 @@ def losses_of(
             DEFAULT_ALPHA if alpha is None else alpha, float
         )
     return Losses(certain, returns, chance(distance, reach), lost_cost)
-
-
-def too_far(instance: Instance, max_distance: float | None) -> np.ndarray | float | None:
-    """The unit cost that the links past this distance pass, or else a mask of those links."""
-    if max_distance is None:
-        return None
-    if _costs_are_distances(instance):
-        return max_distance * instance.cost_per_distance
-    return distances_of(instance, "--max-distance") > max_distance
-
-
-def far_links(instance: Instance, max_distance: float | None) -> np.ndarray | None:
-    limit = too_far(instance, max_distance)
-    return unit_matrix(instance, "--max-distance") > limit if isinstance(limit, float) else limit
-
-
-def distances_of(instance: Instance, owner: str) -> Floats:
-    """`owner` is what needs them, and starts an error's message."""
-    if _costs_are_distances(instance):
-        return unit_matrix(instance, owner) / instance.cost_per_distance
-    if instance.geography is None:
-        raise InputError(f"{owner}: {instance.name} has no distances, only the cost of each link")
-    return instance.geography.distances()
-
-
-def link_lengths(instance: Instance, customers: Ints, sites: Ints) -> Floats | None:
-    """Of the links from `customers` to `sites`, pair by pair, if the instance has distances."""
-    if _costs_are_distances(instance):
-        return unit_costs(instance).at(customers, sites) / instance.cost_per_distance
-    return lengths(instance.geography, customers, sites) if instance.geography else None
-
-
-def _costs_are_distances(instance: Instance) -> bool:
-    whole = instance.true_demand
-    is_per_unit = whole is None or instance.layout == "pmedcap" or (whole == instance.demand).all()
-    return bool(is_per_unit and instance.cost_per_distance)

@@ -8,7 +8,8 @@ import numpy as np
 from clscbench.errors import InputError
 from clscbench.models.arrays import Floats
 from clscbench.models.geography import distances, furthest
-from clscbench.models.instance import Instance, unit_costs
+from clscbench.models.instance import Instance
+from clscbench.models.instance_costs import unit_costs
 from clscbench.models.links.costs import UnitCosts
 
 

@@ -89,7 +89,9 @@ def workbook_grids(path: Path, data: bytes, sheet: str | None) -> list[Grid]:
 
 def frame_grid(frame: "pd.DataFrame") -> Grid:
     """Rows are numbered by position, from 0. A labelled index counts as a column."""
-    if frame.index.name is not None or frame.index.dtype.kind not in "iu":
+    if frame.index.nlevels > 1:
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.name is not None or frame.index.dtype.kind not in "iu":
         unnamed = "index" if "name" in frame.columns else "name"
         frame = frame.reset_index(names=frame.index.name or unnamed, allow_duplicates=True)
     body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from clscbench.errors import InputError
 from clscbench.readers.cells import Unreadable
@@ -24,9 +24,6 @@ from clscbench.readers.sources import Source
 from clscbench.readers.table import NO_VALUE, Cell, InputTable, as_text
 from clscbench.readers.text import decode, read_bytes
 from clscbench.readers.workbooks.checks import check_unreadable_cells, warn_of_hidden
-
-if TYPE_CHECKING:
-    pass
 
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 _CLOCK_TIME = re.compile(r"\d+(:\d\d)+")

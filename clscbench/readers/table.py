@@ -1,6 +1,7 @@
 """A table of text and numbers that knows where each cell came from."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +17,8 @@ from clscbench.readers.numbers import readings
 
 Cell = str | float
 NO_VALUE = frozenset(("", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "∞", "x"))
+_MONTH = re.compile(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d?")
+_ZERO_PADDED = re.compile(r"0\d")
 
 
 @dataclass
@@ -80,10 +83,7 @@ class InputTable:
     def require(self, role: Role, chosen: str | None = None, otherwise: str = "") -> int:
         column = self.find(role, chosen)
         if column is None and chosen:
-            raise InputError(
-                f"--column {role.name}={chosen}: there is no such column. "
-                f"{self.source} has {self.listing()}."
-            )
+            raise no_such_column(role.name, chosen, [self])
         if column is None:
             raise InputError(
                 f"{self.source}: no {role.name} column among {self.listing()}. "
@@ -190,11 +190,21 @@ class InputTable:
         """The decimal marks that the table's wholly numeric columns show."""
         marks: set[str] = set()
         for cells in zip(*self.rows[:500], strict=True):
-            texts = (c for c in cells if isinstance(c, str) and c.casefold() not in NO_VALUE)
+            texts = [c for c in cells if isinstance(c, str) and c.casefold() not in NO_VALUE]
             options = [readings(text) for text in texts]
-            if all(options):
+            if all(options) and not _are_labels(texts):
                 marks |= _marks_shown(options)
         return marks or set(self.usual_decimal or "")
+
+
+def no_such_column(role: str, header: str, tables: Sequence[InputTable]) -> InputError:
+    found = "; ".join(f"{table.source} has {table.listing()}" for table in tables)
+    return InputError(f"--column {role}={header}: there is no such column. {found}.")
+
+
+def _are_labels(texts: Sequence[str]) -> bool:
+    """The point in a month such as 10.2025, or in a day such as 01.03, is no decimal mark."""
+    return all(map(_MONTH.fullmatch, texts)) or any(map(_ZERO_PADDED.match, texts))
 
 
 def _marks_shown(options: Sequence[dict[str, float]]) -> set[str]:

@@ -49,9 +49,9 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def read_text(path: Path, encoding: str | None = None) -> Text:
+def read_text(path: Path) -> str:
     """The text of a file to which --encoding may not apply, so no message suggests it."""
-    return decode(path, read_bytes(path), encoding, has_flag=False)
+    return decode(path, read_bytes(path), has_flag=False).content
 
 
 def decode(path: Path, data: bytes, encoding: str | None = None, *, has_flag: bool = True) -> Text:

@@ -29,7 +29,7 @@ class Settings:
     @classmethod
     def read(cls, path: Path) -> "Settings":
         try:
-            return cls.of(str(path), tomllib.loads(read_text(path).content))
+            return cls.of(str(path), tomllib.loads(read_text(path)))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"{path}: not valid TOML: {error}") from error
 

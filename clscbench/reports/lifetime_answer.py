@@ -122,7 +122,7 @@ def scenario_words(answer: dict[str, Any]) -> list[str]:
         "efficient on the two counts.",
         f"Planning for the mean return rate would buy {shortcut['order_quantity']:,.0f} parts, and "
         f"cost {shortcut['penalty']:.2%} more than the least expected cost.",
-        *_reading_words(answer.get("tables_read", [])),
+        *_reading_words(answer["tables_read"]),
     ]
 
 

@@ -12,6 +12,10 @@ from clscbench.reports.document import Column, Figure, Report, Section, Table
 from clscbench.reports.lifetime_answer import scenario_table, scenario_words, shop_table, shop_words
 
 _POINTS = 400
+_OPTIONAL_FILES = (
+    *("policies", "cost_curve"),
+    *("scenarios", "pareto_set", "expected_cost", "worst_regret", "frontier"),
+)
 
 
 def shop_report(shop: Shop) -> Report:
@@ -30,7 +34,7 @@ def shop_report(shop: Shop) -> Report:
         _returns_figure(shop.products),
         Table("cost_curve", "The cost curve", columns, np.column_stack([times, costs]).tolist()),
     ]
-    return Report("Lifetime buy", shop_words(shop), [Section("Costs and returns", blocks)])
+    return _report(shop_words(shop), blocks)
 
 
 def scenario_report(study: ScenarioStudy, answer: dict[str, Any]) -> Report:
@@ -68,7 +72,12 @@ def scenario_report(study: ScenarioStudy, answer: dict[str, Any]) -> Report:
         _returns_figure(study.scenarios),
         Table("pareto_set", "Efficient orders", columns, points.tolist(), note),
     ]
-    return Report("Lifetime buy", scenario_words(answer), [Section("Costs and returns", blocks)])
+    return _report(scenario_words(answer), blocks)
+
+
+def _report(words: list[str], blocks: list[Table | Figure]) -> Report:
+    sections = [Section("Costs and returns", blocks)]
+    return Report("Lifetime buy", words, sections, optional_files=_OPTIONAL_FILES)
 
 
 def _returns_figure(owners: Sequence[Product | Scenario]) -> Figure:

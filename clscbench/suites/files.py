@@ -29,7 +29,7 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
     with settings.blamed():
         given = {key: getattr(overrides, key) for key in _GRID_KEYS if getattr(overrides, key)}
         grid = replace(_grid(settings), **given)
-        cases, common = [], _constraints(settings)
+        cases, common, flagged = [], _constraints(settings), overrides.table_options
         for number, entry in enumerate(settings.several("instances", str, dict), 1):
             table = entry if isinstance(entry, dict) else {"file": entry}
             instance = Settings.of(f"{path}, instance {number}", table)
@@ -41,6 +41,8 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
                     for flags in overrides.constraints or [Constraints()]
                 ]
                 reading = table_options(instance, path.parent)
+                columns = {**reading.get("columns", {}), **(flagged.get("columns") or {})}
+                reading |= flagged | ({"columns": columns} if columns else {})
                 own_grid = replace(
                     grid, constraints=[*dict.fromkeys(limits)], table_options=reading
                 )

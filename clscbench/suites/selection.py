@@ -133,7 +133,8 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     if isinstance(target, str) and target.lower() in SUITES:
         return grid.narrowed(target.lower())
     if isinstance(target, str) and is_built_in(target):
-        return grid.cases_of(load(target))
+        fixed_cost = None if target.lower() in CITY_SETS else grid.table_options.get("fixed_cost")
+        return grid.cases_of(load(target, fixed_cost=fixed_cost))
     path = folder / target
     if not (os.path.lexists(path) or path.suffix or len(Path(target).parts) > 1):
         hint = ", a generated instance such as euclidean-200, a file or a folder"

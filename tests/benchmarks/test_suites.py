@@ -65,3 +65,15 @@ def test_advice_for_a_table_is_put_as_keys_which_work(saved):
         tasks(saved('instances = "points.csv"', "suite.toml"), solvers=["greedy"])
     mended = saved('instances = { file = "points.csv", demand = 2, fixed_cost = 9 }', "suite.toml")
     assert tasks(mended, solvers=["greedy"])[0].case.instance.demand.tolist() == [2, 2]
+
+
+def test_reading_options_reach_generated_instances_and_suite_files(saved):
+    def fixed_costs(target, **reading):
+        planned_tasks = tasks(target, solvers=["greedy"], reading=reading)
+        return [{*task.case.instance.fixed_cost} for task in planned_tasks]
+
+    saved("name,x,y,demand,fixed cost\nA,0,0,1,2\n", "c.csv")
+    suite = saved('instances = ["c.csv", { file = "euclidean-5", fixed_cost = 3 }]', "s.toml")
+    assert fixed_costs("euclidean-5", fixed_cost=7) == [{7}]
+    assert fixed_costs(suite) == [{2}, {3}]
+    assert fixed_costs(suite, fixed_cost=7) == [{7}, {7}]

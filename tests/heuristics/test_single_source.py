@@ -10,11 +10,11 @@ from constrained import FLAVOURS, brute_force, constrained_problem
 from support import MODELS
 
 from clscbench import Constraints, Problem, Run, solve
-from clscbench.errors import InputError
+from clscbench.errors import InputError, OutOfTimeError
 from clscbench.heuristics.single_source import multistart as rounds
 from clscbench.heuristics.single_source import search
 from clscbench.heuristics.single_source.construction import construct
-from clscbench.heuristics.single_source.effort import Effort, OutOfTimeError
+from clscbench.heuristics.single_source.effort import Effort
 from clscbench.heuristics.single_source.knapsack import fill, new_knapsack
 from clscbench.heuristics.single_source.network import likely_costs, network_of, plan_of
 from clscbench.heuristics.single_source.regions import improve_region

@@ -1,5 +1,6 @@
 """Tables that can be read, but may not mean what they seem to."""
 
+import pandas as pd
 import pytest
 from user_files import (
     advice,
@@ -119,3 +120,60 @@ def test_options_of_other_types():
     for wrong in ({"sheet": 2}, {"fixed_cost": [1]}, {"columns": ["demand"]}):
         with pytest.raises(InputError, match=" must "):
             load("customers.csv", **wrong)
+
+
+@pytest.mark.parametrize(
+    "labels", [("10.2025", "11.2025"), ("2025.1", "2025.2"), ("01.03", "15.03")]
+)
+def test_a_date_says_nothing_of_the_decimal_mark(labels):
+    write(c="name;x;y;opened;demand\nA;0;0;{};1.200\nB;3;4;{};950\n".format(*labels))
+    assert "--decimal" in refusal("c.csv --fixed-cost 1")
+    assert loaded("c.csv --fixed-cost 1 --decimal ,").demand.tolist() == [1200, 950]
+
+
+@pytest.mark.parametrize(
+    ("last", "flags"),
+    [("9", ""), ("9", "--missing-links mirror"), ("inf", "--missing-links mirror")],
+)
+def test_half_a_matrix_with_two_places_at_one_address(last, flags):
+    write(
+        c="name,demand\nA,1\nB,1\nC,1\nD,1\n",
+        m=f",A,B,C,D\nA,0,0,0,0\nB,0,0,0,0\nC,5,5,0,0\nD,{last},9,4,0\n",
+    )
+    cost = loaded(f"c.csv --matrix m.csv --fixed-cost 1 {flags}").unit_cost
+    assert cost[0].tolist() == cost[:, 0].tolist() == [0, 0, 5, float(last)]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--demand-table d.csv --column demand=mine", "--sites s.csv --column fixed-cost=mine"],
+)
+def test_a_chosen_column_must_be_in_the_table_that_is_read_for_it(flags):
+    table = "name,x,y,demand,fixed cost\nA,0,0,1,2\n"
+    write(c="name,x,y,demand,fixed cost,mine\nA,0,0,1,2,3\n", d="name,demand\nA,5\n", s=table)
+    assert "=mine: there is no such column" in refusal(f"c.csv {flags}")
+
+
+@pytest.mark.parametrize("units", [("km", "meters", "km"), ("km", "", "miles")])
+def test_links_in_several_units(units):
+    links = "customer,site,distance,unit\nA,S,1,{}\nA,T,2,{}\nB,S,3,{}\nB,T,4,km\n".format(*units)
+    write(c="name,demand\nA,1\nB,1\n", m=links)
+    assert "in one unit" in refusal("c.csv --matrix m.csv --fixed-cost 1")
+
+
+def test_a_bare_number_among_percentages_gets_a_warning():
+    write(c="name,x,y,demand,return rate %\nA,0,0,1,12%\nB,1,1,1,0.8\n")
+    cure = advice(warning(loaded("c.csv --fixed-cost 1"), "0.8 is 80%"))
+    assert loaded(f"c.csv --fixed-cost 1 {cure}").return_rate.tolist() == [0.12, 0.008]
+
+
+def test_a_sheet_of_sites_needs_a_workbook():
+    write(c="name,x,y,demand,fixed cost\nA,0,0,1,2\n")
+    assert "not a workbook" in refusal("c.csv --sites-sheet Sites")
+
+
+def test_a_frame_with_two_levels_of_index():
+    links = pd.DataFrame({"customer": ["A", "A"], "site": ["S", "T"], "distance": [1, 2]})
+    customers = pd.DataFrame({"name": ["A"], "demand": [1]})
+    instance = load(customers, matrix=links.set_index(["customer", "site"]), fixed_cost=1)
+    assert instance.unit_cost.tolist() == [[1, 2]]

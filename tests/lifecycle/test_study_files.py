@@ -215,3 +215,21 @@ def test_a_study_is_a_case_of_the_harness(saved, tmp_path):
     run_bench([study], ["branch-and-bound", mine + ",rank=3"], tmp_path / "after", repeats=2)
     comparison = clscbench.compare(tmp_path / "before", tmp_path / "after", ignore_time=True)
     assert comparison.regressions and all("Mine" in own for own in comparison.regressions)
+
+
+def test_a_bare_number_among_percentages_is_refused(saved):
+    curve = {"file": saved("year,sales %\n2025,50%\n2026,0.8\n"), "column": "sales %"}
+    with pytest.raises(InputError, match=r"row 3.*no %"):
+        volumes({"instance": "uniform-2", "product": {"sales": curve, "returns": [0, 1]}})
+
+
+def test_months_beside_quarters_are_refused(saved):
+    product = {
+        name: {"file": saved(f"month,{name}\n{rows}", f"{name}.csv"), "column": name}
+        for name, rows in (
+            ("sales", "2025-01,1\n2025-02,1\n2025-03,1\n"),
+            ("returns", "2025-01,1\n2025-04,1\n2025-07,1\n"),
+        )
+    }
+    with pytest.raises(InputError, match="goes on at '2025-04'"):
+        volumes({"instance": "uniform-2", "product": product})

@@ -1,4 +1,5 @@
 import pytest
+from support import EXAMPLES
 
 from clscbench import InputError
 from clscbench.lifetime import read_returns
@@ -62,3 +63,14 @@ def test_bad_tables_of_returns(saved, text, cause):
 def test_bad_study_files(saved, text, cause):
     with pytest.raises(InputError, match=f"study.toml.*{cause}"):
         read_study(saved(text, "study.toml"), {})
+
+
+def test_an_answer_of_the_other_kind_leaves_no_file_behind(cli, saved, tmp_path, undrawn):
+    def files(name, *questions):
+        for question in questions:
+            assert cli("lifetime-buy", question, "--out", tmp_path / name, "--overwrite").code == 0
+        return {path.name for path in (tmp_path / name).rglob("*")}
+
+    known, unknown = EXAMPLES / "products.toml", EXAMPLES / "scenarios.toml"
+    assert files("a", known, unknown) == files("b", unknown)
+    assert files("b", known) == files("c", known)

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from clscbench import InputError
 from clscbench.dissertation.lifetime.chapter_3 import never_repair_thresholds
 from clscbench.dissertation.lifetime.examples import example_a, example_b, example_d
 from clscbench.dissertation.lifetime.inferred import legacy_switch_times
@@ -125,3 +126,8 @@ def test_table_3_1_equals_finite_differences(rate):
         low, high = (shop(**{name: step}).best_buy().switch_time for step in (-0.02, 0.02))
         assert slope == pytest.approx((high - low) / (0.04 * base), rel=0.01)
     assert example_b(1.14).sensitivities() is None
+
+
+def test_a_rate_starts_at_time_zero():
+    with pytest.raises(InputError, match="start at 0"):
+        Rate([5, 10], [1])

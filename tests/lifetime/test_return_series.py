@@ -217,7 +217,7 @@ def test_doubts_are_said(saved, text, doubt):
         ("returned,sales\n20250101,4\n20250201,9\n20250301,9\n", "'returned' looks like periods"),
         ("returned on,sales\n45658,4\n45689,9\n", "'returned on' looks like periods"),
         ("month,returns per 1000\n1,4\n2,9\n", "looks like a rate"),
-        ("month,units,return rate\n1,900,0.1\n2,800,0.2\n", "--column returns=units"),
+        ("month,units,return rate\n1,900,0.1\n2,800,0.2\n", "--column 'returns=units'"),
         ("month,Jan,Feb,Mar\nreturns,4,9,2\n", "The periods run across"),
     ],
 )

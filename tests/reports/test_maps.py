@@ -3,7 +3,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import clscbench
-from clscbench.reports.network.maps import Map
+from clscbench.models.geography import Geography
+from clscbench.reports.network.maps import Map, height_per_width
 
 
 @pytest.mark.parametrize("name", ["europe150", "us263"])
@@ -29,3 +30,11 @@ def test_a_view_far_inland_has_no_sea(points):
     grid = np.reshape(np.meshgrid(*sides), (2, -1)).T
     countries = panel.collections[0].get_paths()
     assert np.any([path.contains_points(grid) for path in countries], axis=0).mean() > 0.99
+
+
+def test_a_map_keeps_its_shape_across_the_date_line():
+    def shape(*longitudes):
+        points = np.column_stack([longitudes, [-37.0, -18.0, -14.0]])
+        return height_per_width(Geography(points, points, "km"))
+
+    assert shape(175, 178, -172) == pytest.approx(shape(5, 8, 18))

@@ -6,8 +6,8 @@ import numpy as np
 
 from clscbench.dissertation.lifetime.examples import example_g
 from clscbench.dissertation.lifetime.inferred import whole_period_table
+from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.curves import Curves, curves, rate_curves
-from clscbench.lifetime.rates import Floats
 from clscbench.lifetime.scenarios import ScenarioStudy
 from clscbench.lifetime.tradeoff import Tradeoff
 

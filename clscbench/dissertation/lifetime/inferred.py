@@ -7,8 +7,9 @@ guide a real decision.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.known import Product, Shop
-from clscbench.lifetime.rates import CELLS, Floats, Rate
+from clscbench.lifetime.rates import CELLS, Rate
 from clscbench.lifetime.scenarios import ScenarioStudy
 
 

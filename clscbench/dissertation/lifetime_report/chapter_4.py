@@ -20,7 +20,7 @@ from clscbench.reports.document import (
 def chapter_4_report(found: dict[str, Any]) -> Report:
     rows: list[list[Cell]] = []
     verdicts, order_gaps, loose = [], [], 0
-    # Older results stored wider tolerances, so today's are looked up by name.
+    # A tolerance is looked up by name, so that no folder is judged by a wider one of its own.
     for name, theirs, _, ours, by_period in found["quantities"]:
         if theirs is None:
             rows.append([name, None, ours, by_period, None, ""])

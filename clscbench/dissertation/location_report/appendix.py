@@ -65,7 +65,7 @@ def _plans(study: LocationStudy, number: int, instance: str) -> Table:
             "published_cplex_seconds",
             REFERENCE_SOLVER,
         ),
-        *("lagrangian-ls", DEFAULT_SOLVER),
+        *("lagrangian-ls", DEFAULT_SOLVER, *study.baselines[1:]),
     ]
     columns = [
         *_PARAMETER_COLUMNS,
@@ -76,9 +76,13 @@ def _plans(study: LocationStudy, number: int, instance: str) -> Table:
         *beside("MIP solver, s", ".2f", ",.2f"),
         Column("with search", THREE_DIGITS, "ours only, s"),
         Column("exact", THREE_DIGITS, "ours only, s"),
+        *(Column("tuned MIP", ".2f", "ours only, s") for _ in study.baselines[1:]),
     ]
     rows = merged.assign(model=merged["model"].str.upper())[names].to_numpy().tolist()
-    note = study.note(f"'With search' is lagrangian-ls, and 'exact' is {DEFAULT_SOLVER}. {_BLANKS}")
+    note = study.note(
+        f"Our MIP solver is {REFERENCE_SOLVER}, 'with search' is lagrangian-ls, and 'exact' is "
+        f"{DEFAULT_SOLVER}. {_BLANKS}"
+    )
     return Table(f"table_a_{number}", f"Table A.{number}: {instance}", columns, rows, note)
 
 

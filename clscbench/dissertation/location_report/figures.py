@@ -1,8 +1,11 @@
 """The figures of chapter 2."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from clscbench.dissertation.experiment import EXAMPLE_PARAMETERS, SWEEPS
@@ -23,7 +26,7 @@ from clscbench.reports.style import (
     plain_numbers,
     series_style,
 )
-from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.built_in import REFERENCE_SOLVER
 
 _EXAMPLE = f"{EXAMPLE_INSTANCE} at " + ", ".join(
     f"{GREEK[k]} = {v:g}" for k, v in EXAMPLE_PARAMETERS.items()
@@ -90,31 +93,29 @@ def time_ratio_figure(study: LocationStudy) -> Figure:
     figure, panels = new_figure(1, 2, sharey=True)
     for panel, name in zip(panels, CITY_SETS, strict=True):
         theirs = study.optima[study.optima["instance"] == name]
-        lines = {solver: study.speed_ups(solver, name) for solver in FAST_SOLVERS}
-        for baseline in study.baselines[1:]:
-            lines[f"{DEFAULT_SOLVER}, against {baseline}"] = study.speed_ups(
-                DEFAULT_SOLVER, name, baseline
-            )
-        lines["published"] = (
-            theirs["published_cplex_seconds"] / theirs["published_lagrangian_seconds"]
-        ).dropna()
-        for number, (label, ratios) in enumerate(lines.items()):
-            places = 100 * (np.arange(len(ratios)) + 0.5) / len(ratios)
-            colour = COLOURS[-1 if label == "published" else number]
-            panel.plot(
-                places, np.sort(ratios), MARKERS[number], markersize=2.8, color=colour, label=label
-            )
+        for (number, solver), baseline in product(enumerate(FAST_SOLVERS), study.baselines):
+            fill = "full" if baseline == REFERENCE_SOLVER else "none"
+            ratios = study.speed_ups(solver, name, baseline)
+            _plot_in_order(panel, ratios, f"{baseline} ÷ {solver}", number, fill)
+        ratios = theirs["published_cplex_seconds"] / theirs["published_lagrangian_seconds"]
+        _plot_in_order(panel, ratios.dropna(), "published", -1, "full")
         panel.set(yscale="log", xlim=(0, 100), xlabel="cases in order of their ratio, %")
         panel.set_title(name, fontsize=9)
         panel.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         plain_numbers(panel.yaxis)
     panels[0].set_ylabel("MIP solver's time ÷ solver's time")
-    legend_below(figure, 3)
+    legend_below(figure, 4)
     note = study.note(
-        "Ours are against HiGHS's default settings, unless the legend says otherwise. The "
-        "published ones, where legible, are against CPLEX."
+        "Filled marks of ours are against HiGHS's default settings, and hollow ones against tuned "
+        "settings. The published ratios, where legible, are against CPLEX."
     )
     return Figure("figure_2_6", "Figure 2.6: time ratios on the appendix cases", figure, note)
+
+
+def _plot_in_order(panel: Axes, ratios: pd.Series, label: str, number: int, fill: str) -> None:
+    places = 100 * (np.arange(len(ratios)) + 0.5) / len(ratios)
+    style: dict[str, Any] = {"color": COLOURS[number], "fillstyle": fill, "markeredgewidth": 0.4}
+    panel.plot(places, np.sort(ratios), MARKERS[number], markersize=3, label=label, **style)
 
 
 def along_sweeps(

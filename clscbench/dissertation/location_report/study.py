@@ -7,7 +7,7 @@ from itertools import combinations
 import pandas as pd
 
 from clscbench.benchmarks.records import CASE_COLUMNS
-from clscbench.dissertation.experiment import APPENDIX, appendix_cases, sweep_cases
+from clscbench.dissertation.experiment import APPENDIX, SWEEPS, appendix_cases, sweep_cases
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.plan_text import numbers_from
 from clscbench.models.similarity import SiteDistances
@@ -16,7 +16,7 @@ from clscbench.reports.document import SAMPLE_NOTE
 from clscbench.solvers.built_in import BASELINES, DEFAULT_SOLVER, REFERENCE_SOLVER
 
 DIRECTIONS = ("forward", "reverse")
-PARAMETERS = ["alpha", "beta", "gamma"]
+PARAMETERS = [*SWEEPS]
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ"}
 MODEL_PAIRS = list(combinations(CLOSED_LOOP_MODELS, 2))
 PUBLISHED_RATIOS = {"europe150": (1064, 4955), "us263": (2181, 5459)}  # mean and largest
@@ -41,7 +41,7 @@ class LocationStudy:
         self.n_sweep_runs = int((self.sweeps["solver"] == DEFAULT_SOLVER).sum())
         self.n_reference_runs = int((self.appendix["solver"] == REFERENCE_SOLVER).sum())
         self.baselines = [own for own in BASELINES if (self.appendix["solver"] == own).any()]
-        """The first release's runs lack the second."""
+        """Those that the folder has runs of."""
         self.has_every_sweep_run = self.n_sweep_runs == len(sweep_cases())
         self.is_sample = not self.has_every_sweep_run or (
             self.n_reference_runs != len(appendix_cases())

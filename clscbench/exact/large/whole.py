@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.exact.large.finder import tree_order
-from clscbench.kernels.counted.lists import allowed_state_costs, count_ranges
+from clscbench.kernels.counted.lists import count_ranges
+from clscbench.kernels.states import allowed_state_costs
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.links.costs import FlowCosts
 from clscbench.models.links.points import PointCosts

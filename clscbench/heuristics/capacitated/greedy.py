@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from clscbench.kernels.capacitated.flow_costs import FlowCosts, OutOfTimeError
+from clscbench.errors import OutOfTimeError
+from clscbench.kernels.capacitated.flow_costs import FlowCosts
 from clscbench.kernels.capacitated.network import (
     OPEN,
     SHUT,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clscbench.heuristics.options import check_option
+from clscbench.heuristics.options import check_patience
 from clscbench.kernels.capacitated.bounding import Node
 from clscbench.kernels.capacitated.branching import Branching
 from clscbench.kernels.capacitated.network import FREE, SHUT
@@ -30,8 +30,7 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> Plan 
 
     It also stops when its relaxation leaves no site to decide.
     """
-    if patience is not None:
-        check_option("patience", patience, 1, 1e18, whole=True)
+    check_patience(patience)
     pairs = problem.n_sites * problem.n_customers
     usual = max(20, min(2 * problem.n_sites, 2 * 10**7 // pairs))
     moves = patience or (usual if run.time_left == math.inf else math.inf)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
-from clscbench.heuristics.options import check_option
+from clscbench.heuristics.options import check_patience
 from clscbench.kernels.counted.costs import SortedCosts
 from clscbench.kernels.counted.improver import SLICE, Improver
 from clscbench.kernels.counted.lists import with_every_link
@@ -24,7 +24,7 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> None:
     if patience is None and run.time_limit is None:
         patience, most_work = IDLE_KICKS_PER_SITE * problem.n_sites, MOST_WORK
     patience = 10**18 if patience is None else patience
-    check_option("patience", patience, 1, 1e18, whole=True)
+    check_patience(patience)
     listed = with_every_link(problem)
     improver = Improver(SortedCosts(listed), run, int(run.rng.integers(2**62)))
     improver.build()

@@ -1,6 +1,6 @@
 """A seeded, anytime metaheuristic for several periods."""
 
-from clscbench.heuristics.options import check_option
+from clscbench.heuristics.options import check_patience
 from clscbench.kernels.integer_costs import NEVER
 from clscbench.kernels.lifecycle.improver import Improver
 from clscbench.models.lifecycle.problem import LifecycleProblem
@@ -18,7 +18,7 @@ def multistart(problem: LifecycleProblem, run: Run, patience: int | None = None)
     if patience is None and run.time_limit is None:
         patience, most_work = 100 + IDLE_KICKS_PER_SITE * problem.n_sites, MOST_WORK
     patience = 10**18 if patience is None else patience
-    check_option("patience", patience, 1, 1e18, whole=True)
+    check_patience(patience)
     improver = Improver.built(problem, run, run.rng)
     rounds, idle, reported = 0, 0, NEVER
     while True:

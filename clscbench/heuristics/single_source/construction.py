@@ -10,7 +10,6 @@ import numpy as np
 from clscbench.heuristics.single_source.effort import Effort
 from clscbench.heuristics.single_source.knapsack import fill, new_knapsack
 from clscbench.heuristics.single_source.network import (
-    IS_OPEN,
     Network,
     Solution,
     clients_of,
@@ -18,6 +17,7 @@ from clscbench.heuristics.single_source.network import (
     solution_of,
 )
 from clscbench.heuristics.single_source.packing import pack
+from clscbench.kernels.states import IS_OPEN
 
 RANSOMS = (2.0, 5.0, 50.0, 1e6)  # as multiples of a client's likely cost
 

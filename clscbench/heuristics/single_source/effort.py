@@ -1,12 +1,9 @@
 """Work is counted, so that the clock decides only where a search ends."""
 
+from clscbench.errors import OutOfTimeError
 from clscbench.models.run import Run
 
 CALL_WORK = 60_000  # what Python adds to the call of a kernel
-
-
-class OutOfTimeError(Exception):
-    """Unwinds the search, from whatever depth."""
 
 
 class Effort:

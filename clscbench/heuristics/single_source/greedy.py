@@ -2,8 +2,9 @@
 
 from contextlib import suppress
 
+from clscbench.errors import OutOfTimeError
 from clscbench.heuristics.single_source.construction import construct
-from clscbench.heuristics.single_source.effort import Effort, OutOfTimeError
+from clscbench.heuristics.single_source.effort import Effort
 from clscbench.heuristics.single_source.multistart import compile_every_kernel
 from clscbench.heuristics.single_source.network import Network, Solution, network_of, plan_of
 from clscbench.heuristics.single_source.search import Search

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from clscbench.heuristics.options import check_option
+from clscbench.errors import OutOfTimeError
+from clscbench.heuristics.options import check_patience
 from clscbench.heuristics.single_source.construction import construct
-from clscbench.heuristics.single_source.effort import Effort, OutOfTimeError
+from clscbench.heuristics.single_source.effort import Effort
 from clscbench.heuristics.single_source.network import (
     Solution,
     has_whole_costs,
@@ -33,8 +34,7 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> None:
 
     It stops at a proof, at the time limit, or after `patience` rounds without a better plan.
     """
-    if patience is not None:
-        check_option("patience", patience, 1, 1e18, whole=True)
+    check_patience(patience)
     rounds = _Rounds(problem, run)
     with suppress(OutOfTimeError):
         try:

@@ -7,14 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.kernels.states import state_costs
+from clscbench.kernels.states import IS_OPEN, allowed_state_costs
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem
 from clscbench.models.tolerances import LOAD_TOLERANCE
-
-IS_OPEN = np.array([[False, True, False, True], [False, False, True, True]])
-"""[d, state]"""
 
 
 class Network(NamedTuple):
@@ -34,8 +31,7 @@ class Solution(NamedTuple):
 
 def network_of(problem: Problem) -> Network:
     directions, m = problem.directions, problem.n_sites
-    state_cost = state_costs(problem)[:, : 1 << len(directions)].copy()
-    state_cost[list(problem.closed), 1:] = np.inf
+    state_cost = allowed_state_costs(problem)[:, : 1 << len(directions)].copy()
     first = problem.n_customers * np.arange(len(directions) + 1)
     cost, capacity = np.empty((m, first[-1])), np.empty((len(directions), m))
     for d, own in enumerate(directions):
@@ -43,8 +39,6 @@ def network_of(problem: Problem) -> Network:
         capacity[d] = np.minimum(limit, own.volume.sum()) * (1 + LOAD_TOLERANCE)
         fits = own.volume <= capacity[d, :, None]
         cost[:, first[d] : first[d + 1]] = np.where(fits, own.cost.T, np.inf)
-        shut = np.flatnonzero(~IS_OPEN[d, : state_cost.shape[1]])
-        state_cost[np.ix_(np.array(own.must_open, int), shut)] = np.inf
     volume = np.concatenate([own.volume for own in directions])
     n_open = np.array([own.n_open or (0, m) for own in directions], np.int64)
     return Network(cost, volume, first, capacity, state_cost, n_open)

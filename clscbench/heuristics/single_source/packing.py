@@ -3,14 +3,9 @@
 import numpy as np
 
 from clscbench.heuristics.single_source.effort import Effort
-from clscbench.heuristics.single_source.network import (
-    IS_OPEN,
-    Network,
-    Solution,
-    clients_of,
-    solution_of,
-)
+from clscbench.heuristics.single_source.network import Network, Solution, clients_of, solution_of
 from clscbench.heuristics.single_source.reassignment import new_packing, reassign
+from clscbench.kernels.states import IS_OPEN
 from clscbench.models.arrays import Floats, Ints
 
 SAFETY = 1 - 1e-11  # keeps the rounding of the loads within the checker's tolerance

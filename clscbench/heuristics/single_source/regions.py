@@ -3,15 +3,10 @@
 import numpy as np
 
 from clscbench.heuristics.single_source.effort import Effort
-from clscbench.heuristics.single_source.network import (
-    IS_OPEN,
-    Network,
-    Solution,
-    part_of,
-    solution_of,
-)
+from clscbench.heuristics.single_source.network import Network, Solution, part_of, solution_of
 from clscbench.heuristics.single_source.relaxation import Relaxation
 from clscbench.heuristics.single_source.search import Search
+from clscbench.kernels.states import IS_OPEN
 from clscbench.models.arrays import Floats, Ints
 
 STEPS = 20

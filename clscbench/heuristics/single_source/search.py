@@ -12,9 +12,10 @@ import numpy as np
 
 from clscbench.heuristics.single_source.effort import Effort
 from clscbench.heuristics.single_source.estimate import best_first
-from clscbench.heuristics.single_source.network import IS_OPEN, Network, Solution, ceiling
+from clscbench.heuristics.single_source.network import Network, Solution, ceiling
 from clscbench.heuristics.single_source.packing import Packer
 from clscbench.heuristics.single_source.relaxation import Ascent, Relaxation
+from clscbench.kernels.states import IS_OPEN
 from clscbench.models.arrays import Floats, Ints
 
 NODE_ITERATIONS = 15

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.heuristics.single_source.network import IS_OPEN, Network, clients_of
+from clscbench.heuristics.single_source.network import Network, clients_of
 from clscbench.heuristics.single_source.sorting import sort_by
 from clscbench.kernels.jit import inline_kernel, inner_kernel
+from clscbench.kernels.states import IS_OPEN
 from clscbench.models.arrays import Floats, Ints
 
 MOST_STEPS = 400

@@ -139,9 +139,13 @@ class Curves:
             table = read_table(path, lambda title: words(title) in wanted, dialect)
             column = table.column_called(headers[0])
             is_percent = {"percent", "pct"} & {*words(table.header[column]).split()}
-            is_bare = "%" not in "".join(table.texts(column))
-            scale = amount(settings, "scale", 0.01 if is_percent and is_bare else 1.0)
+            bare = np.array(["%" not in text for text in table.texts(column)])
+            scale = amount(settings, "scale", 0.01 if is_percent and bare.all() else 1.0)
             values = table.numbers(column) * scale
+            if is_percent and not bare.all() and (rows := np.flatnonzero(bare * values)).size:
+                raise table.error(
+                    rows[0], column, "it has no %, unlike others. Give all or none one"
+                )
             found = find_periods(
                 table, column, table.column_called(headers[1]) if headers[1] else None
             )
@@ -158,11 +162,13 @@ class Curves:
     def _match(self, labels: tuple[str, ...], source: str) -> None:
         if not self.labels:
             self.labels, self._labels_from = labels, source
-        elif words(labels[0]) != words(self.labels[0]):
-            raise InputError(
-                f"{source} starts at {labels[0]!r}, and {self._labels_from} at "
-                f"{self.labels[0]!r}. Give every table the same periods, with the same labels."
-            )
+        for k, (label, other) in enumerate(zip(labels, self.labels, strict=False)):
+            if words(label) != words(other):
+                raise InputError(
+                    f"{source} {'goes on' if k else 'starts'} at {label!r}, and "
+                    f"{self._labels_from} at {other!r}. Give every table the same periods, with "
+                    "the same labels."
+                )
 
 
 def _number(place: str, period: int, value: object) -> float:

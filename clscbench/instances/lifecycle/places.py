@@ -9,7 +9,8 @@ from clscbench.instances.built_in import is_built_in
 from clscbench.instances.loading import load
 from clscbench.instances.options import KEYS_EXAMPLE, TABLE_KEYS, table_options
 from clscbench.models.arrays import Floats, non_negative
-from clscbench.models.instance import Instance, unit_matrix
+from clscbench.models.instance import Instance
+from clscbench.models.instance_costs import unit_matrix, volumes
 from clscbench.readers.toml_files import Settings
 
 
@@ -36,7 +37,7 @@ class StudyPlaces:
         if not isinstance(product.values["demand"], str):
             return self._listed(product, "demand", len(self._demand))
         other = self._with_column(product, "demand", "demand", without=["demand"])
-        return other.demand if other.true_demand is None else other.true_demand
+        return volumes(other)
 
     def processing(self, product: Settings) -> Floats:
         if not isinstance(product.values.get("processing"), str):

@@ -20,7 +20,8 @@ from clscbench.models.arrays import Floats
 from clscbench.models.building import DEFAULT_SAVING_SHARE, constraint_fields
 from clscbench.models.collection import checked_reach, checked_share
 from clscbench.models.constraints import SITE_LISTS, Constraints
-from clscbench.models.instance import DEFAULT_BETA, Instance, distances_of, far_links, in_force
+from clscbench.models.instance import DEFAULT_BETA, Instance, in_force
+from clscbench.models.instance_costs import distances_of, far_links
 from clscbench.models.labels import labels_of
 from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
 from clscbench.models.lifecycle.validation import check_study_size

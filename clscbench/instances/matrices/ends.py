@@ -10,7 +10,7 @@ from clscbench.instances import roles
 from clscbench.instances.matrices.extras import is_extra
 from clscbench.instances.options import TableOptions
 from clscbench.readers.headers import Role, column_flag
-from clscbench.readers.table import InputTable, listed
+from clscbench.readers.table import InputTable, listed, no_such_column
 
 _NO_END = Role("no end", ("rank|lat|latitude|lon|lng|longitude|x|y|cost|time",))
 _OPPOSITES = ({"from", "to"}, {"customer", "site"})
@@ -117,10 +117,7 @@ def chosen_column(table: InputTable, role: Role, options: TableOptions) -> int |
     if header is None:
         return None
     if not table.columns_named(header):
-        raise InputError(
-            f"--column {role.name}={header}: there is no such column. "
-            f"{table.source} has {table.listing()}."
-        )
+        raise no_such_column(role.name, header, [table])
     return table.find(role, header)
 
 

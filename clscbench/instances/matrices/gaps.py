@@ -50,12 +50,14 @@ def _mirror(links: Links, *, asked: bool) -> bool:
         return False
     reverse = links.grid.reverse()
     # Each pair has a value one way only. The other half may be left blank, or filled with zeros.
-    is_half = (cost > 0) != (reverse > 0)
+    is_half = ((cost > 0) != (reverse > 0)) | (zero & (reverse == 0))  # or two places are one
+    if asked:
+        is_half = ~((cost > 0) & (reverse > 0) & np.isfinite(cost))
     is_half[links.grid.diagonal] = True
     if (
         is_half.all()
         and not links.grid.unlisted
-        and not np.isinf(cost).any()
+        and (asked or not np.isinf(cost).any())
         and (zero & (reverse > 0)).sum() >= _FEWEST_TO_MIRROR
     ):
         gaps = (blank | zero) & (reverse > 0)

@@ -26,6 +26,8 @@ _LENGTHS = {
     "mi": "miles",
     "mile": "miles",
     "m": "metres",
+    "meter": "metres",
+    "metre": "metres",
 }
 
 
@@ -115,9 +117,9 @@ def _warn_of_other_values(table: InputTable, ends: tuple[int, int], column: int)
 def _check_unit(table: InputTable, column: int, options: TableOptions) -> None:
     for k in (k for k, title in enumerate(table.header) if roles.LINK_UNIT.fits(title)):
         units = [_LENGTHS.get(text.casefold().rstrip("s")) for text in table.texts(k)]
-        if all(units) and len({*units}) > 1:
-            row = next(row for row, unit in enumerate(units) if unit != units[0])
-            raise table.error(row, k, f"{units[row]} after {units[0]}. Give every link in one unit")
+        first = next(filter(None, units), None)
+        for row in (row for row, unit in enumerate(units) if unit not in (first, None)):
+            raise table.error(row, k, f"{units[row]} after {first}. Give every link in one unit")
     title = table.header[column]
     if roles.IN_METRES.fits(title) and options.unit == "km" and options.cost_per_distance == 1:
         table.warnings.append(

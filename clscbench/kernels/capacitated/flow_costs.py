@@ -13,10 +13,6 @@ from clscbench.kernels.jit import SLICE_WORK
 WILD_PRICES = 1e4  # times the cost: what cancels out would take too many of its digits
 
 
-class OutOfTimeError(Exception):
-    """Unwinds a search whose time is up."""
-
-
 class FlowCosts:
     """`tick` is called between slices of a long solve, and may raise to end it."""
 

@@ -9,10 +9,8 @@ from clscbench.kernels.capacitated.flow_costs import FlowCosts
 from clscbench.kernels.capacitated.network import Mask, Network, fixed_cost, plan_of_mask
 from clscbench.models.arrays import Floats
 from clscbench.models.plan import Plan
-from clscbench.models.tolerances import PROOF_TOLERANCE
+from clscbench.models.tolerances import GAP
 
-# Under half, because CL's saving can halve the cost over which two stages' gaps are shared.
-GAP = 0.45 * PROOF_TOLERANCE
 MAX_REMEMBERED = 100_000
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
+from clscbench.errors import OutOfTimeError
 from clscbench.kernels.capacitated.bounding import Bounding
-from clscbench.kernels.capacitated.flow_costs import OutOfTimeError
 from clscbench.kernels.capacitated.network import new_network
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.kernels.states import state_costs
+from clscbench.kernels.states import allowed_state_costs
 from clscbench.models.arrays import Floats, Ints, read_only
 from clscbench.models.problem import Problem
-
-_STATES = np.arange(4)
 
 
 class Lists(NamedTuple):
@@ -30,16 +28,6 @@ def with_every_link(problem: Problem) -> ListedProblem:
     start, site = m * np.arange(n + 1), np.tile(np.arange(m, dtype=np.int32), n)
     lists = (Lists(start, site, read_only(own.cost.ravel())) for own in problem.directions)
     return ListedProblem(tuple(lists), allowed_state_costs(problem), count_ranges(problem))
-
-
-def allowed_state_costs(problem: Problem) -> Floats:
-    table = state_costs(problem)
-    if problem.closed:
-        table[list(problem.closed), 1:] = np.inf
-    for d, direction in enumerate(problem.directions):
-        if direction.must_open:
-            table[np.ix_(direction.must_open, _STATES >> d & 1 == 0)] = np.inf
-    return table
 
 
 def count_ranges(problem: Problem) -> Ints:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clscbench.kernels.jit import inline_kernel
+from clscbench.kernels.states import IS_OPEN
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.plan import Plan
@@ -21,7 +22,6 @@ from clscbench.models.validation import NARROW_DIRECTION
 _TOTAL_BITS = 58  # every row and place can be at the ceiling at once
 _TINIEST = 1e-200
 _ROUNDING = 2e-8  # the share of the best plan's cost that rounding may take
-_IS_OPEN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]], bool)  # [d, state]
 
 
 class Rows(NamedTuple):
@@ -130,7 +130,7 @@ class Costs:
 def _allowed_states(problem: LifecycleProblem) -> Ints:
     """[place]: a mask with bit s for state s."""
     must, may = (own.transpose(2, 0, 1)[..., None] for own in (problem.must_open, problem.may_open))
-    is_allowed = np.where(_IS_OPEN, may, ~must).all(axis=2)
+    is_allowed = np.where(IS_OPEN, may, ~must).all(axis=2)
     is_allowed &= np.array([True, problem.model != "rd", problem.model != "fd", True])
     masks: Ints = (is_allowed @ (1 << np.arange(4))).ravel()
     return masks

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import inline_kernel, inner_kernel, kernel
+from clscbench.kernels.jit import copy_into, inline_kernel, inner_kernel, kernel
 from clscbench.kernels.lifecycle.costs import Sites, link_cost
 from clscbench.kernels.lifecycle.network import Network, become, cost_at, credit
 from clscbench.kernels.lifecycle.paths import (
@@ -43,8 +43,7 @@ def new_moves(periods: int, m: int) -> Moves:
 @kernel
 def descend(net: Network, moves: Moves, allowed: Ints, swaps: bool, until_work: int) -> bool:
     """True once no move helps. The plan must be among the `allowed` states already."""
-    for place in range(len(net.state)):
-        moves.target[place] = net.state[place]
+    copy_into(moves.target, net.state)
     while net.record[0]["work"] < until_work:
         has_moved = _move_one(net, moves, allowed)
         for pivot in range(len(net.is_stale) if swaps and not has_moved else 0):

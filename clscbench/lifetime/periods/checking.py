@@ -1,12 +1,11 @@
 """Settles on a table's periods, and refuses by row what would shift every later return."""
 
-import shlex
-
 import numpy as np
 
 from clscbench.errors import InputError
 from clscbench.lifetime.periods.columns import candidates, header_unit, in_column
 from clscbench.lifetime.periods.ordering import Fault, Periods
+from clscbench.readers.headers import quoted
 from clscbench.readers.numbers import readings
 from clscbench.readers.table import InputTable
 
@@ -76,7 +75,7 @@ def _refusal(
     for rival in rivals:
         title = table.header[rival.columns[0]]
         if len(rival.columns) == 1 and not rival.ordering.faults and title:
-            cause += f". To go by {title!r} instead, give --column {shlex.quote(f'period={title}')}"
+            cause += f". To go by {title!r} instead, give --column {quoted(f'period={title}')}"
             break
     return table.error(fault.row, periods.columns[-1], f"{cause}.")
 

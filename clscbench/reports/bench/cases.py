@@ -23,7 +23,7 @@ _SETTINGS = {
 
 def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
     cases = scored.drop_duplicates("case").set_index("case").sort_index()
-    money = ",.2f" if scored["cost"].min() >= 100 else ".6g"
+    money = ",.2f" if scored["cost"].min() >= 100 else ",.10g"
     columns = [Column("instance")]
     cells = [instance_names(cases)]
     for name, title in _SETTINGS.items():

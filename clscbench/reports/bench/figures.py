@@ -25,6 +25,9 @@ def performance_profiles(
     scored: pd.DataFrame, solvers: Sequence[str], target: float
 ) -> Figure | None:
     """A panel for each goal that some run has reached."""
+    # A run without a rival on its seed would count as the fastest.
+    rivals = scored.groupby(["case", "seed"])["solver"].transform("nunique")
+    scored = scored[rivals == len(solvers)]
     times = {
         f"to come within {percent(target)}": scored["target_seconds"].dropna(),
         "to prove optimality": scored["charged_seconds"].where(scored["proven"], np.inf),
@@ -47,7 +50,10 @@ def performance_profiles(
             panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panels[0].set_ylabel("runs, %")
     legend_below(figure)
-    note = "Dolan-Moré profiles: higher and further left is better. Missing the goal never counts."
+    note = (
+        "Dolan-Moré profiles, on the seeds that every solver ran: higher and further left is "
+        "better. Missing the goal never counts."
+    )
     return Figure("performance_profiles", "Performance profiles", figure, note)
 
 

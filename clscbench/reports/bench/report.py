@@ -7,7 +7,7 @@ import pandas as pd
 from clscbench.benchmarks.likeness import is_like_with_like, left_out
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.scores import default_baseline, scored_runs, solver_scores
-from clscbench.benchmarks.view import View
+from clscbench.benchmarks.view import View, names_by_label
 from clscbench.instances.cities import STAND_IN_NOTE
 from clscbench.reports.bench import cautions
 from clscbench.reports.bench.cases import case_table
@@ -18,6 +18,7 @@ from clscbench.reports.bench.ranking import further_scores_table, grouped_table,
 from clscbench.reports.bench.significance import significance_blocks
 from clscbench.reports.document import THREE_DIGITS, Block, Column, Report, Section
 from clscbench.reports.provenance import environment_table
+from clscbench.solvers.built_in import BASELINES
 from clscbench.wording import counted, listed, percent
 
 _MOST_INSTANCE_ROWS = 600
@@ -148,8 +149,20 @@ def _verdict(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str, target: 
             f"On {cases}, {best['solver']} {'ranks first: it ' * has_rivals}{how_often} a mean gap "
             f"of {best['mean_gap']:z.4%} and {time}."
         )
-    has_plans = ranked.loc[ranked["solver"] == baseline, "objective"].notna().any()
-    if best["solver"] != baseline and best["speed_up"] > 0 and has_plans:
-        speed = Column("", THREE_DIGITS).text(best["speed_up"])
-        text += f" That is {speed} times the speed of {baseline}."
-    return text
+    return text + _speed_sentence(ranked, scores, baseline)
+
+
+def _speed_sentence(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str) -> str:
+    """Against the baseline and, if that is HiGHS, against its other settings too."""
+    names, speed_up = names_by_label(ranked), scores.set_index("solver")["speed_up"]
+    best, rivals = scores["solver"].iloc[0], [baseline]
+    if names.get(baseline) in BASELINES:
+        rivals += [label for label in names if names[label] in BASELINES and label != baseline]
+    with_plans = {*ranked.loc[ranked["objective"].notna(), "solver"]} - {best}
+    ratios = {rival: speed_up[best] / speed_up[rival] for rival in rivals if rival in with_plans}
+    parts = [
+        f"{Column('', THREE_DIGITS).text(ratio)} times the speed of {rival}"
+        for rival, ratio in ratios.items()
+        if ratio > 0
+    ]
+    return f" That is {' and '.join(parts)}." if parts else ""

@@ -62,7 +62,7 @@ def _maps(account: Account) -> list[Block]:
     if len(periods) > MOST_MAPS:
         changes = [t for t in periods if not t or account.plans[t] != account.plans[t - 1]]
         periods = changes[:: 1 + (len(changes) - 1) // MOST_MAPS]
-        blocks.append(f"The network takes {len(changes)} forms, and {len(periods)} are drawn.")
+        blocks.append(f"The network is new in {len(changes)} periods; {len(periods)} are drawn.")
     digits = len(str(max(10, len(account.plans))))
     return blocks + [
         map_figure(

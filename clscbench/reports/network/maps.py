@@ -29,7 +29,7 @@ class Map:
         self.panel, self._points = panel, _PANEL_POINTS / across
         points = np.vstack([geography.customers, geography.sites])
         on_globe = geography.unit != "plane"
-        self._across_date_line = on_globe and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1
+        self._across_date_line = on_globe and _spans_date_line(points)
         self.customers, self.sites = self.placed(geography.customers), self.placed(geography.sites)
         self._thinning = thinning(len(self.customers))
         low, high, squeeze = _view(self.placed(points), on_globe)
@@ -138,10 +138,15 @@ def thinning(n_customers: int) -> int:
 
 
 def height_per_width(geography: Geography) -> float:
-    low, high, squeeze = _view(
-        np.vstack([geography.customers, geography.sites]), geography.unit != "plane"
-    )
+    points, on_globe = np.vstack([geography.customers, geography.sites]), geography.unit != "plane"
+    if on_globe and _spans_date_line(points):
+        points[:, 0] %= 360
+    low, high, squeeze = _view(points, on_globe)
     return float((high[1] - low[1]) / ((high[0] - low[0]) * squeeze))
+
+
+def _spans_date_line(points: Floats) -> bool:
+    return bool(np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1)
 
 
 def _view(points: Floats, on_globe: bool) -> tuple[Floats, Floats, float]:

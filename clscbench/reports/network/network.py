@@ -10,7 +10,8 @@ from clscbench.models.checker import plan_flows
 from clscbench.models.direction import Direction
 from clscbench.models.flows import Flows
 from clscbench.models.geography import Geography
-from clscbench.models.instance import Instance, link_lengths, unit_costs
+from clscbench.models.instance import Instance
+from clscbench.models.instance_costs import link_lengths, unit_costs
 from clscbench.models.kinds import LARGE
 from clscbench.models.plan import Plan
 from clscbench.models.problem import Problem

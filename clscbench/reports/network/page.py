@@ -150,7 +150,7 @@ def map_figure(
         tips += tips_of(network, drawn)
     if any(network.open_sites for _, network in panels):
         legend_below(figure, 6)
-    note = "Grey circles are customers, sized by demand. Hover over a place for its figures."
+    note = "Grey circles are customers, sized by volume. Hover over a place for its figures."
     if (step := thinning(len(geography.customers))) > 1:
         note += f" One link in {step} is drawn."
     return Figure(name, title, figure, f"{note} {caveats(notes)}".strip(), tips)

@@ -44,7 +44,7 @@ def read_plan(path: Path) -> dict[str, Any]:
     """From a file of `solve --json`, or a folder of `solve --out`."""
     path = path / "plan.json" if path.is_dir() else path
     try:
-        plan = json.loads(read_text(path).content)
+        plan = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
     if not isinstance(plan, dict) or not isinstance(plan.get("forward_sites"), list):
