@@ -41,17 +41,15 @@ class Neighbourhood(NamedTuple):
 def new_neighbourhood(costs: IntegerCosts, sites: Ints | None = None) -> Neighbourhood:
     """For plans among `sites` (by default all), which it numbers from 0. Call `reset` next."""
     sites = np.arange(costs.shape[2]) if sites is None else sites
-    near = empty_neighbourhood(costs, len(sites))
+    near = empty_neighbourhood(costs.ceiling, costs.shape[1], len(sites))
     costs.fill_by_customer(sites, near.cost)
     near.state_cost[:] = costs.by_state.T[sites]
     return near
 
 
-def empty_neighbourhood(costs: IntegerCosts, m: int) -> Neighbourhood:
-    """With room for the costs of m sites."""
-    directions, n = costs.shape[:2]
-    slots = min(n, m) + 1
-
+def empty_neighbourhood(ceiling: Ints, n: int, m: int) -> Neighbourhood:
+    """With room for the costs of n customers at m sites."""
+    directions, slots = len(ceiling), min(n, m) + 1
     by_site, pairs = (
         np.zeros((10 + 4 * directions, m), np.int64),
         np.zeros((2, directions, n, 2), np.int64),
@@ -59,7 +57,7 @@ def empty_neighbourhood(costs: IntegerCosts, m: int) -> Neighbourhood:
     by_direction = by_site[10:].reshape(4, directions, m)
     return Neighbourhood(
         cost=np.empty((directions, n, m), np.int64),
-        ceiling=costs.ceiling,
+        ceiling=ceiling,
         state_cost=np.zeros((m, 4), np.int64),
         state=by_site[0],
         total=np.zeros(1, np.int64),

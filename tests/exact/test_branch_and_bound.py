@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from support import FLAVOURS, MODELS, brute_force, random_problem
 
 import clscbench
-from clscbench import load, solve
+from clscbench import Run, load, solve
 from clscbench.exact.branch_and_bound import search as branch_and_bound
+from clscbench.exact.branch_and_bound import workspace
 from clscbench.solvers.built_in import BUILT_IN
 from clscbench.solvers.compiled import compile_for
 
@@ -145,3 +146,25 @@ def test_the_tree_alone_finds_the_published_optima(files, public_data, monkeypat
         result = solve(instance)
         assert result.status == "optimal" and result.nodes > 1
         assert result.objective == pytest.approx(instance.best_known, rel=1e-6)
+
+
+@pytest.mark.parametrize("has_heuristics", [True, False])
+def test_a_search_takes_the_same_path_in_a_used_workspace(monkeypatch, has_heuristics):
+    def path(problem):
+        run = Run(problem)
+        plan = branch_and_bound.branch_and_bound(problem, run)
+        return plan, run.iterations, run.nodes, run._recorder.findings[-1].progress.lower_bound
+
+    problems = [
+        random_problem(seed, model, flavour, n=35, m=30)
+        for seed, flavour in enumerate(FLAVOURS * 3)
+        for model in ("cl", "ufl", "fd", "rd")
+    ]
+    if not has_heuristics:
+        monkeypatch.setattr(branch_and_bound.Search, "round_and_improve", lambda self: None)
+    in_turn = [path(problem) for problem in problems]
+    assert {(1, 35, 30), (2, 35, 30)} & workspace._spare.keys()
+    assert max(nodes for _, _, nodes, _ in in_turn) > 1
+    for problem, found in zip(problems, in_turn, strict=True):
+        workspace._spare.clear()
+        assert path(problem) == found

@@ -63,5 +63,5 @@ def test_the_types_that_direct_calls_rely_on_never_vary(monkeypatch):
         strided = np.asfortranarray(problem.forward_cost, np.float32)
         for own in (problem, replace(problem, forward_cost=strided), deepcopy(problem)):
             solve(own, sequential=model == "fd")
-    assert len(types) == 10
+    assert len(types) == 11
     assert {len(own) for own in types.values()} == {1}

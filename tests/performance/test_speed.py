@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clscbench import load, solve
-from clscbench.exact.branch_and_bound.screen import new_screen
+from clscbench.exact.branch_and_bound.workspace import Workspace
 from clscbench.kernels.integer_costs import IntegerCosts
 from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import new_neighbourhood, reset
@@ -38,7 +38,7 @@ def test_tree_search(benchmark):
 
 
 def test_integer_costs(benchmark, cities):
-    assert benchmark(lambda: new_screen(IntegerCosts(cities)))[0].exact.shape[:2] == (2, 263)
+    assert benchmark(lambda: Workspace.holding(IntegerCosts(cities))).shape == (2, 263, 263)
 
 
 def test_local_search(benchmark, cities):

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from clscbench.exact.branch_and_bound.screen import (
     Screen,
+    empty_screen,
     estimate_surplus,
     load_multipliers,
+    loaded_screen,
     make_exact,
-    new_screen,
 )
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
 from clscbench.kernels.jit import direct, inline_kernel, inner_kernel, kernel, new_record
@@ -46,16 +47,15 @@ class Dual(NamedTuple):
     record: np.ndarray
 
 
-def new_dual(costs: IntegerCosts) -> Dual:
-    (directions, _, m), (screen, used_bits) = costs.shape, new_screen(costs)
+def empty_dual(directions: int, n: int, m: int) -> Dual:
+    screen = empty_screen(directions, n, m)
     by_customer = aligned_rows(5 * directions, screen.low.shape[1], np.int64).reshape(
         5, directions, -1
     )
     by_customer[:], by_site = 0, np.zeros((5, m), np.int64)
-    record = new_record("n_free settled_cost bound iterations work stalled grain", floats="step")
-    dual = Dual(
+    return Dual(
         screen=screen,
-        state_cost=costs.by_state,
+        state_cost=np.empty((4, 0), np.int64),
         allowed=by_site[0],
         free=np.empty(m, np.uint32),  # Numba checks a signed index for its sign
         multiplier=by_customer[0],
@@ -69,21 +69,34 @@ def new_dual(costs: IntegerCosts) -> Dual:
         margin=by_site[2],
         chosen=by_site[1],
         usage=np.zeros((directions, m)),
-        record=record,
+        record=new_record("n_free settled_cost bound iterations work stalled grain", floats="step"),
     )
-    _allow_all(dual, used_bits)
+
+
+def loaded_dual(dual: Dual, costs: IntegerCosts) -> Dual:
+    """In the arrays of `dual`, whatever they held."""
+    screen, used_bits = loaded_screen(dual.screen, costs)
+    dual = Dual(screen, costs.by_state, *dual[2:])
+    _start_afresh(dual, used_bits)
     return dual
 
 
 @direct
 @kernel
-def _allow_all(dual: Dual, used_bits: int) -> None:
-    """The grain is a power of two that divides the cost of every plan."""
+def _start_afresh(dual: Dual, used_bits: int) -> None:
+    """Allow every state. The grain is a power of two that divides the cost of every plan."""
+    for d in range(len(dual.usage)):
+        for i in range(dual.weight.shape[1]):
+            dual.weight[d, i] = dual.best_multiplier[d, i] = 0
+        for j in range(len(dual.allowed)):
+            dual.usage[d, j] = dual.surplus[d, j] = 0
     for j in range(len(dual.allowed)):
+        dual.allowed[j] = 0
         for state in range(4):
             dual.allowed[j] |= (dual.state_cost[state, j] < NEVER) << state
             used_bits |= dual.state_cost[state, j]
-    dual.record[0]["grain"] = used_bits & -used_bits
+    record = dual.record[0]
+    record["grain"], record["iterations"], record["work"] = used_bits & -used_bits, 0, 0
 
 
 @inner_kernel

@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.kernels.integer_costs import IntegerCosts
-from clscbench.kernels.jit import Integer, direct, fill, inline_kernel, inner_kernel, kernel
+from clscbench.kernels.jit import (
+    Integer,
+    copy_into,
+    direct,
+    fill,
+    inline_kernel,
+    inner_kernel,
+    kernel,
+)
 from clscbench.kernels.lanes import LANES, aligned_rows, sum_of_excess
 from clscbench.models.arrays import Floats, Ints
 
@@ -18,57 +26,63 @@ from clscbench.models.arrays import Floats, Ints
 class Screen(NamedTuple):
     """Its rough figures lie above each customer's cheapest cost, and lack `shift` low bits."""
 
-    matrices: tuple[Floats, Floats]  # [d][i, j]
+    matrices: tuple[Floats, ...]  # [d][i, j]
     scale: float
     low: Ints  # [d, i]: the cheapest cost
     ceiling: Ints  # [d, i]
     bits: int
     shift: Ints  # [d]
     overflow: Ints  # [d]: of the multipliers past their bits, and so past every cost
+    block: np.ndarray  # [LANES, j]: customers that stay in cache while their columns are read
     rough: np.ndarray  # [d·m + j, i]
     rough_multiplier: np.ndarray  # [d, i]
     exact: Ints  # [d, j, i]
     has_exact: np.ndarray  # [d, j]
 
 
-def new_screen(costs: IntegerCosts) -> tuple[Screen, int]:
-    """Also every bit that is set in some cost."""
-    directions, n, m = costs.shape
+def empty_screen(directions: int, n: int, m: int) -> Screen:
     width = -(-n // LANES) * LANES
     rough = aligned_rows(directions * (m + 1), width, np.uint16)
     exact = aligned_rows(directions * (m + 2), width, np.int64).reshape(-1, directions, width)
-    low, ceiling = exact[m], exact[m + 1]
     exact[m:] = 0
-    low[:, :n], ceiling[:, :n] = costs.cheapest, costs.ceiling
-    screen = Screen(
-        (costs.matrices[0], costs.matrices[-1]),
-        costs.scale,
-        low,
-        ceiling,
+    return Screen(
+        matrices=(),
+        scale=1.0,
+        low=exact[m],
+        ceiling=exact[m + 1],
         bits=min(15, 31 - n.bit_length()),  # a multiplier rounded up fits 16 bits, and a sum 32
         shift=np.zeros(directions, np.int64),
         overflow=np.zeros(directions, np.int64),
+        block=np.zeros((LANES, m), np.uint16),
         rough=rough[:-directions],
         rough_multiplier=rough[-directions:],
         exact=exact[:m].reshape(directions, m, width),  # only the part in use takes memory
         has_exact=np.zeros((directions, m), bool),
     )
-    return screen, _round_costs(screen, costs.dearest, np.zeros((LANES, m), np.uint16))
+
+
+def loaded_screen(screen: Screen, costs: IntegerCosts) -> tuple[Screen, int]:
+    """In the arrays of `screen`. Also every bit that is set in some cost."""
+    screen = Screen((costs.matrices[0], costs.matrices[-1]), costs.scale, *screen[2:])
+    return screen, _round_costs(screen, costs.cheapest, costs.ceiling, costs.dearest)
 
 
 @direct
 @kernel
-def _round_costs(screen: Screen, dearest: Ints, block: np.ndarray) -> int:
-    """A `block` of customers stays in cache while its columns are read."""
+def _round_costs(screen: Screen, lows: Ints, ceilings: Ints, dearest: Ints) -> int:
     directions, m, width = screen.exact.shape
-    used_bits = 0
+    block, used_bits = screen.block, 0
     for d in range(directions):
         matrix, low, ceiling, shift = screen.matrices[d], screen.low[d], screen.ceiling[d], 0
+        copy_into(low, lows[d])
+        copy_into(ceiling, ceilings[d])
         for i in range(len(matrix)):
             used_bits |= ceiling[i]
             while dearest[d, i] - low[i] >> shift + screen.bits:
                 shift += 1
         screen.shift[d] = shift
+        for j in range(m):
+            screen.has_exact[d, j] = False
         for start in range(0, width, LANES):
             for i in range(start, min(len(matrix), start + LANES)):
                 row, rough, limit, cheapest = matrix[i], block[i - start], float(ceiling[i]), low[i]

@@ -5,22 +5,19 @@ import math
 import numpy as np
 
 from clscbench.exact.branch_and_bound.ascent import ascend
-from clscbench.exact.branch_and_bound.dual import new_dual
 from clscbench.exact.branch_and_bound.dual_start import start_multipliers
 from clscbench.exact.branch_and_bound.rounding import (
     improve_rounded,
-    new_rounding,
     round_relaxation,
 )
-from clscbench.exact.branch_and_bound.tree import branch, explore, new_tree, offer, with_more_room
+from clscbench.exact.branch_and_bound.tree import branch, explore, offer, with_more_room
+from clscbench.exact.branch_and_bound.workspace import Workspace
 from clscbench.exact.reporting import solve_and_report
 from clscbench.kernels.integer_costs import NEVER, IntegerCosts
 from clscbench.kernels.jit import SLICE_WORK, direct
 from clscbench.kernels.local_search import descend
 from clscbench.kernels.neighbourhood import (
-    NOBODY,
     Neighbourhood,
-    empty_neighbourhood,
     new_neighbourhood,
 )
 from clscbench.kernels.states import plan_of
@@ -44,7 +41,10 @@ _ascend, _branch, _explore, _offer = direct(ascend), direct(branch), direct(expl
 
 def branch_and_bound(problem: Problem, run: Run) -> Plan:
     """Prove a plan optimal. When stopped early, leave the best plan and a valid bound."""
-    return Search(problem, run).finish()
+    search = Search(problem, run)
+    plan = search.finish()
+    search.space.hand_on()
+    return plan
 
 
 def compile_every_kernel(problem: Problem) -> None:
@@ -66,8 +66,8 @@ class Search:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.run = run
         self.costs = IntegerCosts(problem)
-        self.dual = new_dual(self.costs)
-        self.tree, self.rounding = new_tree(self.dual), new_rounding(self.dual)
+        self.space = space = Workspace.holding(self.costs)
+        self.dual, self.tree, self.rounding = space.dual, space.tree, space.rounding
         self.node, self.totals = self.dual.record[0], self.tree.record[0]
         self.bound = 0
         self.near: tuple[Neighbourhood, Ints] | None = None
@@ -154,7 +154,7 @@ class Search:
         n_open = round_relaxation(self.dual, self.rounding, self.tree.best_state)
         wanted = min(self.costs.shape[2], 8 * math.ceil(1 + SITES_PER_OPEN_SITE * n_open / 8))
         if self.near is None or len(self.near[1]) < wanted:
-            self.near = empty_neighbourhood(self.costs, wanted), np.full(wanted, NOBODY)
+            self.near = self.space.neighbourhood(wanted)
         near, sites = self.near
         moves = 1 + SLICE_WORK // near.cost.size
         is_settled = improve_rounded(near, sites, self.dual, self.rounding, self.tree, moves)
@@ -164,6 +164,8 @@ class Search:
 
     def walk(self, moves: int | None = None) -> None:
         if self.tabu is None:
+            if self.near is None:  # nothing has ranked the sites
+                self.rounding.ranked.sort()
             sites = np.union1d(self.rounding.ranked[:TABU_SITES], self.tree.best_state.nonzero())
             near = new_neighbourhood(self.costs, sites)
             self.tabu = new_tabu(near, self.tree.best_state[sites], seed=0), sites

@@ -8,7 +8,7 @@ from clscbench.exact.branch_and_bound.ascent import ascend
 from clscbench.exact.branch_and_bound.dual import Dual, enter_node
 from clscbench.exact.branch_and_bound.screen import make_exact
 from clscbench.kernels.integer_costs import NEVER
-from clscbench.kernels.jit import copy_into, inline_kernel, kernel, new_record
+from clscbench.kernels.jit import copy_into, direct, fill, inline_kernel, kernel, new_record
 from clscbench.kernels.states import CLOSED, OPEN_IN, is_undecided
 from clscbench.models.arrays import Floats, Ints
 from clscbench.models.tolerances import GAP
@@ -37,18 +37,26 @@ class Tree(NamedTuple):
     record: np.ndarray
 
 
-def new_tree(dual: Dual) -> Tree:
+def empty_tree(dual: Dual) -> Tree:
     (directions, m, n), room = dual.screen.exact.shape, 8
-    record = new_record("size nodes best cutoff root_bound n_open is_stranding")
-    record[0]["best"] = record[0]["cutoff"] = NEVER
     return Tree(
         np.empty((room, m), np.uint8),
         np.empty((room, directions, n), np.int64),
         np.empty((room, directions, m)),
         np.empty(room, np.int64),
         np.zeros(m, np.int64),
-        record,
+        new_record("size nodes best cutoff root_bound n_open is_stranding"),
     )
+
+
+@direct
+@kernel
+def clear_tree(tree: Tree) -> None:
+    record = tree.record[0]
+    record["size"] = record["nodes"] = record["root_bound"] = 0
+    record["n_open"] = record["is_stranding"] = 0
+    record["best"] = record["cutoff"] = NEVER
+    fill(tree.best_state, np.int64(0))
 
 
 def with_more_room(tree: Tree) -> Tree:
