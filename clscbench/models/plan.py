@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from operator import index
 from typing import SupportsIndex
 
+import numpy as np
+
 from clscbench.errors import CheckError
 
+_TRUTHS = frozenset((bool, np.bool_))
 _ZEROS_AND_ONES = "_zeros_and_ones"
 
 
@@ -81,7 +84,7 @@ def _site_numbers(sites: Iterable[SupportsIndex]) -> tuple[int, ...]:
     try:
         listed = list(sites)
         # A mask would otherwise be read, silently, as sites 0 and 1.
-        if bool in map(type, listed):
+        if not _TRUTHS.isdisjoint(map(type, listed)):
             raise TypeError("got True or False")
         return tuple(map(index, listed))
     except TypeError as error:

@@ -42,7 +42,9 @@ def test_a_warm_command_compiles_nothing_and_imports_only_what_it_needs():
     """It also tells when Numba's private `_load_overload` has moved."""
     solve("us263")
     heavy = "scipy.linalg", "pandas", "matplotlib", "rich", "clscbench.readers.table"
-    program = f"import sys, atexit; atexit.register(lambda: print({{*{heavy}}} & {{*sys.modules}}))"
+    # An older Typer imports rich itself.
+    program = f"import sys, atexit, typer; heavy = {{*{heavy}}} - {{*sys.modules}}"
+    program += "; atexit.register(lambda: print(heavy & {*sys.modules}))"
     program += "; from clscbench.cli import main; main()"
     command = [sys.executable, "-c", program, "solve", "us263"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

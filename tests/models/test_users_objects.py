@@ -41,7 +41,7 @@ def test_sites_may_be_named_by_numbers():
     "mistake",
     [
         lambda: Problem.from_cost_matrix(COST, 1, sites={"X", "Y"}),
-        lambda: Problem.from_cost_matrix(np.ma.masked_greater(COST, 4), 1),
+        lambda: Problem.from_cost_matrix(np.ma.masked_greater(COST.to_numpy(), 4), 1),
         lambda: Constraints(capacity=FIXED),
         lambda: replace(clscbench.load("euclidean-3"), constraints=None),
         lambda: replace(clscbench.load("euclidean-3"), geography=Geography([[0, 0]], [[1, 1]])),
