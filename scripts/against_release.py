@@ -15,7 +15,7 @@ from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.dissertation.experiment import appendix_cases
 from clscbench.reports.document import Table
 
-REPEATS, SWEEPS = 7, 3
+REPEATS, SWEEPS = 7, 5
 # Only the public interface, which every release has.
 SOLVING = """
 import json, sys, clscbench

@@ -1,6 +1,7 @@
 """What the scripts that measure the figures of docs/performance.md have in common."""
 
 import argparse
+import compileall
 import os
 import shutil
 import subprocess
@@ -60,6 +61,7 @@ def source_at(commit: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "clscbench"], cwd=PROJECT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        compileall.compile_dir(folder, quiet=1)  # as pip does
         yield Path(folder)
 
 
