@@ -18,6 +18,7 @@ from clscbench.dissertation.location_report.sensitivity import sensitivity_repor
 from clscbench.dissertation.location_report.study import LocationStudy
 from clscbench.dissertation.location_report.tables import table_2_4
 from clscbench.models.similarity import cover_distance_lp
+from clscbench.solvers.built_in import BASELINES
 
 COMMITTED = PROJECT / "results" / "dissertation"
 
@@ -69,9 +70,9 @@ def test_a_disagreement_with_highs_fails_the_reproduction(cli, tmp_path, study):
 
 def test_the_committed_run_is_whole(study):
     assert not study.is_sample
-    assert study.runs["solver"].value_counts().to_dict() == {"highs": 162} | dict.fromkeys(
-        reproduction.FAST_SOLVERS, 11_442
-    )
+    assert study.runs["solver"].value_counts().to_dict() == dict.fromkeys(
+        BASELINES, 162
+    ) | dict.fromkeys(reproduction.FAST_SOLVERS, 11_442)
     reproduction.check_reproduction(study.runs)
     assert study.designs["value"].min() >= -1e-4
 
