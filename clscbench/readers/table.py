@@ -18,7 +18,7 @@ from clscbench.readers.numbers import readings
 Cell = str | float
 NO_VALUE = frozenset(("", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "∞", "x"))
 _MONTH = re.compile(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d?")
-_ZERO_PADDED = re.compile(r"0\d")
+_ZERO_PADDED = re.compile(r"0\d\.")
 
 
 @dataclass

@@ -177,3 +177,8 @@ def test_a_frame_with_two_levels_of_index():
     customers = pd.DataFrame({"name": ["A"], "demand": [1]})
     instance = load(customers, matrix=links.set_index(["customer", "site"]), fixed_cost=1)
     assert instance.unit_cost.tolist() == [[1, 2]]
+
+
+def test_a_padded_number_still_shows_a_decimal_comma():
+    write(c='name,x,y,rent,demand\nA,0,0,"08,50","1,200"\nB,3,4,"12,50",950\n')
+    assert loaded("c.csv --fixed-cost 1").demand.tolist() == [1.2, 950]
