@@ -53,12 +53,12 @@ class Search(ExactSearch[Improver]):
         budget: Budget,
         start: Start | None = None,
         *,
-        is_patient: bool = False,
+        is_accurate: bool = False,
         is_part: bool = False,
     ) -> None:
         self.problem, self.start = problem, start
         improver = Improver(SortedCosts(problem, start and 2 * start.cost), budget)
-        super().__init__(improver, is_patient=is_patient, is_part=is_part)
+        super().__init__(improver, is_accurate=is_accurate, is_part=is_part)
 
     def solve(self) -> None:
         super().solve()

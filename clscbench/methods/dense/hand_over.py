@@ -35,7 +35,7 @@ def counted_search(problem: Problem, costs: IntegerCosts, budget: Budget) -> Sea
     with budget.run.building():
         _compile_kernels()
     links = ListedProblem(tuple(directions), allowed_state_costs(problem), count_ranges(problem))
-    return Search(links, budget, is_patient=True)
+    return Search(links, budget, is_accurate=True)
 
 
 @cache

@@ -42,7 +42,7 @@ A *node* allows each site some of its states. A *round* is up to 16 iterations a
         improve that by local search if it is the best so far, if local        local_search.py
             search has work to spare, and now and then at the root
         branch on a fractional column, and enter the child nearer to y         relaxation.py
-        once, if the tree has grown large, solve the root again, *patiently*:  tree.py
+        once, if the tree has grown large, solve the root again, accurately:   tree.py
             with many more rounds, and with step sizes that adapt
         after that, search any independent parts of the problem apart          search.py
     if the incumbent is too cheap for the scale of the costs, rescale and repeat      search.py

@@ -18,7 +18,7 @@ DUAL_STEP_FLOOR = 0.1
 PRIMAL_STEP_FACTOR = 1.1
 """On every primal step size. More converges sooner, but from about 4/3 the method oscillates."""
 BALANCE_RANGE = 0.05, 8.0
-"""Of the factor by which a patient search lengthens the dual steps and shortens the primal ones."""
+"""Of the factor by which an accurate search lengthens the dual steps and shortens the primal ones."""
 MOST_REBALANCING = 4.0
 """That factor changes at most by so many times in a round. More adapts sooner, but overshoots."""
 ROUND_ITERATIONS = 16
@@ -49,14 +49,14 @@ HEAP_BYTES = 1 << 28
 """Memory for waiting nodes. Beyond it the search is depth-first, and its bound rises later."""
 STALL_WORK, STALL_NODES = 4, 30
 """A tree has stalled beyond so many times the root's work, and so many nodes. With less, easy
-problems would pay for a patient root."""
-FIRST_PATIENT_ROUNDS = 16
-"""The fewest rounds at a patient root, whose step sizes need some to adapt."""
-PATIENT_PROGRESS = 0.05
-"""A patient root ends once doubling its rounds gains at most this share of the gap that is left."""
+problems would pay for an accurate root."""
+FIRST_ACCURATE_ROUNDS = 16
+"""The fewest rounds at an accurate root, whose step sizes need some to adapt."""
+ACCURATE_PROGRESS = 0.05
+"""An accurate root ends once doubling its rounds gains at most this share of the gap that is left."""
 RESTART_PROGRESS = 0.2
-"""The old tree is given up if the patient root alone closes this share of the tree's gap."""
-PATIENT_TAILING_OFF = TailingOff(0.15, 2)
-"""At the other nodes of a patient search, which are dearer but fewer."""
+"""The old tree is given up if the accurate root alone closes this share of the tree's gap."""
+ACCURATE_TAILING_OFF = TailingOff(0.15, 2)
+"""At the other nodes of an accurate search, which are dearer but fewer."""
 MOST_LINKS_TO_SPLIT = 10_000_000
 """With more links, looking for independent parts would overrun a time limit."""

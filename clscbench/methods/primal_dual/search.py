@@ -1,7 +1,7 @@
 """The driver: a first plan, then a tree for each scale of the costs, or for each independent part.
 
 One tree over independent parts has the product of their trees' sizes, and apart they have the sum.
-So once the root has been solved patiently and is still open, the method looks for parts. Then
+So once the root has been solved accurately and is still open, the method looks for parts. Then
 
     the bound = Σ of the parts' bounds + the least that the sites outside the parts cost.
 
@@ -31,19 +31,19 @@ Part = tuple[Ints, "ExactSearch[Any]"]
 class ExactSearch(PlanSearch[AnyLocalSearch], ABC):
     """The search of one problem, as steps that its caller takes for as long as it likes.
 
-    A part is searched patiently from the start, and is not split again.
+    The nodes of a part are solved accurately from the start, and it is not split again.
     """
 
     work_between_reports = SLICE
 
     def __init__(
-        self, improver: AnyLocalSearch, *, is_patient: bool = False, is_part: bool = False
+        self, improver: AnyLocalSearch, *, is_accurate: bool = False, is_part: bool = False
     ) -> None:
         super().__init__(improver)
         self.tree: Tree | None = None
         self.parts: list[Part] = []
         self.is_infeasible = False
-        self._may_split, self._is_patient = not is_part, is_patient or is_part
+        self._may_split, self._is_accurate = not is_part, is_accurate or is_part
         self._earlier_iterations = self._earlier_nodes = 0
         self._bound_of_parts = 0.0
 
@@ -144,7 +144,7 @@ class ExactSearch(PlanSearch[AnyLocalSearch], ABC):
         tree, next_check = self._new_tree(self.improver), self.work + SLICE
         for _ in tree.steps():
             yield
-            if self._may_split and tree.has_been_patient:
+            if self._may_split and tree.has_accurate_root:
                 self._may_split = False
                 for parts in self._decompositions():
                     if (yield from self._search_apart(parts)):
@@ -176,7 +176,7 @@ class ExactSearch(PlanSearch[AnyLocalSearch], ABC):
         return is_plan
 
     def _new_tree(self, improver: AnyLocalSearch) -> Tree:
-        tree = Tree(improver, self._new_relaxation(improver), is_patient=self._is_patient)
+        tree = Tree(improver, self._new_relaxation(improver), is_accurate=self._is_accurate)
         if self.tree:
             self._earlier_iterations += self.tree.relaxation.iterations
             self._earlier_nodes += self.tree.nodes

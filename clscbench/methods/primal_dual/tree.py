@@ -8,8 +8,8 @@ where the granularity divides the cost of every plan, and GAP is 4.5·10⁻⁷.
 
 The tree branches as soon as the bound tails off, which usually means that the relaxation is nearly
 solved. In a covering problem it may mean instead that the multipliers have far to go. So a tree
-that has stalled returns to the root once, and solves it patiently. If that helps, the search starts
-again from there, and is patient at every node.
+that has stalled returns to the root once, and solves it accurately: with many more rounds, and with
+step sizes that adapt. If that helps, the search starts again from there, and solves every node so.
 """
 
 import heapq
@@ -20,11 +20,11 @@ from clscbench.core.tolerances import GAP
 from clscbench.methods.common.integer_costs import NEVER
 from clscbench.methods.primal_dual.local_search import LocalSearch
 from clscbench.methods.primal_dual.parameters import (
-    FIRST_PATIENT_ROUNDS,
+    FIRST_ACCURATE_ROUNDS,
     HEAP_BYTES,
     LOCAL_SEARCH_SHARE,
-    PATIENT_PROGRESS,
-    PATIENT_TAILING_OFF,
+    ACCURATE_PROGRESS,
+    ACCURATE_TAILING_OFF,
     PERTURBATION_SHARE,
     RESTART_PROGRESS,
     STALL_NODES,
@@ -38,11 +38,11 @@ class Tree:
     """One tree. Its bounds and costs are the scaled integers."""
 
     def __init__(
-        self, improver: LocalSearch, relaxation: NodeRelaxation, *, is_patient: bool = False
+        self, improver: LocalSearch, relaxation: NodeRelaxation, *, is_accurate: bool = False
     ) -> None:
         self.improver, self.costs, self.relaxation = improver, improver.costs, relaxation
         self.nodes = 1
-        self.is_patient, self.has_been_patient = is_patient, False
+        self.is_accurate, self.has_accurate_root = is_accurate, False
         self._earlier_bound = 0  # of the tree, when it returned to the root
         self._bound = 0  # of the current node
         self._heap: list[tuple[int, int, Branch]] = []
@@ -75,43 +75,43 @@ class Tree:
         root, root_bound, root_work = self.relaxation.as_branch(), self._bound, self.relaxation.work
         while self._enter_next_node():
             has_stalled = self.relaxation.work > STALL_WORK * root_work and self.nodes > STALL_NODES
-            if has_stalled and not self.has_been_patient:
+            if has_stalled and not self.has_accurate_root:
                 yield from self._return_to_root(root, root_bound)
                 continue
             self.nodes += 1
-            rule = PATIENT_TAILING_OFF if self.is_patient else self.relaxation.node_tailing_off
+            rule = ACCURATE_TAILING_OFF if self.is_accurate else self.relaxation.node_tailing_off
             yield from self._solve_node(rule)
             if self._bound < self.cutoff:
                 self._seek_plans()
 
     def _return_to_root(self, root: Branch, root_bound: int) -> Iterator[None]:
-        """Solve the root patiently. Go on from there if that gains enough, or else as before."""
+        """Solve the root accurately. Go on from there if that gains enough, or else as before."""
         self._put_aside(self.relaxation.as_branch())
         self._earlier_bound, old_tree = self.bound, (self._heap, self._stack)
-        self._heap, self._stack, self._bound, self.is_patient = [], [], root_bound, True
+        self._heap, self._stack, self._bound, self.is_accurate = [], [], root_bound, True
         self.relaxation.enter(root)
         yield from self._solve_root()
         gain = self._bound - self._earlier_bound
         if gain < RESTART_PROGRESS * (self.cutoff - self._earlier_bound):
             self._earlier_bound = max(self._earlier_bound, self._bound)
-            (self._heap, self._stack), self._bound, self.is_patient = old_tree, NEVER, False
+            (self._heap, self._stack), self._bound, self.is_accurate = old_tree, NEVER, False
             self.relaxation.reset_balance()
 
     def _solve_root(self) -> Iterator[None]:
         """Do the root's rounds. Local search is certain after rounds 1, 2, 4, … and at the end."""
         rule = self.relaxation.root_tailing_off
-        ascent = self._solve_patiently() if self.is_patient else self._solve_node(rule)
+        ascent = self._solve_accurately() if self.is_accurate else self._solve_node(rule)
         for rounds, _ in enumerate(ascent, 1):
             self._seek_plans(is_due=rounds.bit_count() == 1)
             self.relaxation.forget_closed_sites()
             yield
         if self._bound < self.cutoff:
             self._seek_plans(is_due=True)
-        if self.is_patient and self._bound < self.cutoff:
-            self.has_been_patient = True
+        if self.is_accurate and self._bound < self.cutoff:
+            self.has_accurate_root = True
             yield
 
-    def _solve_patiently(self) -> Iterator[None]:
+    def _solve_accurately(self) -> Iterator[None]:
         """Do rounds until doubling their number has hardly raised the bound."""
         rounds, at_half = 0, self._bound
         while self._tighten():
@@ -119,15 +119,15 @@ class Tree:
             rounds += 1
             if rounds.bit_count() == 1:
                 gain, at_half = self._bound - at_half, self._bound
-                is_slow = gain <= PATIENT_PROGRESS * (self.cutoff - self._bound)
-                if is_slow and rounds >= FIRST_PATIENT_ROUNDS:
+                is_slow = gain <= ACCURATE_PROGRESS * (self.cutoff - self._bound)
+                if is_slow and rounds >= FIRST_ACCURATE_ROUNDS:
                     return
 
     def _tighten(self) -> bool:
         """Do one round at the current node. False once it is pruned."""
         if self._bound < self.cutoff:
             relaxation = self.relaxation
-            one_round = relaxation.tighten_and_balance if self.is_patient else relaxation.tighten
+            one_round = relaxation.tighten_and_balance if self.is_accurate else relaxation.tighten
             one_round(self.incumbent, self.cutoff)
             self._bound = max(self._bound, relaxation.bound)
         return self._bound < self.cutoff
