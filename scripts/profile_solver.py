@@ -25,7 +25,7 @@ RESULT = Path(__file__).parents[1] / "results" / "performance" / "profile.md"
 STEPS = {
     "Subgradient ascent at the root": ["Search._ascend"],
     "Rounding and local search": ["Search.round_and_improve"],
-    "Integer costs, the screen and the first multipliers": [
+    "Integer costs, their 16-bit copy and the first multipliers": [
         "Search.__init__",
         "Search.start",
     ],

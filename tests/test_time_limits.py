@@ -11,14 +11,15 @@ import pytest
 from conformance.families import location, solved
 from conformance.switches import ALL_BIG, PAUSES, count_readings, switch
 from constrained import FLAVOURS, MIXES, constrained_problem
+from large import SHAPES, twin_problems
 from studies import FLAVOURS as STUDY_FLAVOURS
 from studies import random_study
 
 import clscbench
 from clscbench import Constraints, Run
 from clscbench.core import clock
+from clscbench.core.kinds import imported, kind_of
 from clscbench.core.recorder import Recorder
-from clscbench.methods.common.first_plan import report_first_plan
 from clscbench.models.lifecycle import checker
 from clscbench.models.location import flows, split_flows
 
@@ -47,7 +48,7 @@ def test_a_sequential_design_has_a_plan_before_its_first_stage_ends(model, monke
 
 def first_plan(problem):
     recorder = Recorder(problem)
-    report_first_plan(problem, Run(problem, recorder=recorder))
+    imported(kind_of(problem).first_plan)(problem, Run(problem, recorder=recorder))
     return recorder.answer(0).plan
 
 
@@ -62,6 +63,17 @@ def test_the_first_plan_is_missed_only_where_constraints_combine(model):
             kinds = {*features} & {"counts", "capacities"}
             is_easy = len(kinds) + has_gaps <= 1 and "single-source" not in features
             assert first_plan(problem) or not is_easy, (seed, flavour, features)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_first_plan_reaches_every_customer_with_or_without_a_matrix(shape, monkeypatch):
+    monkeypatch.setattr("clscbench.methods.first_plan.SAMPLED_SITES", 1)
+    sizes = set()
+    for seed in range(8):
+        for problem in twin_problems(seed, shape, "cl", ("distance",), 30, 20):
+            if not problem.plain_infeasibility():
+                sizes.add(len(first_plan(problem).forward))
+    assert max(sizes) > 1
 
 
 @pytest.mark.parametrize("model", ["cl", "fd", "rd"])

@@ -15,6 +15,8 @@ MAX_PAIRS = 100_000_000
 MAX_PLACES = 1_000_000
 MAX_LARGE_PLACES = 250_000  # of either, past `MAX_PAIRS`
 MAX_VALUE = 1e100  # far enough from overflow that products and sums of costs stay finite
+BIG_LINKS = 4_000_000  # with more, setting a solver up matters to a time limit
+BIG_WITH_CAPACITIES = 250_000  # a first plan then takes far longer to find
 BLOCK_PAIRS = 250_000  # so many stay in the processor's cache, with their temporaries
 
 

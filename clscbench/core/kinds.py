@@ -176,5 +176,5 @@ def kind_of(problem: AnyProblem) -> Kind:
 
 @cache
 def imported(target: Target) -> Any:
-    module, name = target.split(":")
+    module, name = target.removeprefix("clscbench.").split(":")
     return getattr(import_module(f"clscbench.{module}"), name)

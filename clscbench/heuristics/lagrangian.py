@@ -31,9 +31,8 @@ from clscbench.methods.common.local_search import descend
 from clscbench.methods.common.neighbourhood import Neighbourhood, new_neighbourhood, reset
 from clscbench.methods.common.options import check_option
 from clscbench.methods.common.states import BOTH, FORWARD, direction_costs, plan_of, state_costs
-from clscbench.models.bigness import is_big
 from clscbench.models.location.plan import Plan
-from clscbench.models.location.problem import Problem
+from clscbench.models.location.problem import Problem, is_big
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@
     lifecycle       several periods, with costs for opening and closing sites
     primal_dual     the branch and bound that `counted` and `lifecycle` share
     common          what several of them use
+    first_plan.py   a quick plan for a big problem, before a solver sets itself up
 
 Read `dense` first. It is the simplest, and the others extend its Lagrangian relaxation.
 """

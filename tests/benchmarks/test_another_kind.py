@@ -1,5 +1,6 @@
 """The toy kind of docs/problem-kinds.md: as cases handed to `bench`, and as a listed kind."""
 
+import inspect
 import os
 import shutil
 import subprocess
@@ -126,6 +127,10 @@ def test_each_part_that_a_kind_names_exists(kind):
     for solver in kind.solvers:
         targets += [solver.target, *solver.specialists.values()]
     assert all(callable(imported(target)) for target in (*targets, *kind.suites.values()))
+    for part in map(imported, (kind.problem, kind.case)):
+        assert not inspect.isabstract(part), (
+            f"{part} lacks {set(part.__abstractmethods__)}"
+        )
 
 
 def test_the_manual_shows_the_whole_toy_kind():

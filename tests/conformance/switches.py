@@ -47,8 +47,8 @@ SHORT_SLICES = {
 """These solvers would finish a small problem between two looks at the clock."""
 
 ALL_BIG = {
-    "models.bigness.BIG_LINKS": 0,
-    "models.bigness.BIG_WITH_CAPACITIES": 0,
+    "core.arrays.BIG_LINKS": 0,
+    "core.arrays.BIG_WITH_CAPACITIES": 0,
     "core.arrays.BLOCK_PAIRS": 1,
 }
 """Every problem is set up as a big one is, in blocks of one row."""

@@ -34,6 +34,6 @@ KIND = Kind(
     default_solver="kinds.lifecycle.sizes:default_solver",
     mip_variables="kinds.lifecycle.sizes:mip_variables",
     miniature="kinds.lifecycle.case:miniature_lifecycle",
-    is_big="models.bigness:is_big",
-    first_plan="methods.common.first_plan:report_first_plan",
+    is_big="models.lifecycle.problem:is_big",
+    first_plan="methods.first_plan:report_static_plan",
 )

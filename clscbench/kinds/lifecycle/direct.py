@@ -3,7 +3,7 @@
 from typing import Any
 
 from clscbench.core.run import Run
-from clscbench.methods.common.first_plan import report_first_plan
+from clscbench.methods.first_plan import report_static_plan
 from clscbench.mip.highs_direct import as_mip
 from clscbench.mip.highs_driver import solve_with_highs
 from clscbench.models.lifecycle.problem import LifecycleProblem
@@ -12,7 +12,7 @@ from clscbench.models.lifecycle.sparse_model import sparse_study
 
 def direct(problem: LifecycleProblem, run: Run, **options: Any) -> None:
     """Hand in a quick plan, since HiGHS may take minutes to find one, and then solve."""
-    report_first_plan(problem, run)
+    report_static_plan(problem, run)
     if run.time_left:
         with run.building():
             study = sparse_study(problem)

@@ -84,6 +84,6 @@ KIND = Kind(
     default_solver="kinds.location.sizes:default_solver",
     mip_variables="kinds.location.sizes:mip_variables",
     miniature="kinds.location.miniatures:miniature_problem",
-    is_big="models.bigness:is_big",
-    first_plan="methods.common.first_plan:report_first_plan",
+    is_big="models.location.problem:is_big",
+    first_plan="methods.first_plan:report_first_plan",
 )

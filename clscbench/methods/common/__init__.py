@@ -12,7 +12,6 @@ Plans:
     neighbourhood.py   a plan with what each add, drop or swap would save
     local_search.py    the best such move, and descent to a local optimum
     tabu_search.py     tabu search on those moves
-    first_plan.py      a quick plan for a big problem, before a solver sets itself up
 
 Compiled code, which a reader of the methods can skip:
     jit.py             *kernels*, the functions that Numba compiles, and *records*, their scalars

@@ -13,11 +13,10 @@ from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.copies import without_copies
 from clscbench.methods.common.states import allowed_state_costs
 from clscbench.methods.counted.lists import count_ranges
-from clscbench.methods.large.links import ListedLinks, PointLinks, in_space
+from clscbench.methods.large.links import PointLinks, in_space, links_of
 from clscbench.methods.large.site_index import tree_order
 from clscbench.models.location.geography import EARTH_RADIUS
 from clscbench.models.location.links.costs import FlowCosts
-from clscbench.models.location.links.listed import ListedCosts
 from clscbench.models.location.links.points import PointCosts
 from clscbench.models.location.problem import Problem
 
@@ -34,8 +33,6 @@ class CostedPlan(NamedTuple):
 class FullProblem:
     """Every site and link. Customers at one point are merged, and needless sites there closed."""
 
-    links: PointLinks | ListedLinks
-
     def __init__(self, problem: Problem) -> None:
         flows = [each.links for each in problem.directions if isinstance(each.links, FlowCosts)]
         data, self.max_unit_cost = flows[0].unit, float(flows[0].limit)
@@ -44,10 +41,10 @@ class FullProblem:
         if isinstance(data, PointCosts):
             site_location = _locations(data.geography.sites)[1]
             self.state_cost = without_copies(self.state_cost, self.count_range, site_location)
-            self.links, self.volume = _one_customer_at_each_point(data, self.volume)
+            kept, self.volume = _one_customer_at_each_point(data, self.volume)
+            self.links = links_of(data, kept)
         else:
-            assert isinstance(data, ListedCosts)
-            self.links = ListedLinks(data.shape, data.customer, data.site, data.cost)
+            self.links = links_of(data)
         (self.n_directions, self.n_customers), self.n_sites = self.volume.shape, problem.n_sites
         is_allowed = np.isfinite(self.state_cost)
         self.usable = np.flatnonzero(is_allowed[:, 1:].any(axis=1))  # the sites that may open
@@ -86,16 +83,14 @@ class FullProblem:
         return radius
 
 
-def _one_customer_at_each_point(data: PointCosts, volume: Floats) -> tuple[PointLinks, Floats]:
-    """Add up the customers at each point, and list neighbours together to suit the cache."""
+def _one_customer_at_each_point(data: PointCosts, volume: Floats) -> tuple[Ints, Floats]:
+    """Keep one customer for each point, with all its volume, and neighbours together for speed."""
     points, earth_radius = data.geography.customers, EARTH_RADIUS.get(data.geography.unit, 0.0)
     first, location = _locations(points)
     total = np.array([np.bincount(location, row) for row in volume], float)
     kept = np.sort(first)
     kept = kept[tree_order(in_space(points[kept], earth_radius))]
-    metric = earth_radius, float(data.factor), data.rounds_down
-    links = PointLinks(points[kept], data.geography.sites, *metric)
-    return links, total.take(location[kept], axis=1)
+    return kept, total.take(location[kept], axis=1)
 
 
 def _locations(points: Floats) -> tuple[Ints, Ints]:

@@ -8,6 +8,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from clscbench.core.arrays import Floats, Ints
+from clscbench.models.location.geography import EARTH_RADIUS
+from clscbench.models.location.links.costs import UnitCosts
+from clscbench.models.location.links.listed import ListedCosts
+from clscbench.models.location.links.points import PointCosts
 
 _BLOCK = 8192  # pairs whose temporaries fit in the cache
 
@@ -88,6 +92,16 @@ class ListedLinks:
         dearest = np.zeros(self.n_customers)
         np.maximum.at(dearest, self._customer, self._cost)
         return dearest
+
+
+def links_of(data: UnitCosts, customers: Ints | slice = slice(None)) -> PointLinks | ListedLinks:
+    """The links that a problem's data describe. Of points, only these customers are kept."""
+    if isinstance(data, ListedCosts):
+        return ListedLinks(data.shape, data.customer, data.site, data.cost)
+    assert isinstance(data, PointCosts)
+    places, radius = data.geography, EARTH_RADIUS.get(data.geography.unit, 0.0)
+    metric = radius, float(data.factor), data.rounds_down
+    return PointLinks(places.customers[customers], places.sites, *metric)
 
 
 def in_space(points: Floats, earth_radius: float) -> Floats:

@@ -18,7 +18,7 @@ DUAL_STEP_FLOOR = 0.1
 PRIMAL_STEP_FACTOR = 1.1
 """On every primal step size. More converges sooner, but from about 4/3 the method oscillates."""
 BALANCE_RANGE = 0.05, 8.0
-"""Of the factor by which an accurate search lengthens the dual steps and shortens the primal ones."""
+"""Of the factor by which an accurate search lengthens dual steps and shortens primal ones."""
 MOST_REBALANCING = 4.0
 """That factor changes at most by so many times in a round. More adapts sooner, but overshoots."""
 ROUND_ITERATIONS = 16
@@ -53,7 +53,7 @@ problems would pay for an accurate root."""
 FIRST_ACCURATE_ROUNDS = 16
 """The fewest rounds at an accurate root, whose step sizes need some to adapt."""
 ACCURATE_PROGRESS = 0.05
-"""An accurate root ends once doubling its rounds gains at most this share of the gap that is left."""
+"""An accurate root ends once doubling its rounds gains at most this share of the remaining gap."""
 RESTART_PROGRESS = 0.2
 """The old tree is given up if the accurate root alone closes this share of the tree's gap."""
 ACCURATE_TAILING_OFF = TailingOff(0.15, 2)

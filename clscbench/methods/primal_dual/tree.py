@@ -20,11 +20,11 @@ from clscbench.core.tolerances import GAP
 from clscbench.methods.common.integer_costs import NEVER
 from clscbench.methods.primal_dual.local_search import LocalSearch
 from clscbench.methods.primal_dual.parameters import (
+    ACCURATE_PROGRESS,
+    ACCURATE_TAILING_OFF,
     FIRST_ACCURATE_ROUNDS,
     HEAP_BYTES,
     LOCAL_SEARCH_SHARE,
-    ACCURATE_PROGRESS,
-    ACCURATE_TAILING_OFF,
     PERTURBATION_SHARE,
     RESTART_PROGRESS,
     STALL_NODES,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from clscbench.core import arrays
 from clscbench.core.kinds import AnyProblem, Formulation
 from clscbench.models.lifecycle.checker import LifecycleCosts, checked
 from clscbench.models.lifecycle.infeasibility import plain_infeasibility
@@ -104,3 +105,8 @@ class LifecycleProblem(LifecycleData, AnyProblem):
     def __repr__(self) -> str:
         sizes = f"{self.n_periods} periods, {self.n_customers} customers, {self.n_sites} sites"
         return f"LifecycleProblem({self.model}, {sizes})"
+
+
+def is_big(problem: LifecycleProblem) -> bool:
+    """Whether it has so many links that setting a solver up matters to a time limit."""
+    return problem.unit_cost.size * problem.n_periods * len(problem.streams) > arrays.BIG_LINKS

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clscbench.core import arrays
 from clscbench.core.kinds import AnyProblem, Formulation
 from clscbench.models.location.building import problem_fields
 from clscbench.models.location.checker import Costs, checked
@@ -188,6 +189,13 @@ class Problem(ProblemData, AnyProblem):
     def __repr__(self) -> str:
         size = [f"{self.n_customers} customers", f"{self.n_sites} sites"]
         return f"Problem({', '.join([self.model, *size, *sorted(self.needs)])})"
+
+
+def is_big(problem: Problem) -> bool:
+    """Whether it has so many links that setting a solver up matters to a time limit."""
+    links = problem.n_customers * problem.n_sites * (1 + problem.has_returns)
+    is_limited = problem.forward_capacity is not None or problem.reverse_capacity is not None
+    return links > (arrays.BIG_WITH_CAPACITIES if is_limited else arrays.BIG_LINKS)
 
 
 def of_valid_parts(some: Mapping[str, Any], **others: Any) -> Problem:

@@ -10,10 +10,9 @@ from clscbench.core.arrays import Floats, read_only
 from clscbench.core.recorder import Recorder
 from clscbench.core.run import Design, Run, Solver, at_once
 from clscbench.errors import CheckError, InputError
-from clscbench.models.bigness import is_big
 from clscbench.models.location.direction import Direction
 from clscbench.models.location.plan import Plan
-from clscbench.models.location.problem import Problem, of_valid_parts
+from clscbench.models.location.problem import Problem, is_big, of_valid_parts
 from clscbench.models.location.validation import no_returns
 
 

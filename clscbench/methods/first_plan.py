@@ -14,6 +14,7 @@ from clscbench.core.arrays import Floats, Ints, row_blocks
 from clscbench.core.run import Run
 from clscbench.models.lifecycle.problem import PERIOD_CAPACITIES, PERIOD_COUNTS, LifecycleProblem
 from clscbench.models.location.direction import Direction
+from clscbench.models.location.links.costs import FlowCosts
 from clscbench.models.location.plan import InvalidPlanError, Plan
 from clscbench.models.location.problem import Problem
 from clscbench.models.location.validation import NARROW_DIRECTION
@@ -26,12 +27,20 @@ PACKING_ROUNDS = 50
 """Of assigning customers under single sourcing, before it gives up."""
 
 
-def report_first_plan(problem: Problem | LifecycleProblem, run: Run) -> None:
+def report_first_plan(problem: Problem, run: Run) -> None:
+    _report_first_feasible(_plans(problem), run)
+
+
+def report_static_plan(problem: LifecycleProblem, run: Run) -> None:
+    _report_first_feasible(_static_plans(problem), run)
+
+
+def _report_first_feasible(candidates: Iterator[Plan | list[Plan]], run: Run) -> None:
     """Hand in the first candidate that the checker accepts.
 
     There may be none, where forbidden links meet counts or capacities, or single sourcing is tight.
     """
-    for plan in _plans(problem) if isinstance(problem, Problem) else _static_plans(problem):
+    for plan in candidates:
         with suppress(InvalidPlanError):
             run.report(plan)
             return
@@ -80,10 +89,23 @@ def _opened(direction: Direction, given: Ints, usable: Ints) -> Ints:
 
 def _within_reach(direction: Direction, given: Ints, usable: Ints) -> Ints:
     """The `given` sites, and the nearest usable one for each customer who has no link to them."""
-    is_unserved = direction.links.nearest(1, given)[0][:, 0] < 0
+    is_unserved = _nearest(direction, given) < 0
     if not is_unserved.any():
         return given
-    return np.union1d(given, direction.links.nearest(1, np.sort(usable))[0][is_unserved, 0])
+    return np.union1d(given, _nearest(direction, np.sort(usable))[is_unserved])
+
+
+def _nearest(direction: Direction, among: Ints) -> Ints:
+    """Each customer's cheapest of these sites, or -1 if it has no link to any."""
+    from clscbench.methods.large.links import links_of  # it imports SciPy, which is slow
+
+    flows = direction.links
+    if isinstance(flows, FlowCosts):
+        site, unit_cost = links_of(flows.unit).nearest(1, among)
+        return np.where(unit_cost[:, 0] <= flows.limit, site[:, 0], -1)
+    blocks = (flows.matrix[rows].take(among, axis=1) for rows in row_blocks(*flows.shape))
+    sites = [np.where(cost.min(axis=1) < np.inf, among[cost.argmin(axis=1)], -1) for cost in blocks]
+    return np.concatenate(sites)
 
 
 def _assignment(direction: Direction, sites: Ints) -> list[int] | None:
