@@ -13,6 +13,9 @@ from clscbench.models.location.geography import Geography
 from clscbench.models.location.instance import DEFAULT_ALPHA, Instance
 from clscbench.models.location.links.points import PointCosts
 
+TRAINING_SEEDS, TEST_SEEDS = range(1001, 1021), range(2001, 2021)
+"""Of the suites NAME-train and NAME-test."""
+
 _NAME = re.compile(
     r"(?P<kind>[a-z-]+)-(?P<n>\d{1,12})(x(?P<m>\d{1,12}))?(-seed(?P<seed>\d{1,18}))?"
 )

@@ -1,4 +1,4 @@
-"""The best values known of constrained problems, found by their content and kind."""
+"""The best values known of public files and of our suites, found by a case's content and kind."""
 
 from functools import cache
 

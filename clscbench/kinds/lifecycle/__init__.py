@@ -28,6 +28,8 @@ KIND = Kind(
         "lifecycle-easy": "kinds.lifecycle.suites:easy",
         "lifecycle-medium": "kinds.lifecycle.suites:medium",
         "lifecycle-hard": "kinds.lifecycle.suites:hard",
+        "lifecycle-train": "kinds.lifecycle.suites:train",
+        "lifecycle-test": "kinds.lifecycle.suites:test",
     },
     recognises="kinds.lifecycle.suites:recognises",
     read="kinds.lifecycle.suites:read",

@@ -6,6 +6,7 @@ from typing import Any
 
 from clscbench.importers.lifecycle.reading import StudySource, is_study, read_study
 from clscbench.importers.tables.toml_files import Settings
+from clscbench.instances.generators import TEST_SEEDS, TRAINING_SEEDS
 from clscbench.kinds.grid import Grid
 from clscbench.kinds.lifecycle.case import LifecycleCase
 from clscbench.models.location.validation import CLOSED_LOOP_MODELS
@@ -67,3 +68,26 @@ def medium() -> list[LifecycleCase]:
 def hard() -> list[LifecycleCase]:
     """CL, FD and RD over 12 periods, on costs with wide duality gaps"""
     return _cases(*((f"koerkel-ghosh-150-seed{seed}", 12, 2) for seed in (1, 2, 3)))
+
+
+def _sample(seeds: range) -> list[LifecycleCase]:
+    """A training or a test suite: two generations of a product, on one instance for each seed."""
+    # The sales are written out. A Bass curve takes exponentials, whose last bits differ from
+    # machine to machine, and a case finds its record by a hash of its numbers.
+    sales = ([0.5, 1.4, 1.3, 0.4, 0.1, 0, 0, 0], [0, 0, 0.5, 1.4, 1.3, 0.4, 0.1, 0])
+    products = [
+        {"sales": curve, "returns": {"share": 0.7, "delay": 1}, "gamma": gamma}
+        for curve, gamma in zip(sales, (1.0, 1.5), strict=True)
+    ]
+    studies = (generations(f"uniform-50-seed{seed}", 8, 2, product=products) for seed in seeds)
+    return [LifecycleCase(read_study(study)) for study in studies]
+
+
+def train() -> list[LifecycleCase]:
+    """CL over 8 periods on uniform-50, seeds 1001 to 1020"""
+    return _sample(TRAINING_SEEDS)
+
+
+def test() -> list[LifecycleCase]:
+    """CL over 8 periods on uniform-50, seeds 2001 to 2020"""
+    return _sample(TEST_SEEDS)

@@ -214,11 +214,9 @@ class LocationCase(Case):
         }
 
     def known(self) -> Known | None:
-        if self.needs:
-            return known_value(self.key)
-        if self.model == "ufl" and self.instance.best_known is not None:
+        if self.model == "ufl" and not self.needs and self.instance.best_known is not None:
             return Known(self.instance.best_known, self.instance.known_optimal)
-        return None
+        return known_value(self.key)
 
     def warnings(self) -> list[str]:
         return [*self.instance.warnings, *unused_data(self.instance, self.model, self.constraints)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from clscbench.instances.cities import CITY_SETS, city_instance
-from clscbench.instances.generators import generate
+from clscbench.instances.generators import TEST_SEEDS, TRAINING_SEEDS, generate
 from clscbench.kinds.location.case import LocationCase
 from clscbench.models.location.constraints import Constraints
 from clscbench.models.location.geography import Geography
@@ -109,3 +109,28 @@ capacitated_hard = _graded("capacitated-800x600", False)
 single_source_easy = _graded("capacitated-20x10", True)
 single_source_medium = _graded("capacitated-40x20", True)
 single_source_hard = _graded("tight-300x100", True)
+
+
+def _sample(
+    size: str, model: str, seeds: range, single_source: bool = False
+) -> Callable[[], list[LocationCase]]:
+    """A training or a test suite: one model, on one instance for each seed."""
+
+    def cases() -> list[LocationCase]:
+        constraints = Constraints(single_source=True) if single_source else None
+        instances = (generate(f"{size}-seed{seed}") for seed in seeds)
+        return [LocationCase.of(instance, model, constraints=constraints) for instance in instances]
+
+    cases.__doc__ = (
+        f"{model.upper()}{' with a single source' * single_source} on {size}, "
+        f"seeds {seeds[0]} to {seeds[-1]}"
+    )
+    return cases
+
+
+gap_train = _sample("gap-100", "ufl", TRAINING_SEEDS)
+gap_test = _sample("gap-100", "ufl", TEST_SEEDS)
+capacitated_train = _sample("capacitated-200x100", "cl", TRAINING_SEEDS)
+capacitated_test = _sample("capacitated-200x100", "cl", TEST_SEEDS)
+single_source_train = _sample("capacitated-40x20", "cl", TRAINING_SEEDS, single_source=True)
+single_source_test = _sample("capacitated-40x20", "cl", TEST_SEEDS, single_source=True)
