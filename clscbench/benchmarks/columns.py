@@ -1,7 +1,11 @@
 """The columns of runs.csv. docs/results.md describes them."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 FORMAT_VERSION = 2
 LARGEST_COUNT = 2**53  # the last whole number that a CSV reader or a spreadsheet keeps exact
@@ -71,6 +75,21 @@ DERIVED = (
     *("reference", "reference_status", "reference_source", "reference_note"),
 )
 """These depend on other runs, so they are computed on reading and are not in the store."""
+
+Columns = pd.DataFrame | Mapping[str, NDArray[Any]]
+"""Runs by column, whether in a DataFrame or in plain arrays."""
+
+
+def as_arrays(
+    records: Sequence[Mapping[str, Any]], names: Iterable[str]
+) -> dict[str, NDArray[Any]]:
+    """Some columns of these records. Missing text is empty, and a missing number is NaN."""
+    return {
+        name: np.array([record.get(name) or "" for record in records], object)
+        if COLUMNS[name] is str
+        else np.array([record.get(name) for record in records], float)
+        for name in names
+    }
 
 
 def typed(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,19 @@
-"""Each run's gaps, against its own bound and against its case's reference."""
+"""Each run's gaps, against its own bound and against its case's reference.
+
+The arithmetic is on NumPy arrays. On the few runs of one `evaluate` call, pandas would take longer
+than all the rest of the call.
+"""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
+from clscbench.benchmarks.columns import COLUMNS, Columns
 from clscbench.benchmarks.unchecked import reject_impossible_costs
+from clscbench.core.arrays import Floats
 from clscbench.core.relative import is_above, is_below, share_of
 
 _NOT_SOUGHT = {"value": None, "proven": False, "note": "the benchmark ended before seeking one"}
@@ -15,61 +22,83 @@ _NOT_SOUGHT = {"value": None, "proven": False, "note": "the benchmark ended befo
 def with_gaps(
     runs: pd.DataFrame, references: dict[str, Any], unchecked: Sequence[bool] = ()
 ) -> pd.DataFrame:
-    """Add each run's reference and gaps, and expose false bounds.
+    """Add the columns of `judged`. The runs that are marked in `unchecked` are only claims."""
+    if any(unchecked):
+        optima = {key: entry["value"] for key, entry in references.items() if entry["proven"]}
+        optimum = runs["case_key"].map(optima).astype(float)
+        reject_impossible_costs(runs, optimum.where(np.array(unchecked)))
+    for name, values in judged(runs, references, unchecked).items():
+        runs[name] = pd.Series(values, runs.index).astype(COLUMNS[name])
+    return runs
+
+
+def judged(
+    runs: Columns, references: dict[str, Any], unchecked: Sequence[bool] = ()
+) -> dict[str, NDArray[Any]]:
+    """Work out each run's reference and gaps, and expose false bounds. Return the changed columns.
 
     A run that beats its reference gets a negative gap. If it is marked in `unchecked`, it
     disproves neither the reference nor another run's bound.
     """
-    case, integrated = runs["case_key"], runs["mode"] == "integrated"
-    entries = pd.DataFrame(
-        [references.get(key, _NOT_SOUGHT) for key in case],
-        runs.index,
-        ["value", "proven", "source", "note"],
+    case, keys = pd.factorize(np.asarray(runs["case_key"]))
+    entries = [references.get(key, _NOT_SOUGHT) for key in keys]
+    known = np.array([entry["value"] for entry in entries], float)[case]
+    proven = np.array([entry["proven"] for entry in entries], bool)[case]
+    source, note = (
+        np.array([entry.get(name) or "" for entry in entries], object)[case]
+        for name in ("source", "note")
     )
-    known, proven = entries["value"].astype(float), entries["proven"].astype(bool)
-    is_claim = pd.Series(unchecked or False, runs.index, bool)
-    reject_impossible_costs(runs, known.where(proven & is_claim))
-    costs = runs[["objective", "late_objective"]].min(axis=1)
-    costs = costs.mask(is_claim & (known.isna() | is_below(costs, known)))
-    best = pd.Series(np.fmin(known, costs.groupby(case).transform("min")))
+    objective, late_objective, bound, late_bound = (
+        np.array(runs[name], float)
+        for name in ("objective", "late_objective", "lower_bound", "late_lower_bound")
+    )
+    status, reason = np.array(runs["status"], object), np.array(runs["reason"], object)
+    integrated = np.asarray(runs["mode"] == "integrated")
+
+    costs = np.fmin(objective, late_objective)
+    costs[np.array(unchecked or False) & (np.isnan(known) | is_below(costs, known))] = np.nan
+    best = np.fmin(known, within_cases(np.fmin, costs, case))
 
     # A sequential bound holds for its own first stage only, so it cannot be held against others.
-    bound = pd.Series(np.fmax(runs["lower_bound"], runs["late_lower_bound"]))
-    false = integrated & is_above(bound, best)
-    runs.loc[false, "reason"] = [
-        f"false bound: {claimed:.12g} is above a known plan's cost, {cost:.12g}"
-        for claimed, cost in zip(bound[false], best[false], strict=True)
+    claimed = np.fmax(bound, late_bound)
+    false = integrated & is_above(claimed, best)
+    reason[false] = [
+        f"false bound: {value:.12g} is above a known plan's cost, {cost:.12g}"
+        for value, cost in zip(claimed[false], best[false], strict=True)
     ]
-    runs.loc[false, "status"] = "invalid"
-    runs.loc[false, ["lower_bound", "late_lower_bound"]] = np.nan
+    status[false] = "invalid"
+    bound[false] = late_bound[false] = np.nan
 
-    denied = integrated & (runs["status"] == "infeasible") & best.notna()
-    runs.loc[denied, "reason"] = [
-        f"called infeasible, but a known plan costs {cost:.12g}" for cost in best[denied]
-    ]
-    runs.loc[denied, "status"] = "invalid"
+    denied = integrated & (status == "infeasible") & ~np.isnan(best)
+    reason[denied] = [f"called infeasible, but a known plan costs {c:.12g}" for c in best[denied]]
+    status[denied] = "invalid"
 
-    refuted = proven & integrated & (is_below(best, known) | (known.isna() & best.notna()))
+    refuted = proven & integrated & (is_below(best, known) | (np.isnan(known) & ~np.isnan(best)))
+    note[refuted] = "it was given as proven, but a run beats it"
     stands = proven & ~refuted
     # A proof holds to within its tolerance, and a plan that is cheaper by less is the optimum.
-    runs["reference"] = best.where(stands & integrated, known)
-    runs["reference_status"] = np.select(
-        [stands & known.isna(), stands, known.isna()],
-        ["infeasible", "optimal", "unknown"],
-        "best_known",
-    )
-    runs["reference_source"] = entries["source"].astype(object).fillna("").astype(str)
-    notes = (
-        entries["note"]
-        .astype(object)
-        .fillna("")
-        .mask(refuted, "it was given as proven, but a run beats it")
-    )
-    runs["reference_note"] = notes.astype(str)
-    runs["gap"] = _share(runs["objective"] - runs["lower_bound"], runs["objective"])
-    runs["true_gap"] = _share(runs["objective"] - runs["reference"], runs["reference"])
-    return runs
+    reference = np.where(stands & integrated, best, known)
+    return {
+        "status": status,
+        "reason": reason,
+        "lower_bound": bound,
+        "late_lower_bound": late_bound,
+        "reference": reference,
+        "reference_status": np.select(
+            [stands & np.isnan(known), stands, np.isnan(known)],
+            ["infeasible", "optimal", "unknown"],
+            "best_known",
+        ),
+        "reference_source": source,
+        "reference_note": note,
+        "gap": share_of(objective - bound, objective).round(12),
+        "true_gap": share_of(objective - reference, reference).round(12),
+    }
 
 
-def _share(part: pd.Series, whole: pd.Series) -> pd.Series:
-    return pd.Series(share_of(part, whole), part.index).round(12)
+def within_cases(extreme: np.ufunc, values: ArrayLike, case: ArrayLike) -> Floats:
+    """For each run, the `np.fmin` or `np.fmax` of the values of its case. Cases count from 0."""
+    numbers = np.asarray(case, int)
+    found = np.full(numbers.max(initial=0) + 1, np.nan)
+    extreme.at(found, numbers, np.asarray(values, float))
+    return found[numbers]

@@ -1,14 +1,16 @@
 """The value against which each case is scored: published, proven, or from a run of its own."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
 from clscbench.benchmarks.runner import Study
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.unchecked import UNCHECKED
+from clscbench.benchmarks.workers.local import OnOutcome
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.core.answer import Answer
 from clscbench.core.case import Case, Known
@@ -48,8 +50,19 @@ def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Refer
 
 def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict[str, Reference]:
     """Take known values, cached ones and the study's proofs; solve for whatever is left."""
+    execute = partial(study.execute, title="References", is_contest=False)
+    return settled_references(cases, seconds, execute, references_from_runs(study, cases))
+
+
+def settled_references(
+    cases: Sequence[Case],
+    seconds: float,
+    execute: Callable[[Sequence[Task], OnOutcome], None],
+    proofs: dict[str, Reference],
+) -> dict[str, Reference]:
+    """Take known values, cached ones and `proofs`. `execute` runs the solves for the rest."""
     by_key = {case.key: case for case in cases}
-    computed = _read_cache(by_key) | references_from_runs(study, cases)
+    computed = _read_cache(by_key) | proofs
     known = {key: _known(value) for key, case in by_key.items() if (value := case.known())}
     failed: dict[str, Reference] = {}
 
@@ -66,7 +79,7 @@ def find_references(study: Study, cases: Sequence[Case], seconds: float) -> dict
     specs = _provers(cases)
     tasks = [Task(case, specs[case.provers[-1]], 0, seconds) for case in unsettled if seconds]
     try:
-        study.execute(tasks, keep, "References", is_contest=False)
+        execute(tasks, keep)
     finally:
         _write_cache(computed, specs)
     missing = dict.fromkeys(by_key, Reference(None, False, note="--reference-time was 0"))

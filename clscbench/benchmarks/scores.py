@@ -1,13 +1,16 @@
 """How solvers are scored. A failed run is charged, never dropped. See docs/scores.md."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from clscbench.benchmarks.columns import Columns
 from clscbench.benchmarks.flags import LATE, raised_flags
+from clscbench.benchmarks.gaps import within_cases
 from clscbench.benchmarks.likeness import is_latest_version, is_like_with_like
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.new_records import PUBLISHED_SOURCES
@@ -60,66 +63,83 @@ def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.Da
         drop=True
     )
     case = runs.groupby([*CASE_NAME, "instance_hash", "time_limit"], dropna=False).ngroup()
-    failed = runs["status"].isin(FAILURES)
-    cost = usable_cost(runs)
+    runs = runs.assign(case=case, **run_scores(runs, case))
+    failed, cost, horizon = runs["failed"], runs["cost"], runs["horizon"]
     has_reference = runs["reference"].notna()
-    gap = relative_excess(cost, runs["reference"])
-    horizon = runs["time_limit"].fillna(runs["seconds"].groupby(case).transform("max"))
+    gap = pd.Series(relative_excess(cost, runs["reference"]))
     seconds = runs["seconds"].mask(failed, np.maximum(horizon, runs["seconds"]))
     late, proven = raised_flags(runs)[LATE], runs["status"] == "optimal"
     at_the_limit = failed | (~proven & (runs["seconds"] >= AT_THE_LIMIT * runs["time_limit"]))
     on_target = (gap <= target + _ROUNDING).astype(float).where(has_reference)
     is_published = runs["reference_source"].isin(PUBLISHED_SOURCES)
-    scored = runs.assign(
-        case=case,
+    paths = zip(cost_paths(runs), runs["reference"], strict=True)
+    reached = [_first_within(steps, best + target * abs(best)) for steps, best in paths]
+    return runs.assign(
         case_name=runs.groupby(CASE_NAME, dropna=False).ngroup(),
-        failed=failed,
         late=late,
         at_the_limit=at_the_limit,
-        cost=cost,
-        horizon=horizon,
         on_target=on_target,
         solved=on_target.where((runs["reference_status"] != "best_known") | is_published),
         proven=proven,
-        charged_gap=charged(gap, case).where(has_reference),
-        excess=charged(relative_excess(cost, cost.groupby(case).transform("min")), case),
+        excess=charged(relative_excess(cost, within_cases(np.fmin, cost, case)), case),
         charged_proven_gap=charged_proven_gap(runs),
         charged_seconds=seconds.clip(lower=SHORTEST_TIME),
         # Which of two runs stopped nearer to the limit is chance, and must not decide a rank.
         ranked_seconds=seconds.mask(at_the_limit & ~late, horizon).clip(lower=SHORTEST_TIME),
+        target_seconds=pd.Series(np.where(on_target == 1, reached, np.inf)).where(has_reference),
     )
-    paths = list(zip(cost_paths(scored), runs["reference"], horizon, strict=True))
-    reached = [_first_within(steps, best + target * abs(best)) for steps, best, _ in paths]
-    scored["target_seconds"] = np.where(on_target == 1, reached, np.inf)
-    scored["primal_integral"] = [_integral(primal_gaps(s, best), end) for s, best, end in paths]
-    scored.loc[~has_reference, ["target_seconds", "primal_integral"]] = np.nan
-    return scored
 
 
-def usable_cost(runs: pd.DataFrame) -> pd.Series:
+def run_scores(runs: Columns, case: ArrayLike) -> dict[str, NDArray[Any]]:
+    """What `bench` and `evaluate` both make of each run. `case` numbers the cases from 0."""
+    cost, reference = usable_cost(runs), np.asarray(runs["reference"], float)
+    limit = np.asarray(runs["time_limit"], float)
+    horizon = np.where(np.isnan(limit), within_cases(np.fmax, runs["seconds"], case), limit)
+    paths = zip(cost_paths(runs), reference.tolist(), horizon.tolist(), strict=True)
+    integrals = [_integral(primal_gaps(steps, best), end) for steps, best, end in paths]
+    gap = charged(relative_excess(cost, reference), case)
+    return {
+        "failed": np.isin(runs["status"], FAILURES),
+        "cost": cost,
+        "horizon": horizon,
+        "charged_gap": np.where(np.isnan(reference), np.nan, gap),
+        "primal_integral": np.where(np.isnan(reference), np.nan, integrals),
+    }
+
+
+def mean_over_cases(values: ArrayLike, case: ArrayLike) -> float:
+    """The mean of the values that are not NaN. Each case weighs the same, whatever its seeds."""
+    numbers, cases = np.asarray(values, float), np.asarray(case, int)
+    weights, known = 1 / np.bincount(cases)[cases], ~np.isnan(numbers)
+    return float(np.average(numbers[known], weights=weights[known])) if known.any() else np.nan
+
+
+def usable_cost(runs: Columns) -> Floats:
     """The objective at the time limit, unless the run crashed or broke a rule."""
-    return runs["objective"].mask(runs["status"].isin(["invalid", "error"]))
+    return np.where(np.isin(runs["status"], ["invalid", "error"]), np.nan, runs["objective"])
 
 
-def relative_excess(cost: pd.Series, base: pd.Series) -> pd.Series:
+def relative_excess(cost: ArrayLike, base: ArrayLike) -> Floats:
     """(cost − base) / |base|. Any other cost than a base of zero is 100% off it."""
-    excess = pd.Series(share_of(cost - base, base), cost.index)
-    return excess.mask(np.isinf(excess), np.sign(excess))
+    cost, base = np.asarray(cost, float), np.asarray(base, float)
+    excess = share_of(cost - base, base)
+    return np.where(np.isinf(excess), np.sign(excess), excess)
 
 
 def charged_proven_gap(runs: pd.DataFrame) -> pd.Series:
     """A run without a plan or a bound is charged 100%, and no weak bound is charged more."""
-    return runs["gap"].where(usable_cost(runs).notna()).fillna(1).clip(upper=1)
+    return runs["gap"].mask(np.isnan(usable_cost(runs))).fillna(1).clip(upper=1)
 
 
-def charged(gap: pd.Series, case: pd.Series) -> pd.Series:
+def charged(gap: Floats, case: ArrayLike) -> Floats:
     """A run without a plan is charged 100%, or the worst gap on its case if that is more."""
-    return gap.fillna(gap.groupby(case).transform("max").fillna(1).clip(lower=1))
+    return np.where(np.isnan(gap), np.fmax(1, within_cases(np.fmax, gap, case)), gap)
 
 
-def cost_paths(scored: pd.DataFrame) -> Iterator[Steps]:
-    for trace, seconds, cost in scored[["trace", "seconds", "cost"]].to_numpy():
-        yield [] if np.isnan(cost) else improvements(trace, seconds, cost)
+def cost_paths(runs: Columns) -> Iterator[Steps]:
+    columns = (runs["trace"].tolist(), runs["seconds"].tolist(), usable_cost(runs).tolist())
+    for trace, seconds, cost in zip(*columns, strict=True):
+        yield [] if math.isnan(cost) else improvements(trace, seconds, cost)
 
 
 def primal_gaps(steps: Steps, best: float) -> Steps:
@@ -198,13 +218,8 @@ def charged_target_seconds(scored: pd.DataFrame) -> pd.Series:
 
 
 def _scores_of(runs: pd.DataFrame, speed: Ratio) -> dict[str, Any]:
-    """Each case weighs the same, however many seeds it ran with."""
-    weights = 1 / runs.groupby("case")["case"].transform("size").to_numpy()
-
     def mean(values: ArrayLike) -> float:
-        numbers = np.asarray(values, float)
-        known = ~np.isnan(numbers)
-        return float(np.average(numbers[known], weights=weights[known])) if known.any() else np.nan
+        return mean_over_cases(values, runs["case"])
 
     def typical(seconds: pd.Series) -> float:
         return float(np.exp(mean(np.log(seconds + TIME_SHIFT))) - TIME_SHIFT)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from clscbench.benchmarks.gaps import within_cases
 from clscbench.benchmarks.records import CASE_NAME
 from clscbench.benchmarks.regression.changes import Change, Comparison, case_text, run_text
 from clscbench.benchmarks.regression.slowdown import SIGNIFICANCE
@@ -40,7 +41,7 @@ def compare_over_seeds(
     comparison.runs_compared += int(runs["is_new"].sum())
     comparison.add(*_changed_faults(solver, runs))
     cost = usable_cost(runs)
-    best = pd.Series(np.fmin(cost, runs["reference"])).groupby(runs["case"]).transform("min")
+    best = within_cases(np.fmin, np.fmin(cost, runs["reference"]), runs["case"])
     if unknown := runs["reference"].groupby(runs["case"]).count().eq(0).sum():
         comparison.notes.append(
             f"{solver}: without a reference on {counted(unknown, 'case')}, those gaps are measured "
@@ -48,7 +49,7 @@ def compare_over_seeds(
         )
     gaps = {"gap": charged(relative_excess(cost, best), runs["case"])}
     if runs.loc[~runs["is_new"], "gap"].notna().any():
-        gaps["proven gap"] = charged_proven_gap(runs)
+        gaps["proven gap"] = charged_proven_gap(runs).to_numpy()
     for name, values in gaps.items():
         _judge(solver, name, runs.assign(value=values.round(9)), tolerance, comparison)
 
