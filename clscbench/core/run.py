@@ -41,6 +41,8 @@ class Run:
         A solver may set these counts; `compare` watches both.
     gap
         The proven gap at which the user wants it to stop, if any. `time_left` is zero from then on.
+    start
+        The feasible plan that the user wants it to begin from, or None. It is reported already.
 
     Raises
     ------
@@ -66,6 +68,7 @@ class Run:
         self.time_limit = time_limit
         self.seed = seed
         self.gap: float | None = None
+        self.start: Any = None
         self.iterations: int | None = None
         self.nodes: int | None = None
         self._recorder = recorder or Recorder(problem, on_progress=on_progress)
@@ -152,6 +155,18 @@ def within_gap(design: Design, gap: float | None) -> Design:
 
 def _stopping_at(gap: float, design: Design, solver: Solver, run: Run, recorder: Recorder) -> Any:
     run.gap = gap
+    return design(solver, run, recorder)
+
+
+def from_start(design: Design, plan: Any) -> Design:
+    """`design`, with `plan` as the run's start and its first plan. So no answer is worse."""
+    return design if plan is None else partial(_starting_from, plan, design)
+
+
+def _starting_from(plan: Any, design: Design, solver: Solver, run: Run, recorder: Recorder) -> Any:
+    with run.building():
+        recorder.report(plan)
+    run.start = plan
     return design(solver, run, recorder)
 
 

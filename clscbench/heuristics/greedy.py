@@ -7,13 +7,12 @@ It keeps opening the site j, in the directions D, with the largest positive savi
 
 from typing import cast
 
-import numpy as np
-
 from clscbench.core.budget import Budget, Standing
 from clscbench.core.run import Run
 from clscbench.methods.common.integer_costs import IntegerCosts
 from clscbench.methods.common.local_search import add_greedily
 from clscbench.methods.common.neighbourhood import new_neighbourhood, reset
+from clscbench.methods.common.states import start_or_empty
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
 
@@ -30,7 +29,7 @@ class _Search:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.costs, self.budget = IntegerCosts(problem), Budget(run)
         self.near = new_neighbourhood(self.costs)
-        reset(self.near, np.zeros(problem.n_sites, np.int64))
+        reset(self.near, start_or_empty(run))
 
     def solve(self) -> None:
         while add_greedily(self.near) and self.budget.has_time:

@@ -30,7 +30,15 @@ from clscbench.methods.common.jit import SLICE_WORK, new_record
 from clscbench.methods.common.local_search import descend
 from clscbench.methods.common.neighbourhood import Neighbourhood, new_neighbourhood, reset
 from clscbench.methods.common.options import check_option
-from clscbench.methods.common.states import BOTH, FORWARD, direction_costs, plan_of, state_costs
+from clscbench.methods.common.states import (
+    BOTH,
+    FORWARD,
+    direction_costs,
+    plan_of,
+    start_or_empty,
+    start_states,
+    state_costs,
+)
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem, is_big
 
@@ -90,18 +98,21 @@ def bounds_by_iteration(problem: Problem, local_search: bool, parameters: Parame
 class _Search:
     """The iterations, as a `Budget` runs them.
 
-    The local search, if any, starts from the empty plan before them. After them, it starts from
-    the last relaxation's plan and from the incumbent.
+    The local search, if any, starts from the empty plan or the user's start before them. After
+    them, it starts from the last relaxation's plan and from the incumbent.
     """
 
     def __init__(self, problem: Problem, run: Run, options: Parameters, local_search: bool) -> None:
         self.problem, self.budget = problem, Budget(run)
         self.relax = _new_relaxation(problem, options)
         self.record = self.relax.record[0]
+        if (states := start_states(run)) is not None:
+            update_incumbent(self.relax, states)
+            self.record["target"] = self.record["upper"]
         self.near = new_neighbourhood(IntegerCosts(problem)) if local_search else None
         if self.near:
             self.most_moves = 1 + SEARCH_SLICES * SLICE_WORK // self.near.cost.size
-            self._improve(self.near, np.zeros_like(self.relax.state))
+            self._improve(self.near, start_or_empty(run))
             if is_big(problem):
                 run.report(self.best_plan())
         check_deadline()

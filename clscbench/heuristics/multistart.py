@@ -2,8 +2,6 @@
 
 from typing import cast
 
-import numpy as np
-
 from clscbench.core.budget import Budget, Standing
 from clscbench.core.run import Run
 from clscbench.heuristics.parameters import LEAST_PATIENCE, PATIENCE_PER_PAIR, PATIENCE_WORK
@@ -11,6 +9,7 @@ from clscbench.methods.common.integer_costs import IntegerCosts
 from clscbench.methods.common.jit import SLICE_WORK
 from clscbench.methods.common.neighbourhood import new_neighbourhood
 from clscbench.methods.common.options import check_patience
+from clscbench.methods.common.states import start_or_empty
 from clscbench.methods.common.tabu_search import make_tabu_moves, new_tabu
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
@@ -31,7 +30,7 @@ class _Search:
         near = new_neighbourhood(self.costs)
         default = min(PATIENCE_PER_PAIR * m**2, PATIENCE_WORK // near.cost.size)
         self.patience = patience or max(LEAST_PATIENCE, default)
-        self.tabu = new_tabu(near, np.zeros(m, np.int64), int(run.rng.integers(2**62)))
+        self.tabu = new_tabu(near, start_or_empty(run), int(run.rng.integers(2**62)))
         self.record = self.tabu.record[0]
 
     def solve(self) -> None:

@@ -24,6 +24,7 @@ from clscbench.methods.capacitated.network import (
     SHUT,
     Mask,
     fixed_cost,
+    mask_of_plan,
     new_network,
     plan_of_mask,
 )
@@ -61,7 +62,9 @@ class _Greedy:
             self.most[network.narrow] = self.most.min()
 
     def solve(self) -> None:
-        if self._build():
+        if (start := self.budget.run.start) is not None:
+            self._begin_with(start)
+        if self.cost < math.inf or self._build():
             self._add_while_it_saves()
 
     def best_cost(self) -> float:
@@ -72,6 +75,12 @@ class _Greedy:
 
     def standing(self) -> Standing:
         return Standing()
+
+    def _begin_with(self, start: Plan) -> None:
+        """Take the user's start as the first plan."""
+        self.opened = mask_of_plan(self.network, start)
+        self.transport = [self.flows.cost(d, row) for d, row in enumerate(self.opened)]
+        self.cost = fixed_cost(self.network, self.opened) + sum(self.transport)
 
     def _build(self) -> bool:
         """Make a first plan, beginning with the narrow direction. False if that fails.

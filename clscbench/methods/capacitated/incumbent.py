@@ -14,7 +14,13 @@ from clscbench.core.arrays import Floats
 from clscbench.core.deadline import timed_blocks
 from clscbench.core.tolerances import GAP
 from clscbench.methods.capacitated.flow_costs import FlowCosts
-from clscbench.methods.capacitated.network import Mask, Network, fixed_cost, plan_of_mask
+from clscbench.methods.capacitated.network import (
+    Mask,
+    Network,
+    fixed_cost,
+    mask_of_plan,
+    plan_of_mask,
+)
 from clscbench.methods.capacitated.parameters import MAX_REMEMBERED
 from clscbench.models.location.plan import Plan
 
@@ -46,6 +52,12 @@ class Incumbent:
         if (cost := self._cost_of(opened)) < self.cost:
             self.opened = opened.copy()
             self.cost, self.cutoff = cost, cost * (1 - GAP)
+
+    def offer_start(self, start: Plan | None) -> None:
+        """Offer the user's start, if there is one."""
+        if start is not None:
+            opened = mask_of_plan(self._network, start)
+            self.offer(opened, np.zeros(opened.shape))
 
     def _cost_of(self, opened: Mask) -> float:
         """The plan's cost. That may come back infinite if it is no better than the incumbent."""

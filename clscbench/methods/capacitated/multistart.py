@@ -58,6 +58,7 @@ class _Search:
 
     def solve(self) -> None:
         """Make moves until `patience` in a row have failed, or the root alone ends the search."""
+        self.incumbent.offer_start(self.run.start)
         best_move, cost_at_root = 0, None
         while self.moves - best_move < self.patience:
             before = self.incumbent.cost

@@ -107,6 +107,13 @@ def plan_of_mask(opened: Mask) -> Plan:
     return Plan(*(row.nonzero()[0].tolist() for row in opened))
 
 
+def mask_of_plan(network: Network, plan: Plan) -> Mask:
+    opened: Mask = np.zeros(network.status.shape, bool)
+    for row, sites in zip(opened, (plan.forward, plan.reverse), strict=False):
+        row[list(sites)] = True
+    return opened
+
+
 def new_table(shape: int | tuple[int, ...], integers: str, floats: str = "") -> np.ndarray:
     """An array of records, all zero. Kernels compile faster with few arrays than with many."""
     return np.zeros(shape, new_record(integers, floats).dtype)

@@ -79,6 +79,7 @@ class _Search:
 
     def solve(self) -> None:
         """Take one step on the whole network, then try its parts, and then go on with the whole."""
+        self.incumbent.offer_start(self.run.start)
         steps = self.whole.steps()
         if next(steps, False) and not self._solve_apart():
             for _ in steps:

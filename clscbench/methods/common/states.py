@@ -13,6 +13,7 @@ directions a move opens or closes a site.
 import numpy as np
 
 from clscbench.core.arrays import Floats, Ints, read_only
+from clscbench.core.run import Run
 from clscbench.methods.common.jit import inline_kernel
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
@@ -63,3 +64,21 @@ def direction_costs(problem: Problem) -> tuple[Floats, ...]:
 def plan_of(states: Ints) -> Plan:
     """The plan that has site j in the state `states[j]`."""
     return Plan((states & FORWARD).nonzero()[0].tolist(), (states & REVERSE).nonzero()[0].tolist())
+
+
+def states_of(plan: Plan, n_sites: int) -> Ints:
+    """The state of each site in `plan`."""
+    states = np.zeros(n_sites, np.int64)
+    states[list(plan.forward)] |= FORWARD
+    states[list(plan.reverse)] |= REVERSE
+    return states
+
+
+def start_states(run: Run) -> Ints | None:
+    """The state of each site in the user's start, if the run has one."""
+    return None if run.start is None else states_of(run.start, run.problem.n_sites)
+
+
+def start_or_empty(run: Run) -> Ints:
+    """As `start_states`, but without a start every site is closed."""
+    return states_of(run.start or Plan(()), run.problem.n_sites)

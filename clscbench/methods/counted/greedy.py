@@ -2,6 +2,7 @@
 
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run
+from clscbench.methods.common.states import start_states
 from clscbench.methods.counted.costs import SortedCosts
 from clscbench.methods.counted.improver import Improver
 from clscbench.methods.counted.lists import with_every_link
@@ -23,7 +24,7 @@ def greedy(problem: Problem, run: Run) -> Plan | None:
 
 class _Greedy(PlanSearch[Improver]):
     def solve(self) -> None:
-        self.improver.build()
+        self.improver.build(start_states(self.budget.run))
         for repairs in range(GREEDY_REPAIR_ROUNDS):
             if self.improver.has_plan:
                 return

@@ -67,9 +67,10 @@ class Improver(LocalSearch):
     def plan(self) -> Plan:
         return plan_of(self.best_state)
 
-    def build(self) -> None:
-        """Add sites greedily to the forced ones, at least until the counts are met."""
-        become(self.net, (self.costs.state_cost < NEVER).argmax(axis=1))
+    def build(self, states: Ints | None = None) -> None:
+        """Add sites greedily to `states` or the forced ones, at least until the counts are met."""
+        forced = (self.costs.state_cost < NEVER).argmax(axis=1)
+        become(self.net, forced if states is None else states)
         while not swaps.build(self.net, self.work + SLICE):
             if (self.net.n_open < self.net.count_range[:, 0]).any():
                 check_deadline()

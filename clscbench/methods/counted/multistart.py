@@ -1,4 +1,4 @@
-"""Iterated local search from the greedy plan, with repeated cooling.
+"""Iterated local search from the greedy plan or the user's start, with repeated cooling.
 
 In cooling c = 0, 1, …, each k from COOLING_STEPS − 1 down to 0 gets 4·2^c perturbations at
 
@@ -10,6 +10,7 @@ from itertools import count
 
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run
+from clscbench.methods.common.states import start_states
 from clscbench.methods.counted import parameters
 from clscbench.methods.counted.costs import SortedCosts
 from clscbench.methods.counted.improver import Improver
@@ -38,7 +39,7 @@ def compile_every_kernel(problem: Problem) -> None:
 
 class _Multistart(Multistart[Improver]):
     def steps(self) -> Iterator[None]:
-        self.improver.build()
+        self.improver.build(start_states(self.budget.run))
         for cooling in count():
             for k in reversed(range(parameters.COOLING_STEPS)):
                 yield

@@ -8,7 +8,7 @@ import numpy as np
 from clscbench.core.arrays import Ints
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run
-from clscbench.methods.common.states import IS_OPEN
+from clscbench.methods.common.states import IS_OPEN, start_states
 from clscbench.methods.counted.costs import SortedCosts
 from clscbench.methods.counted.improver import Improver
 from clscbench.methods.counted.lists import ListedProblem, with_every_link
@@ -33,7 +33,8 @@ class Start(NamedTuple):
 def branch_and_bound(problem: Problem, run: Run) -> Plan | None:
     """Prove a plan optimal, or that there is none. When stopped, leave the best plan and bound."""
     budget = Budget(run, Search.work_between_reports)
-    plan: Plan | None = budget.spend_on(Search(with_every_link(problem), budget))
+    search = Search(with_every_link(problem), budget, first_states=start_states(run))
+    plan: Plan | None = budget.spend_on(search)
     return plan
 
 
@@ -45,7 +46,10 @@ def compile_every_kernel(problem: Problem) -> None:
 
 
 class Search(ExactSearch[Improver]):
-    """Its independent parts are those that the problem has once its counts are dropped."""
+    """Its independent parts are those that the problem has once its counts are dropped.
+
+    Without a `start`, its first plan is built greedily, on top of any `first_states`.
+    """
 
     def __init__(
         self,
@@ -53,10 +57,11 @@ class Search(ExactSearch[Improver]):
         budget: Budget,
         start: Start | None = None,
         *,
+        first_states: Ints | None = None,
         is_accurate: bool = False,
         is_part: bool = False,
     ) -> None:
-        self.problem, self.start = problem, start
+        self.problem, self.start, self._first_states = problem, start, first_states
         improver = Improver(SortedCosts(problem, start and 2 * start.cost), budget)
         super().__init__(improver, is_accurate=is_accurate, is_part=is_part)
 
@@ -69,7 +74,7 @@ class Search(ExactSearch[Improver]):
         if self.start:
             self.improver.start_from(self.start.states)
         else:
-            self.improver.build()
+            self.improver.build(self._first_states)
         self.improver.improve()
         if not self.improver.has_plan:
             self.improver.improve(REPAIR_PERTURBATIONS)

@@ -15,7 +15,7 @@ from clscbench.core.arrays import read_only
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run
 from clscbench.methods.common.integer_costs import IntegerCosts
-from clscbench.methods.common.states import allowed_state_costs
+from clscbench.methods.common.states import allowed_state_costs, start_states
 from clscbench.methods.counted.lists import ListedProblem, Lists, count_ranges
 from clscbench.methods.counted.search import Search, branch_and_bound, compile_every_kernel
 from clscbench.methods.dense.parameters import MOST_LINK_SHARE, MOST_LINKS
@@ -35,7 +35,7 @@ def counted_search(problem: Problem, costs: IntegerCosts, budget: Budget) -> Sea
     with budget.run.building():
         _compile_kernels()
     links = ListedProblem(tuple(directions), allowed_state_costs(problem), count_ranges(problem))
-    return Search(links, budget, is_accurate=True)
+    return Search(links, budget, first_states=start_states(budget.run), is_accurate=True)
 
 
 @cache

@@ -19,7 +19,7 @@ from clscbench.methods.common.integer_costs import NEVER, IntegerCosts
 from clscbench.methods.common.jit import SLICE_WORK, direct
 from clscbench.methods.common.local_search import descend
 from clscbench.methods.common.neighbourhood import Neighbourhood, new_neighbourhood
-from clscbench.methods.common.states import plan_of
+from clscbench.methods.common.states import plan_of, start_states
 from clscbench.methods.common.tabu_search import Tabu, make_tabu_moves, new_tabu
 from clscbench.methods.dense.ascent import ascend, start_multipliers
 from clscbench.methods.dense.parameters import (
@@ -114,9 +114,11 @@ class Search:
         return Standing(max(other_bound, bound / self.costs.scale), iterations, nodes)
 
     def start(self) -> int:
-        """Set the first multipliers and a first incumbent, which opens nothing. Return Σ λ."""
+        """Set the first multipliers and incumbent: the user's start, or no site. Return Σ λ."""
         total = start_multipliers(self.dual)
         _update_incumbent(self.dual, self.tree, self.dual.chosen)
+        if (states := start_states(self.budget.run)) is not None:
+            _update_incumbent(self.dual, self.tree, states)
         return total
 
     def solve_root(self) -> None:

@@ -31,16 +31,22 @@ class CostedPlan(NamedTuple):
 
 
 class FullProblem:
-    """Every site and link. Customers at one point are merged, and needless sites there closed."""
+    """Every site and link. Customers at one point are merged, and needless sites there closed.
 
-    def __init__(self, problem: Problem) -> None:
+    A site that is open in the states `start` is never closed, so that this plan stays feasible.
+    """
+
+    def __init__(self, problem: Problem, start: Ints | None = None) -> None:
         flows = [each.links for each in problem.directions if isinstance(each.links, FlowCosts)]
         data, self.max_unit_cost = flows[0].unit, float(flows[0].limit)
         self.volume = np.array([flow.volume for flow in flows])  # [d, i]
         self.state_cost, self.count_range = allowed_state_costs(problem), count_ranges(problem)
         if isinstance(data, PointCosts):
             site_location = _locations(data.geography.sites)[1]
-            self.state_cost = without_copies(self.state_cost, self.count_range, site_location)
+            reduced = without_copies(self.state_cost, self.count_range, site_location)
+            if start is not None:
+                reduced[start > 0] = self.state_cost[start > 0]
+            self.state_cost = reduced
             kept, self.volume = _one_customer_at_each_point(data, self.volume)
             self.links = links_of(data, kept)
         else:

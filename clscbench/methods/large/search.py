@@ -17,7 +17,7 @@ from clscbench.core.budget import Budget, Standing
 from clscbench.core.run import Run
 from clscbench.core.tolerances import GAP
 from clscbench.methods.common.integer_costs import NEVER
-from clscbench.methods.common.states import plan_of
+from clscbench.methods.common.states import plan_of, start_states
 from clscbench.methods.counted import search as counted
 from clscbench.methods.counted.costs import SortedCosts
 from clscbench.methods.counted.improver import Improver
@@ -94,7 +94,9 @@ class _Rounds:
     strongest: Prices  # those with the best bound
 
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.full, self.run, self.budget = FullProblem(problem), run, _CautiousBudget(run)
+        self._start_states = start_states(run)
+        self.full = FullProblem(problem, self._start_states)
+        self.run, self.budget = run, _CautiousBudget(run)
         self.candidates = [np.zeros(0, np.int64)] * self.full.n_directions
         self.last_core: Core | None = None
         self.rounds = self.iterations = 0
@@ -143,6 +145,8 @@ class _Rounds:
     def _start(self) -> Iterator[None]:
         """Find the first incumbent, multipliers and bound."""
         yield
+        if self._start_states is not None:
+            self._offer(self.full.costed(self._start_states))
         for plan in first_plans(self.full, Budget(self.run)):
             if plan:
                 self._offer(plan)

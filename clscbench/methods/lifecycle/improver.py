@@ -9,7 +9,9 @@ import numpy as np
 from clscbench.core.arrays import Ints
 from clscbench.core.budget import Budget
 from clscbench.core.deadline import check_deadline
+from clscbench.core.run import Run
 from clscbench.methods.common.integer_costs import NEVER
+from clscbench.methods.common.states import states_of
 from clscbench.methods.lifecycle import parameters
 from clscbench.methods.lifecycle.costs import Costs, SortedStreams
 from clscbench.methods.lifecycle.moves import descend, new_moves
@@ -29,6 +31,13 @@ def new_improver(
     if states is None:
         states = (costs.allowed[:, None] >> np.arange(4) & 1).argmax(axis=1)
     return Improver(costs, states, budget, rng)
+
+
+def start_states(run: Run) -> Ints | None:
+    """The state of each site period in the user's start, if the run has one."""
+    if run.start is None:
+        return None
+    return np.column_stack([states_of(plan, run.problem.n_sites) for plan in run.start]).ravel()
 
 
 class Improver(LocalSearch):

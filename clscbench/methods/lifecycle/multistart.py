@@ -6,7 +6,7 @@ from itertools import count
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run
 from clscbench.methods.lifecycle import parameters
-from clscbench.methods.lifecycle.improver import Improver, new_improver
+from clscbench.methods.lifecycle.improver import Improver, new_improver, start_states
 from clscbench.methods.primal_dual.local_search import Multistart
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.location.plan import Plan
@@ -16,7 +16,7 @@ def multistart(
     problem: LifecycleProblem, run: Run, patience: int | None = None
 ) -> list[Plan] | None:
     """Search until the time limit, or until `patience` perturbations find no better plan."""
-    improver = new_improver(problem, budget := Budget(run), run.rng)
+    improver = new_improver(problem, budget := Budget(run), run.rng, start_states(run))
     default_patience = parameters.LEAST_PATIENCE + parameters.PATIENCE_PER_SITE * problem.n_sites
     default_limits = default_patience, parameters.MOST_WORK
     plan: list[Plan] | None = budget.spend_on(_Multistart(improver, patience, default_limits))

@@ -8,7 +8,7 @@ from clscbench.core.arrays import Ints
 from clscbench.core.budget import Budget
 from clscbench.core.deadline import check_deadline
 from clscbench.core.run import Run
-from clscbench.methods.lifecycle.improver import Improver, new_improver
+from clscbench.methods.lifecycle.improver import Improver, new_improver, start_states
 from clscbench.methods.lifecycle.parameters import WORK_BETWEEN_REPORTS
 from clscbench.methods.lifecycle.relaxation import Relaxation
 from clscbench.methods.primal_dual.parameters import MOST_LINKS_TO_SPLIT
@@ -41,7 +41,8 @@ class Search(ExactSearch[Improver]):
         self, problem: LifecycleProblem, budget: Budget, part_states: Ints | None = None
     ) -> None:
         self.problem, self._is_part = problem, part_states is not None
-        improver = new_improver(problem, budget, np.random.default_rng(0), part_states)
+        states = part_states if self._is_part else start_states(budget.run)
+        improver = new_improver(problem, budget, np.random.default_rng(0), states)
         super().__init__(improver, is_part=self._is_part)
 
     def _find_first_plan(self) -> Iterable[None]:

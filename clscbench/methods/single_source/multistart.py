@@ -19,6 +19,7 @@ from clscbench.methods.single_source.network import (
     has_integer_costs,
     network_of,
     plan_of,
+    solution_of_plan,
 )
 from clscbench.methods.single_source.parameters import (
     EVEN_SPLIT_SITES,
@@ -51,6 +52,7 @@ class _Search:
         self._network, self._work = network_of(problem), WorkCounter(budget)
         self._tree, self._patience = Tree(self._network, self._work), patience
         self._has_time_limit = budget.run.time_limit is not None
+        self._start: Plan | None = budget.run.start
         self._is_integer = has_integer_costs(self._network)
         self._incumbent: Solution | None = None
         self._round = self._incumbent_round = self._incumbent_work = 0
@@ -58,9 +60,12 @@ class _Search:
         self._bound: float | None = None
 
     def solve(self) -> None:
-        """Construct a plan, bound the root, and play rounds."""
+        """Take the user's start, construct a plan, bound the root, and play rounds."""
         try:
-            self._accept(construct(self._network, self._work))
+            if self._start is not None:
+                self._accept(solution_of_plan(self._network, self._start))
+            if (built := construct(self._network, self._work)) and built.cost < self.best_cost():
+                self._accept(built)
             for step_size in ROOT_STEP_SIZES:
                 self._tree.ascend_at_root(ROOT_ITERATIONS, step_size)
             self._update_bound()

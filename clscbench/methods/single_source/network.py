@@ -13,7 +13,7 @@ from clscbench.core.arrays import Floats, Ints
 from clscbench.core.budget import Budget
 from clscbench.core.deadline import timed_blocks
 from clscbench.core.tolerances import LOAD_TOLERANCE
-from clscbench.methods.common.states import IS_OPEN, allowed_state_costs
+from clscbench.methods.common.states import IS_OPEN, allowed_state_costs, states_of
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
 
@@ -127,6 +127,16 @@ def has_integer_costs(network: Network) -> bool:
 def solution_of(network: Network, states: Ints, site: Ints) -> Solution:
     fixed = network.state_cost[np.arange(len(states)), states].sum()
     return Solution(float(fixed + network.cost[site, np.arange(len(site))].sum()), states, site)
+
+
+def solution_of_plan(network: Network, plan: Plan) -> Solution:
+    """Undo `plan_of`. In a direction without an assignment, customers use their cheapest site."""
+    states, site = states_of(plan, len(network.cost)), []
+    assignments = plan.forward_assignment, plan.reverse_assignment
+    for d, customers in enumerate(customers_by_direction(network)):
+        opened = np.flatnonzero(IS_OPEN[d, states])
+        site.append(assignments[d] or opened[network.cost[opened, customers].argmin(axis=0)])
+    return solution_of(network, states, np.concatenate(site))
 
 
 def plan_of(network: Network, solution: Solution) -> Plan:
