@@ -1,10 +1,11 @@
 """Small random lifecycle studies, and their optima by brute force from the study's own numbers."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
-from clscbench import Instance
+from clscbench import CheckError, Instance, Plan, lifecycle_problem
 
 MODELS = ("cl", "fd", "rd")
 FLAVOURS = ("plain", "free switching", "ties", "tiny", "huge", "dear changes", "reach", "limits")
@@ -117,3 +118,44 @@ def brute_force(study, choices=None):
             for network in (choices[t] if choices else networks(study))
         ]
     return min((value for _, value in ends), default=np.inf)
+
+
+def constrained_problem(seed, model, flavour):
+    """A random study's problem, to which counts, capacities and other rarities are added."""
+    rng = np.random.default_rng([seed, 3])
+    problem = lifecycle_problem(random_study(seed, model, flavour, m=4))
+    may_lose = any(stream.lost_cost is not None for stream in problem.streams)
+    most = problem.volume.max(axis=0)
+    capacity = [most[d] * rng.uniform(0.3, 0.9, 4) if rng.random() < 0.4 else None for d in (0, 1)]
+    streams = [
+        s
+        if s.lost_cost is None
+        else s._replace(lost_cost=s.lost_cost * rng.integers(1, 3, len(s.volume)))
+        for s in problem.streams
+    ]
+    return replace(
+        problem,
+        streams=tuple(streams),
+        capacity=(capacity[0], None if may_lose else capacity[1]),
+        n_open=tuple((2, 3) if rng.random() < 0.15 else None for _ in range(2)),
+        is_static=bool(rng.random() < 0.15),
+    )
+
+
+def random_plans(problem, rng):
+    """A plan for each period. Most keep the model's rule and the forced sites, and a few do not."""
+    is_open = rng.random((problem.n_periods, 2, problem.n_sites)) < 0.65
+    if rng.random() < 0.3:
+        is_open[:] = is_open[0]
+    if rng.random() < 0.9:
+        is_open = (is_open | problem.must_open) & problem.may_open
+        if problem.model != "cl":
+            is_open[:, int(problem.model == "rd")] = is_open.any(axis=1)
+    return [Plan(*map(np.flatnonzero, period)) for period in is_open]
+
+
+def checked_cost(problem, plans):
+    try:
+        return problem.checked(plans)[1].total
+    except CheckError:
+        return np.inf

@@ -6,6 +6,7 @@ from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.local import default_memory_limit_mb
 from clscbench.benchmarks.workers.process import WorkerProcess
 from clscbench.solvers.matching import refuse_unhandled
+from clscbench.solvers.protocol import refuse_other_kind
 from clscbench.solvers.spec import SolverSpec
 
 
@@ -17,6 +18,8 @@ def refuse_mismatches(tasks: Sequence[Task]) -> None:
             if spec not in handled:
                 handled[spec] = _handled(task)
             refuse_unhandled(spec.label, spec.kind, handled[spec], case.needs, case.instance.name)
+        if spec.kind == "program":
+            refuse_other_kind(spec.label, spec.protocol, task.names["kind"], case.instance.name)
 
 
 def _handled(task: Task) -> frozenset[str]:

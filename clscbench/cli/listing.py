@@ -17,4 +17,4 @@ def listing(as_json: flags.Json = False) -> None:
             print(f"  {name:<22}{description}")
         print()
     print("A generated instance is named like gap-100, euclidean-500x80 or uniform-60-seed3.")
-    print("Your own solver is FILE.py:FUNCTION, MODULE:FUNCTION, exec:COMMAND or exec2:COMMAND.")
+    print("Your own solver is FILE.py:FUNCTION, MODULE:FUNCTION, exec:COMMAND or execN:COMMAND.")

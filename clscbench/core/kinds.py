@@ -50,6 +50,25 @@ class BuiltIn(NamedTuple):
         return next(matches, self.target)
 
 
+Block = Any
+"""A part of a program's input. A tuple is one line of words; anything else is rows of numbers."""
+
+
+class ProgramProtocol(NamedTuple):
+    """A version of the protocol through which a program in any language solves a kind."""
+
+    version: int
+    """Unique among all kinds. A program asks for version 3 by the name exec3:COMMAND."""
+    handles: frozenset[str]
+    """The needs that its input can describe."""
+    blocks: Target
+    """(problem) → each `Block` of the input. The first is its line of sizes."""
+    plan_from: Target
+    """(text) → the plan on an answer's line. It raises ValueError if the text is none."""
+    example: str
+    """Such a text, for messages."""
+
+
 class Kind(NamedTuple):
     """All that the package knows of a kind of problem. An empty field means that it has none.
 
@@ -82,6 +101,10 @@ class Kind(NamedTuple):
     """(problem) → whether setting up a compiled solver might use up a time limit."""
     first_plan: Target = ""
     """(problem, run) reports a quick plan. It precedes a compiled solver on a big problem."""
+    protocols: tuple[ProgramProtocol, ...] = ()
+    """For programs. `export` of a suite and `import` use the last, so it should handle all."""
+    pricer: Target = ""
+    """A class of (problem) whose `cost(forward, reverse)` does the work of `Pricer.cost`."""
 
     def solver(self, name: str) -> BuiltIn:
         for solver in self.solvers:

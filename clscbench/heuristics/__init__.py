@@ -51,5 +51,6 @@ When that stalls, restart from a random perturbation of the incumbent. The moves
 are in methods/common. Under counts, capacities or several periods, `greedy` and `multistart` are
 those in the method's own folder.
 
-pricing.py has `Pricer`, with which a user's heuristic evaluates plans quickly.
+pricing.py has `Pricer`, with which a user's heuristic evaluates plans quickly. Each kind's method
+is in a module beside it.
 """

@@ -1,54 +1,37 @@
-"""A fast way for a plug-in to price sets of open sites."""
+"""A fast way for a plug-in to price sets of open sites. Each kind's record names its method."""
 
-import math
 from collections.abc import Iterable
-from functools import cache
-from typing import SupportsIndex
+from typing import Any
 
-import numpy as np
-
-from clscbench.core.kinds import refuse_large
-from clscbench.errors import InputError, require
-from clscbench.methods.capacitated.flow_costs import FlowCosts
-from clscbench.methods.capacitated.network import OPEN, SHUT, Mask, fixed_cost, new_network
-from clscbench.methods.common.listening import listening
-from clscbench.models.location.constraints import CAPACITIES
-from clscbench.models.location.plan import InvalidPlanError, Plan, refuse_mask
-from clscbench.models.location.problem import Problem
+from clscbench.core.kinds import AnyProblem, imported, kind_of, refuse_large
+from clscbench.errors import CheckError, InputError, require
 
 
 class Pricer:
-    """Prices many sets of open sites for one problem, far faster than `check` does.
+    """Prices many sets of open sites for one problem, far faster than the checker does.
 
-    Each call starts from the last call's capacity multipliers, so similar sets are the quickest.
-    It shares no code with the checker, and agrees with it to well within the proof's tolerance.
+    Each call builds on the calls before it, so similar sets are the quickest. It shares no code
+    with the checker, and agrees with it to well within the proof's tolerance.
 
     Parameters
     ----------
     problem
-        Any model, with or without constraints.
+        A `Problem` or a `LifecycleProblem`, of any model, with or without constraints.
 
     Raises
     ------
     InputError
-        If `problem` is no `Problem`, or too large for a matrix.
+        If `problem` is neither, or too large for a matrix.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        require("problem", problem, Problem, "a Problem")
+    def __init__(self, problem: AnyProblem) -> None:
+        require("problem", problem, AnyProblem, "a Problem or a LifecycleProblem")
         refuse_large(problem, "Pricer")
-        if CAPACITIES in problem.needs:
-            _compile_kernels()
-        self._network = network = new_network(problem)
-        self._required, self._barred = network.status == OPEN, network.status == SHUT
-        self._flows = [
-            None if d.capacity is None else FlowCosts(network) for d in problem.directions
-        ]
-        self._last = [(b"", math.inf)] * len(self._flows)
+        if not (kind := kind_of(problem)).pricer:
+            raise InputError(f"Pricer does not price {kind.name} problems")
+        self._pricer = imported(kind.pricer)(problem)
 
-    def cost(
-        self, forward: Iterable[SupportsIndex], reverse: Iterable[SupportsIndex] = ()
-    ) -> float:
+    def cost(self, forward: Iterable[Any], reverse: Iterable[Any] = ()) -> float:
         """The objective of these open sites with the cheapest flows.
 
         Customers may split their volumes. Under single sourcing the result is therefore a lower
@@ -57,9 +40,10 @@ class Pricer:
         Parameters
         ----------
         forward
-            The sites open for deliveries, numbered from 0, in any order.
+            The sites open for deliveries, numbered from 0, in any order. For a lifecycle problem,
+            a list of those for each period; or its whole plan, a `Plan` for each period.
         reverse
-            The sites open for returns. UFL has no returns, so they are ignored there.
+            The same for returns. UFL has no returns, so they are ignored there.
 
         Returns
         -------
@@ -69,47 +53,10 @@ class Pricer:
         Raises
         ------
         InputError
-            If a site is not a whole number, or is out of range.
+            If a site is not a whole number or is out of range, or the periods are too few or many.
         """
-        opened = self._opened(forward, reverse)
-        if (self._required > opened).any() or (self._barred & opened).any():
-            return math.inf
-        total = fixed_cost(self._network, opened)
-        for d, is_open in enumerate(opened):
-            if total < math.inf:
-                total += self._transport(d, is_open)
-        return total
-
-    def _opened(self, forward: Iterable[SupportsIndex], reverse: Iterable[SupportsIndex]) -> Mask:
-        """The sites as a mask, directions × sites. Raises `InputError` for one that is no site."""
-        opened: Mask = np.zeros_like(self._required)
-        m = opened.shape[1]
         try:
-            plan = Plan(forward, reverse)
-            for is_open, name in zip(opened, ("forward", "reverse"), strict=False):
-                refuse_mask(plan, name, m)
-                sites = getattr(plan, name)
-                for site in sites[:1] + sites[-1:]:
-                    if not 0 <= site < m:
-                        raise InputError(f"{name} site {site} is outside 0 to {m - 1}")
-                is_open[list(sites)] = True
-        except InvalidPlanError as error:
+            total: float = self._pricer.cost(forward, reverse)
+        except CheckError as error:  # a malformed `Plan`, which here is an argument and no answer
             raise InputError(str(error)) from None
-        return opened
-
-    def _transport(self, d: int, opened: Mask) -> float:
-        """The least transport cost in direction d. The last is kept, since it often recurs."""
-        if (key := opened.tobytes()) != self._last[d][0]:
-            if flows := self._flows[d]:
-                self._last[d] = key, flows.cost(d, opened)
-            else:
-                self._last[d] = key, float(self._network.cost[d, opened].min(axis=0).sum())
-        return self._last[d][1]
-
-
-@cache
-def _compile_kernels() -> None:
-    """Compile all that pricing needs, since a warm-up that tries no feasible set would not."""
-    network = new_network(Problem.from_cost_matrix([[1.0]], [1.0], "ufl"))
-    with listening():
-        FlowCosts(network).cost(0, np.ones(1, bool))
+        return total

@@ -2,6 +2,7 @@
 
 from clscbench.core.kinds import BuiltIn, kinds
 from clscbench.solvers.abilities import ANYTHING
+from clscbench.solvers.protocol import version_named
 
 DEFAULT_SOLVER = "branch-and-bound"
 REFERENCE_SOLVER = "highs"
@@ -52,5 +53,5 @@ BUILT_IN = _by_name()
 def is_plug_in(name: str) -> bool:
     """Whether a solver's name, with its options, is that of a user's own Python code."""
     name = name.lower()
-    is_other = name.startswith(("pyomo:", "exec:", "exec2:"))
+    is_other = name.startswith("pyomo:") or version_named(name) is not None
     return name.partition(",")[0] not in BUILT_IN and not is_other

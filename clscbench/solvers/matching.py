@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from clscbench.core.arrays import MAX_PAIRS
-from clscbench.core.kinds import LARGE, AnyProblem, imported, kind_of
+from clscbench.core.kinds import LARGE, AnyProblem, imported, kind_of, kinds
 from clscbench.errors import InputError
 from clscbench.models.location.constraints import FEATURES
 from clscbench.solvers.abilities import unhandled
@@ -29,8 +29,11 @@ def refuse_unhandled(
         able = [name for name, other in BUILT_IN.items() if not unhandled(other.handles, needs)]
         cure = f"Choose from {listed(able, 9)}."
     elif kind == "program":
-        is_in_protocol = needs <= {*FEATURES}
-        cure = "If it reads version 2 of the protocol, name it exec2:COMMAND." * is_in_protocol
+        versions = [p.version for k in kinds() for p in k.protocols if needs <= p.handles]
+        cure = "".join(
+            f"If it reads version {version} of the protocol, name it exec{version}:COMMAND."
+            for version in versions[:1]
+        )
     else:
         slips = [
             own for own in sorted(handled - needs - {*FEATURES}) if get_close_matches(own, missing)

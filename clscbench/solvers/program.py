@@ -8,10 +8,15 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from clscbench.core.kinds import AnyProblem, kind_of
 from clscbench.core.run import Run
 from clscbench.errors import InputError
-from clscbench.models.location.problem import Problem
-from clscbench.solvers.protocol import report_line, write_problem
+from clscbench.solvers.protocol import (
+    protocol_version,
+    refuse_other_kind,
+    report_line,
+    write_problem,
+)
 from clscbench.solvers.scheduling import opened, queued_seconds
 
 _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
@@ -30,17 +35,18 @@ class Program:
             raise InputError(
                 "running a program as a solver needs a POSIX system; on Windows, use WSL"
             )
-        self._protocol = protocol
+        self._protocol = protocol_version(protocol)
         self._command, self._folder = shlex.split(command), folder
         if (folder / self._command[0]).is_file():
             self._command[0] = str(folder / self._command[0])
         self.usage = ProgramUsage()
 
-    def __call__(self, problem: Problem, run: Run) -> None:
+    def __call__(self, problem: AnyProblem, run: Run) -> None:
+        refuse_other_kind("the program", self._protocol.version, kind_of(problem).name, "this one")
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
             question, answer = Path(scratch, "problem.txt"), Path(scratch, "answer.txt")
             with run.building():
-                write_problem(question, problem, run, self._protocol)
+                write_problem(question, problem, self._protocol, run.seed, run.time_left)
                 answer.touch()
             self.usage = ProgramUsage()
             process = subprocess.Popen(

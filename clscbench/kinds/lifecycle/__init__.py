@@ -1,10 +1,11 @@
 """Facility location over the periods of a product's life, in which sites open and close."""
 
-from clscbench.core.kinds import BuiltIn, Kind
+from clscbench.core.kinds import BuiltIn, Kind, ProgramProtocol
 from clscbench.models.lifecycle.problem import LIFECYCLE, PERIOD_CAPACITIES, PERIOD_COUNTS, STATIC
 from clscbench.models.location.constraints import FORCED_SITES, MAX_DISTANCE
 
 _WITHOUT_A_MIP = frozenset({LIFECYCLE, FORCED_SITES, MAX_DISTANCE})
+_EVERY_NEED = _WITHOUT_A_MIP | {PERIOD_COUNTS, PERIOD_CAPACITIES, STATIC}
 
 KIND = Kind(
     "lifecycle",
@@ -18,11 +19,7 @@ KIND = Kind(
             gives_bounds=True,
         ),
         BuiltIn("multistart", "methods.lifecycle.multistart:multistart", _WITHOUT_A_MIP),
-        BuiltIn(
-            "highs-direct",
-            "kinds.lifecycle.direct:direct",
-            _WITHOUT_A_MIP | {PERIOD_COUNTS, PERIOD_CAPACITIES, STATIC},
-        ),
+        BuiltIn("highs-direct", "kinds.lifecycle.direct:direct", _EVERY_NEED),
     ),
     suites={
         "lifecycle-easy": "kinds.lifecycle.suites:easy",
@@ -38,4 +35,14 @@ KIND = Kind(
     miniature="kinds.lifecycle.case:miniature_lifecycle",
     is_big="models.lifecycle.problem:is_big",
     first_plan="methods.first_plan:report_static_plan",
+    protocols=(
+        ProgramProtocol(
+            3,
+            _EVERY_NEED,
+            "kinds.lifecycle.protocol:version_3",
+            "kinds.lifecycle.protocol:plans_from",
+            "0 3 / 3 | 0 / 3",
+        ),
+    ),
+    pricer="heuristics.lifecycle_pricer:LifecyclePricer",
 )

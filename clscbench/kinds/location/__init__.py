@@ -1,6 +1,6 @@
 """Facility location in one period: UFL and the three closed-loop models, with any constraints."""
 
-from clscbench.core.kinds import LARGE, BuiltIn, Kind
+from clscbench.core.kinds import LARGE, BuiltIn, Kind, ProgramProtocol
 from clscbench.models.location.constraints import (
     CAPACITIES,
     COUNTS,
@@ -92,4 +92,21 @@ KIND = Kind(
     miniature="kinds.location.miniatures:miniature_problem",
     is_big="models.location.problem:is_big",
     first_plan="methods.first_plan:report_first_plan",
+    protocols=(
+        ProgramProtocol(
+            1,
+            frozenset(),
+            "kinds.location.protocol:version_1",
+            "kinds.location.protocol:sites_from",
+            "0 3 / 3",
+        ),
+        ProgramProtocol(
+            2,
+            _EVERY_CONSTRAINT,
+            "kinds.location.protocol:version_2",
+            "models.location.plan:plan_from_text",
+            "0 3 / 3",
+        ),
+    ),
+    pricer="heuristics.location_pricer:LocationPricer",
 )
