@@ -128,9 +128,7 @@ def test_each_part_that_a_kind_names_exists(kind):
         targets += [solver.target, *solver.specialists.values()]
     assert all(callable(imported(target)) for target in (*targets, *kind.suites.values()))
     for part in map(imported, (kind.problem, kind.case)):
-        assert not inspect.isabstract(part), (
-            f"{part} lacks {set(part.__abstractmethods__)}"
-        )
+        assert not inspect.isabstract(part), f"{part} lacks {set(part.__abstractmethods__)}"
 
 
 def test_the_manual_shows_the_whole_toy_kind():

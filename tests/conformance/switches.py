@@ -28,8 +28,8 @@ HEURISTICS = {
         "methods.large.search.STALLED_ROUNDS": 1,
         "methods.large.candidates.SPARE_SITES": 0,
         "methods.large.candidates.SITES_PER_OPEN_SITE": 2,
-        "methods.large.start.FIRST_SAMPLE": 1,
-        "methods.large.start.LINKS": 2,
+        "methods.large.parameters.FIRST_SAMPLE": 1,
+        "methods.large.parameters.LINKS": 2,
     },
     "capacitated": {"methods.capacitated.bounding.Bounding._offer_plan": _plans_only_at_leaves},
     "single-source": {

@@ -8,7 +8,7 @@ from support import MODELS, compile_as_a_worker_does, compiled_signatures
 from clscbench import Constraints, Run, check, load, solve
 from clscbench.core import budget
 from clscbench.methods.common.states import plan_of
-from clscbench.methods.large import candidates, core, search, start
+from clscbench.methods.large import candidates, parameters, search
 from clscbench.methods.large.full_problem import FullProblem
 from clscbench.methods.large.merging import merged
 from clscbench.methods.large.pricing import Pricing
@@ -22,8 +22,8 @@ def small_cores(monkeypatch):
     """So that most sites and links are left out, as in a large network."""
     monkeypatch.setattr(candidates, "SPARE_SITES", 0)
     monkeypatch.setattr(candidates, "SITES_PER_OPEN_SITE", 2)
-    monkeypatch.setattr(start, "FIRST_SAMPLE", 1)
-    monkeypatch.setattr(start, "LINKS", 2)
+    monkeypatch.setattr(parameters, "FIRST_SAMPLE", 1)
+    monkeypatch.setattr(parameters, "LINKS", 2)
 
 
 def assert_solves_to(sparse, optimum):
@@ -112,7 +112,7 @@ def test_the_clock_never_changes_the_path_and_nothing_compiles_on_it(monkeypatch
 
 def test_lists_that_would_not_fit_are_cut_back(monkeypatch):
     sparse, dense = twin_problems(0, "country", "cl", (), 50, 70)
-    monkeypatch.setattr(core, "MOST_LINKS", 400)
+    monkeypatch.setattr(parameters, "MOST_LINKS", 400)
     assert_solves_to(sparse, solve(dense).objective)
 
 

@@ -15,6 +15,7 @@ from clscbench.core.budget import Budget
 from clscbench.errors import InputError
 from clscbench.instances.generators import generate
 from clscbench.methods.single_source import multistart as rounds
+from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source import tree as tree_module
 from clscbench.methods.single_source.greedy import construct
 from clscbench.methods.single_source.knapsack import new_knapsack, solve_knapsack
@@ -114,7 +115,7 @@ def test_forgotten_nodes_still_limit_the_bound(monkeypatch):
     optimum = by_highs(problem)
     solve(problem, solver=BRIEFLY)  # its warm-up needs the heuristics
     switch(monkeypatch, HEURISTICS["single-source"])
-    monkeypatch.setattr(tree_module, "MOST_QUEUED", 1)
+    monkeypatch.setattr(parameters, "MOST_QUEUED", 1)
     result = solve(problem, solver=BRIEFLY)
     assert result.lower_bound <= optimum < 0.99 * result.objective
 

@@ -16,7 +16,8 @@ y_dj be 1 if j is open in direction d, and x_dji the share of i's volume that j 
 The model named UFL, here with capacities, has the forward direction only. In co-location (CL), a
 site that is open in both directions earns the saving s_j. Forward dominant (FD) requires
 y_1j ≤ y_0j and reverse dominant (RD) requires y_0j ≤ y_1j, and neither has a saving. The direction
-on the left of that inequality is the *narrow* one.
+on the left of that inequality is the *narrow* one. Each direction opens at least one site, and each
+capacity is raised by nearly the tolerance with which plans are checked.
 
 A *plan* is a y. Its cheapest x solves one transportation problem for each direction. The
 *incumbent* is the best plan so far, and the *cutoff* is its cost less a relative 4.5·10⁻⁷ (`GAP`).
@@ -39,7 +40,8 @@ costs* of a site are
 Each direction then chooses its sites alone, within the node's statuses and the count. It must also
 meet the *covering constraint* below, which is redundant in the problem but tightens the bound:
 
-    L(λ, τ) = Σ_di λ_di + Σ_d min { Σ_j r_dj y_j  :  Σ_j K_dj y_j ≥ Σ_i v_di,  y binary }
+    L(λ, τ) = Σ_di λ_di + Σ_d min { Σ_j r_dj y_j  :  Σ_j K_dj y_j ≥ Σ_i v_di,
+                                   y binary, and within the count and the node }
 
 The algorithm
 -------------
@@ -48,11 +50,16 @@ The algorithm
             set a target a little above the bound
             repeat for some iterations:                                             subgradient.py
                 solve the knapsack of each usable site                              knapsack.py
-                set τ, and so the reduced costs                                     relaxation.py
+                set each τ_j, within its limits, so that the site is equally        relaxation.py
+                    attractive in both directions; τ takes no subgradient steps
                 choose each direction's sites, which gives L                        selection.py
                 discard the node if L ≥ cutoff
-                fix each free site whose other status would lift L to the cutoff    fixing.py
-                move λ along the deflected subgradient, by Polyak's step to the target
+                in the last iteration, probe the sites whose penalties nearly       fixing.py
+                    reach cutoff − L, by choosing the sites again against them
+                fix each free site whose penalty reaches cutoff − L                 fixing.py
+                fix what follows from the counts and from FD's or RD's inequality   fixing.py
+                move λ along the deflected subgradient, by Polyak's step to the
+                    target, and each λ_di in proportion to its weight
         take the choice of sites that had the shortest subgradient, and repair it
         solve its transportation problems, and keep it if it is the best plan       incumbent.py
         (the root tries a plan after each round, other nodes after their last)
@@ -60,11 +67,17 @@ The algorithm
     branch-and-bound:                                                               search.py
         bound(root)
         while a node with a bound below the cutoff is left:                         tree.py
-            take the open child of the last node while a dive lasts, or else the least bound
+            take the last node's child with y_dj = 1 until the bound has crossed 70%
+                of the gap (a *dive*), or else the node of least bound
             bound(node)
-            unless it is discarded, branch on the free y_dj with the best pseudocosts
+            unless it is discarded, branch on the free y_dj with the largest product
+                of the two children's estimated gains (its pseudocosts)
         (if forbidden links split the network, the counts look slack, and the first few
         nodes do not end the search, search its independent parts in turns)
+
+A *penalty* is a lower bound on how far L rises if a site gets the other status. A multiplier's
+*weight* is about its size on entering the node. On a large problem a round is cut into slices, for
+the clock's sake. Each slice then probes, and the choice to repair comes from the last one.
 
 `network.py` holds the data. `transport.py` solves a transportation problem, and `flow_costs.py`
 calls it. `parameters.py` has the tuning constants. There are two heuristics as well:
@@ -78,8 +91,13 @@ at an open site is feasible for that site's knapsack, and so earns at most S_dj.
 on τ_j, −τ_j y_0j + (τ_j − s_j) y_1j ≤ −s_j y_0j y_1j for every y that the model allows. So the plan
 costs at least L, whatever λ is. Where the choice of sites is too hard to solve exactly, a lower
 bound on it is used. L is computed in floating point, and is lowered by 10⁻¹² of the terms that
-cancel in it. Whatever is discarded or fixed away costs at least the cutoff. The bound of the whole
-search is therefore the least of the cutoff and the bounds of the nodes that are left.
+cancel in it.
+
+A plan that is discarded or fixed away either costs at least the cutoff, or has a counterpart that
+is no dearer and is kept. Two rules rely on such counterparts. The root opens the sites that cost
+nothing and can break no constraint. And a branch that closes a site also closes the identical sites
+with the same statuses. The bound of the whole search is therefore the least of the cutoff and the
+bounds of the nodes that are left.
 
 Source
 ------

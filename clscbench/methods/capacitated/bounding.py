@@ -110,7 +110,9 @@ class Bounding:
             target += parameters.OVERSHOOT * min(target - self.root.bound, margin)
             self._ascend(node, target, parameters.NODE_ITERATIONS, parameters.NODE_PATIENCE)
             rise, left = node.bound - before, incumbent.cutoff - node.bound
-            if not (0 < min(left, margin / 2) < rise and self._record["n_free"]):
+            if not (
+                0 < min(left, parameters.PROMISING_RISE * margin) < rise and self._record["n_free"]
+            ):
                 return self._offer_plan(node) and self._is_servable(node)
 
     def _margin_at_zero(self) -> float:

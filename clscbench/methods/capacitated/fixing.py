@@ -1,9 +1,9 @@
 """Decides free sites without branching: by penalties, by probing and by propagation.
 
-A *penalty* is a lower bound on how far L rises if a site is given a status. With the *slack*
+A *penalty* is a lower bound on how far L rises if a site is given a status. With the *gap*
 cutoff − L,
 
-    open penalty ≥ slack  ⇒  the site is shut          shut penalty ≥ slack  ⇒  the site is open
+    open penalty ≥ gap  ⇒  the site is shut          shut penalty ≥ gap  ⇒  the site is open
 
 in every plan of the node that costs less than the cutoff.
 """
@@ -19,8 +19,8 @@ from clscbench.methods.common.jit import inline_kernel, inner_kernel
 
 
 @inner_kernel
-def fix_sites(relaxation: Relaxation, slack: float) -> bool:
-    """Fix each free site that has a penalty of `slack` or more. True if there was one."""
+def fix_sites(relaxation: Relaxation, gap: float) -> bool:
+    """Fix each free site that has a penalty of `gap` or more. True if there was one."""
     sites, has_fixed = relaxation.sites, False
     for d in range(len(sites)):
         for j in relaxation.usable[d, : relaxation.directions[d]["n_usable"]]:
@@ -30,7 +30,7 @@ def fix_sites(relaxation: Relaxation, slack: float) -> bool:
                 if len(sites) == 2:
                     more_if_open, more_if_shut = _opposite_penalties(relaxation, d, j)
                     if_open, if_shut = if_open + more_if_open, if_shut + more_if_shut
-                if max(if_open, if_shut) >= slack:
+                if max(if_open, if_shut) >= gap:
                     site["status"], has_fixed = SHUT if if_open > if_shut else OPEN, True
     return has_fixed
 
@@ -53,8 +53,8 @@ def _opposite_penalties(relaxation: Relaxation, d: int, j: int) -> tuple[float, 
 
 
 @inner_kernel
-def probe(relaxation: Relaxation, selection: Selection, slack: float) -> None:
-    """Sharpen each penalty that is a little short of `slack`.
+def probe(relaxation: Relaxation, selection: Selection, gap: float) -> None:
+    """Sharpen each penalty that is a little short of `gap`.
 
     The penalties come from the linear bound. Probing forces a site to the status that it was not
     chosen for, and solves the choice of sites again to get the true rise.
@@ -62,11 +62,11 @@ def probe(relaxation: Relaxation, selection: Selection, slack: float) -> None:
     for d in range(len(relaxation.sites)):
         sites, direction = relaxation.sites[d], relaxation.directions[d]
         usable = relaxation.usable[d, : direction["n_usable"]]
-        gap = direction["bound"] - direction["linear_bound"]
+        linear_gap = direction["bound"] - direction["linear_bound"]
         for j in usable:
             site = sites[j]
             penalty = site["shut_penalty"] if site["is_chosen"] else site["open_penalty"]
-            if site["status"] == FREE and penalty < slack < penalty + PROBING_RANGE * gap:
+            if site["status"] == FREE and penalty < gap < penalty + PROBING_RANGE * linear_gap:
                 site["status"] = SHUT if site["is_chosen"] else OPEN
                 rise = choose_sites(sites, usable, direction, selection) - direction["bound"]
                 site["status"] = FREE

@@ -19,6 +19,8 @@ A far target makes the steps overshoot, and a near one makes them crawl."""
 OVERSHOOT = 0.25
 """A node's target is raised by this share of its distance from the root's bound, or of the margin
 if that is less. Steps that aim at the incumbent's very cost would die out short of the cutoff."""
+PROMISING_RISE = 0.5
+"""A node gets another round if the last one rose by more than this share of its margin."""
 SLOW_RISE, WIDEST_GAP, SLOW_ROUNDS = 0.07, 0.01, 2
 """A round at the root is slow if it closes at most SLOW_RISE of the gap, where the gap counts as at
 most WIDEST_GAP of the bound. SLOW_ROUNDS in a row end the root. A longer root saves nodes."""
@@ -76,6 +78,8 @@ PRIOR_BRANCHES = 2.0
 """How many observed branches a pseudocost's first estimate counts for. More learns slower."""
 LEAST_CHANGE = 0.1
 """A branch counts as moving y_dj at least this far, or tiny moves would give huge pseudocosts."""
+MOST_GAIN = 0.02
+"""A branch counts as raising the bound by at most this share, even if its child is infeasible."""
 NODES_PER_STEP = 20
 """Nodes before the search looks for independent parts, and in each turn of a part after that.
 An easy problem ends sooner, and so does not pay for looking."""
@@ -95,6 +99,9 @@ CHECK_SECONDS_PER_CUSTOMER = 1e-4
 NODES_PER_MOVE, MOVES_PER_RESTART = 20, 8
 """The nodes that one move may search, and how often a move is a restart. More nodes make fewer but
 deeper moves. More restarts spread the search, at the cost of work near the incumbent."""
+LEAST_PATIENCE, PATIENCE_PER_SITE, PATIENCE_PAIRS = 20, 2, 2 * 10**7
+"""Fruitless moves that end a run with no other limit: so many for each site, but no more than
+PATIENCE_PAIRS over the number of customer-site pairs. More finds better plans, later."""
 FIRST_SHARE, SHARE_GROWTH = 0.3, 1.1
 """The share of the free sites that a neighbourhood frees at first, and the factor by which that
 share adapts. A larger neighbourhood holds better plans, but is less often searched to its end."""

@@ -132,9 +132,9 @@ def evaluate(relaxation: Relaxation, candidates: Candidates, selection: Selectio
 def _set_transfers(relaxation: Relaxation) -> None:
     """Set each τ_j, and put it and the saving into the site's two reduced costs.
 
-    A *net cost* is r − μK − ν, with the multipliers μ of the covering constraint and ν of the count
+    A *net cost* is r − νK − μ, with the multipliers ν of the covering constraint and μ of the count
     from the last choice of sites (selection.py). If the site is free in both directions, τ_j makes
-    its two net costs equal, as far as the limits on τ_j allow. At that μ and ν, no transfer gives a
+    its two net costs equal, as far as the limits on τ_j allow. At that ν and μ, no transfer gives a
     better bound. If either direction is decided, τ_j is whichever of 0 and s_j counts the saving
     exactly.
     """
@@ -158,7 +158,7 @@ def _set_transfers(relaxation: Relaxation) -> None:
 
 @inline_kernel
 def _net_cost(site: np.void, direction: np.void) -> float:
-    """r − μ K − ν, at the multipliers of the direction's last choice of sites."""
+    """r − ν K − μ, at the multipliers of the direction's last choice of sites."""
     cover_term = direction["cover_multiplier"] * site["capacity"]
     return float(site["reduced_cost"] - cover_term - direction["count_multiplier"])
 

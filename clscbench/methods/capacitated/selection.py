@@ -5,13 +5,13 @@
 The *items* k are the free sites. An item's cost is the site's reduced cost, which may be negative,
 and its size is the site's capacity.
 
-First the covering constraint is relaxed with a `cover_multiplier` μ ≥ 0, and the count with a
-`count_multiplier` ν. An item's *net cost* is cost_k − μ size_k − ν. The *initial choice* y⁰ takes
+First the covering constraint is relaxed with a `cover_multiplier` ν ≥ 0, and the count with a
+`count_multiplier` μ. An item's *net cost* is cost_k − ν size_k − μ. The *initial choice* y⁰ takes
 the items of negative net cost, and gives
 
-    linear bound = Σ_k cost_k y⁰_k + μ (need − Σ_k size_k y⁰_k)
+    linear bound = Σ_k cost_k y⁰_k + ν (need − Σ_k size_k y⁰_k)
 
-At the best μ, this is the value of the linear relaxation. To *flip* an item is to depart from y⁰ on
+At the best ν, this is the value of the linear relaxation. To *flip* an item is to depart from y⁰ on
 it. Any feasible choice costs at least the linear bound plus the |net cost| of each item it flips.
 So the best choice flips only items of small |net cost|, and dynamic programming finds them.
 """
@@ -73,7 +73,7 @@ def select(selection: Selection) -> float:
     if record["size"] < need:
         return np.inf
     ample_cost, ample_size = record["cost"], record["size"]
-    # The linear bound is concave in μ, and each choice gives a tangent. Try the μ at which the
+    # The linear bound is concave in ν, and each choice gives a tangent. Try the ν at which the
     # tangents of a choice that is too small and of one that is large enough meet.
     for _ in range(MAX_MULTIPLIER_STEPS):
         multiplier = max(0.0, (ample_cost - short_cost) / (ample_size - short_size))
@@ -92,10 +92,10 @@ def select(selection: Selection) -> float:
 
 @inner_kernel
 def _choose_initial(selection: Selection, cost_weight: float, cover_multiplier: float) -> None:
-    """Minimise Σ_k (cost_weight · cost_k − μ size_k) y_k subject to the count alone.
+    """Minimise Σ_k (cost_weight · cost_k − ν size_k) y_k subject to the count alone.
 
     That takes the negative terms, and then adds or drops the nearest to zero to meet the count.
-    ν is the last term added or dropped, or zero. The result becomes the initial choice.
+    μ is the last term added or dropped, or zero. The result becomes the initial choice.
     """
     record, keys = selection.record[0], selection.keys
     items = selection.items[: record["n_items"]]
@@ -181,13 +181,13 @@ def _search_flips(record: np.void, items: np.ndarray, states: np.ndarray, keys: 
 
 @inline_kernel
 def _add_item(
-    record: np.void, before: np.ndarray, after: np.ndarray, item: np.void, slack: float
+    record: np.void, before: np.ndarray, after: np.ndarray, item: np.void, gap: float
 ) -> int:
     """Write each state of `before` to `after`, with and without `item` flipped. Return how many.
 
     Both lists are sorted by rising count and then by falling size, so this is a merge. A state is
     dropped if it is dominated: another of the same count has at least its size at no more cost.
-    It is also dropped if the |net costs| of its earlier flips add up to `slack`. Then no flip of
+    It is also dropped if the |net costs| of its earlier flips add up to `gap`. Then no flip of
     this item or of a later one can make it beat the best choice.
     """
     sign = 1 - 2 * item["is_initial"]
@@ -207,7 +207,7 @@ def _add_item(
         if count == last_count and cost >= least_cost:
             continue
         last_count, least_cost = count, cost
-        if cost - cover_multiplier * size - count_multiplier * count - this_flip < slack:
+        if cost - cover_multiplier * size - count_multiplier * count - this_flip < gap:
             state = after[n_after]
             state["count"], state["size"], state["cost"], state["flips"] = count, size, cost, flips
             n_after += 1

@@ -123,7 +123,7 @@ class Tree:
             self.nodes += 1
             needs_branch = self._bounding.solve_node(node)
             # The caps keep an infeasible child from giving an infinite pseudocost.
-            reached = min(node.bound, incumbent.cutoff, before * (1 + parameters.MARGIN))
+            reached = min(node.bound, incumbent.cutoff, before * (1 + parameters.MOST_GAIN))
             self._branching.learn(choice, status, max(reached - before, 0.0))
             if needs_branch:
                 self._branch(node)

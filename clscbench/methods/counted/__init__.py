@@ -10,8 +10,9 @@ With y_jd = 1 if j's state is open in direction d, a *plan* is a state for each 
     min Σ_j f_js + Σ_ijd c_ijd x_ijd
     subject to  Σ_j x_ijd = 1,    0 ≤ x_ijd ≤ y_jd,    fewest_d ≤ Σ_j y_jd ≤ most_d  (the *counts*).
 
-A *row* is a customer in one direction, a *column* a site in one direction, and a *link* a pair of
-them with a finite c_ijd. A *direction mask* has bit d set for each direction d, as a state does.
+The counts are cardinality constraints. A *row* is a customer in one direction, a *column* a site in
+one direction, and a *link* a pair of them with a finite c_ijd. A *direction mask* has bit d set for
+each direction d, as a state does.
 
 The relaxation
 --------------
@@ -20,6 +21,9 @@ The assignment equations get multipliers λ_id, and the counts stay in the subpr
     surplus        S_jd = Σ_i max(0, λ_id − c_ijd)
     reduced cost   r_js = f_js − Σ of S_jd over the directions d that are open in s
     bound          L(λ) = Σ_id λ_id + min Σ_j r_js, over the choices of states within the counts
+
+Since "both" costs at most the sum of the two, that choice is a minimum-cost flow on three nodes.
+Successive shortest paths solve it exactly (selection.py).
 
 The steps
 ---------
@@ -30,17 +34,26 @@ The *incumbent* is the best plan so far, and the *cutoff* lies just below its co
     add sites greedily, and descend by adding, dropping and swapping       swaps.py, network.py
     if a customer is still out of reach, perturb the plan; failing that,   improver.py, search.py
         run the tree with all costs zero, for a plan or a proof of none
-    at each node of the tree, in rounds of 16 iterations:
+    at each node of the tree, in rounds of up to 16 iterations:
         list the free sites, and each row's links up to just above λ       node.py
         in each iteration:
             λ ← proximal step, given the fractional plan y                 primal_dual/steps.py
             in every fourth: choose the cheapest states within the counts  selection.py
-                for L(λ), and settle each column whose change would        bound.py
+                for L(λ), and fix each column whose change would           bound.py
                 lift L(λ) to the cutoff
             y ← proximal step, with a multiplier μ_d on each count         primal_step.py
     once the bound tails off, round y within the counts, perhaps improve   relaxation.py
-        that, and branch on a fractional column whose customers cause the gap
-    if the tree stalls, close copies of sites and search the parts apart   parts.py
+        that, and branch on the column with the largest fractionality²
+        times its share of the complementary slackness that the incumbent violates
+    if the tree stalls:                                                    parts.py, search.py
+        close each site that another with the same links dominates
+        if μ = 0, drop the counts, and solve each connected component
+            of the useful links alone
+
+A link is *useful* if it costs no more than opening a site for that customer alone. The sum of the
+components' optima is a lower bound. If their joint plan meets the counts it is optimal, and if not,
+the search of the whole goes on. The primal step's μ is a float of its own, which starts at each
+node from the exact multipliers of the choice of states.
 
 The heuristics `greedy` and `multistart` use the same local search. *Work* is a rough count of the
 links that were read. The tuning constants are in parameters.py.

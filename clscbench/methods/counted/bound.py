@@ -35,7 +35,7 @@ def tighten(
     for left in range(min(ROUND_ITERATIONS, 1 + SLICE_WORK // (1 + 2 * n_links)), 0, -1):
         steps.take_dual_step(node, dual)
         is_new = record["bound"] == -NEVER
-        if is_new or left % BOUND_EVERY == 1:
+        if is_new or (left - 1) % BOUND_EVERY == 0:
             bound = _lagrangian_bound(node, dual, selection)
             record["bound"] = max(record["bound"], bound, 0)
             if bound >= cutoff:
@@ -71,8 +71,8 @@ def _lagrangian_bound(node: Node, dual: DualStep, selection: Selection) -> int:
 
 
 @inline_kernel
-def _settle_columns(node: Node, selection: Selection, slack: int) -> None:
-    """Settle each column as it was chosen, if changing it would raise the bound by `slack`.
+def _settle_columns(node: Node, selection: Selection, gap: int) -> None:
+    """Settle each column as it was chosen, if changing it would raise the bound by `gap`.
 
     This is reduced-cost fixing. A site can change the column by a move in that direction alone, or
     in both. Either costs its change of reduced cost, plus the least that the other sites pay to
@@ -83,8 +83,8 @@ def _settle_columns(node: Node, selection: Selection, slack: int) -> None:
     for d in range(node.directions):
         for is_open in range(2):
             alone, both = 2 * d + 3 * is_open, 1 + 3 * is_open
-            alone_limit = slack - path_cost(selection, (alone + 3) % 6)
-            both_limit = slack - path_cost(selection, (both + 3) % 6)
+            alone_limit = gap - path_cost(selection, (alone + 3) % 6)
+            both_limit = gap - path_cost(selection, (both + 3) % 6)
             kept = OPEN_IN[d] if is_open else ~OPEN_IN[d]
             for s in range(node.record[0]["n_free"]):
                 is_dear = selection.change[alone, s] >= alone_limit

@@ -37,7 +37,7 @@ def direction_of(node: Node, row: int) -> int:
 
 @inline_kernel
 def _list_free_sites(node: Node, count_range: Ints, free_range: Ints) -> None:
-    """List them, and take the settled sites into the cost and off the counts."""
+    """List the free sites. Add up the others' fixed costs, and take those sites off the counts."""
     record, n_forward, n_reverse = node.record[0], 0, 0
     for j, allowed in enumerate(node.allowed):
         if allowed & (allowed - 1):

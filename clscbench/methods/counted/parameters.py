@@ -16,6 +16,8 @@ ROOT_TAILING_OFF, NODE_TAILING_OFF = TailingOff(0.06, 2), TailingOff(0.6, 1)
 """The root's gains serve every node, so it gets more rounds. Less progress means fewer nodes."""
 NEWTON_STEPS = 12
 """The most for a count's multiplier in one primal step. Each reads every free site."""
+FLAT_STEP_GROWTH = 4
+"""The factor on its step while the count does not respond. More crosses a plateau sooner."""
 COUNT_ERROR_LEFT = 0.05
 """The share of a count's error that may wait for the next primal step, to save Newton steps."""
 SURPLUS_WEIGHT = 0.03
@@ -29,6 +31,8 @@ TRIES = 12
 """Draws of a random move for each direction mask, before a perturbation makes do with fewer."""
 FAR_PERCENT = 30
 """Of the perturbations, those that move a site from one region to another, and not within one."""
+NEAR_SITES, NEAR_AREAS = 4, 3
+"""A move within a region draws from the nearest NEAR_SITES + NEAR_AREAS · sites / open sites."""
 REPAIR_PERTURBATIONS = 50
 """Tries at bringing every customer in reach, before the slower tree decides whether any can."""
 GREEDY_REPAIR_PERTURBATIONS, GREEDY_REPAIR_ROUNDS = 20, 50
@@ -37,8 +41,8 @@ GREEDY_REPAIR_PERTURBATIONS, GREEDY_REPAIR_ROUNDS = 20, 50
 # Multistart
 
 TEMPERATURE = 0.05
-"""At the start of each cooling. More wanders further from the incumbent."""
-COOLING_STEPS = 16
-"""Temperatures in one cooling, down to zero."""
+"""Each cooling starts just below it. More wanders further from the incumbent."""
+COOLING_STEPS, FIRST_PERTURBATIONS = 16, 4
+"""Temperatures in one cooling, down to zero, and the perturbations at each in the first cooling."""
 PATIENCE_PER_SITE, MOST_WORK = 100, 5 * 10**9
 """They end a run that has no other limit. More finds better plans, later."""

@@ -14,7 +14,7 @@ import numpy as np
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.jit import inline_kernel, inner_kernel
 from clscbench.methods.common.states import BOTH, FORWARD, REVERSE, is_undecided
-from clscbench.methods.counted.parameters import COUNT_ERROR_LEFT, NEWTON_STEPS
+from clscbench.methods.counted import parameters
 from clscbench.methods.primal_dual.node import Node, first_state
 from clscbench.methods.primal_dual.steps import PrimalStep
 
@@ -33,7 +33,7 @@ def take_primal_step(
     """
     for d in range(node.directions):
         low, high, flat_step_size, tolerance = -np.inf, np.inf, mean_weight, 1e-9
-        for _ in range(NEWTON_STEPS):
+        for _ in range(parameters.NEWTON_STEPS):
             before = count_multiplier[d]
             count, slope = _set_fractional_plan(node, primal, count_multiplier, d)
             step_size = 1 / slope if slope else flat_step_size
@@ -43,10 +43,10 @@ def take_primal_step(
             error = abs(better - before) / step_size
             if error <= tolerance:
                 break
-            tolerance = max(tolerance, COUNT_ERROR_LEFT * min(error, 1.0))
+            tolerance = max(tolerance, parameters.COUNT_ERROR_LEFT * min(error, 1.0))
             low, high = (before, high) if better > before else (low, before)
             count_multiplier[d] = better if low < better < high else (low + high) / 2
-            flat_step_size *= 1 if slope else 4
+            flat_step_size *= 1 if slope else parameters.FLAT_STEP_GROWTH
 
 
 @inline_kernel

@@ -157,7 +157,10 @@ def _find_cheapest(selection: Selection, size: int, move: int) -> None:
 
 @inner_kernel
 def _cheapest_site(selection: Selection, size: int, move: int) -> int:
-    """The site behind that cost, or NOBODY. Tracking it would stop that scan vectorising."""
+    """The site that makes `move` most cheaply, or NOBODY if shifting the target does.
+
+    The scan for the least cost would not vectorise if it tracked the site.
+    """
     least, change = selection.cheapest[move], selection.change[move]
     if least or not _target_can_shift(selection, move):
         for s in range(size):

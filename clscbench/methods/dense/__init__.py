@@ -9,9 +9,9 @@ four models are deliveries only (UFL), co-location (CL), forward dominant (FD) a
 (RD). They differ only in the number of directions and in f (common/states.py has the table).
 Serving customer i from site j in direction d costs c_ijd. A *plan* is a state s_j for every site.
 
-    minimise    Σ_j f_{j s_j} + Σ_ijd c_ijd y_ijd
-    subject to  Σ_j y_ijd = 1                          for all i, d    (assignment)
-                y_ijd ∈ {0, 1}, and 0 unless d ∈ s_j
+    minimise    Σ_j f_{j s_j} + Σ_ijd c_ijd x_ijd
+    subject to  Σ_j x_ijd = 1                          for all i, d    (assignment)
+                x_ijd ∈ {0, 1}, and 0 unless d ∈ s_j
 
 Costs are scaled and rounded down to integers. Each customer's costs are cut off at a *ceiling*,
 which no optimum pays, and which a customer pays if no site is open (common/integer_costs.py).
@@ -33,7 +33,8 @@ The steps
 The *incumbent* is the best plan so far. The *cutoff* lies just below its cost, and a node whose
 bound reaches the cutoff is pruned. The tuning constants are in parameters.py.
 
-    guess λ from the levels at which a few sampled sites break even         ascent.py
+    start λ near the values at which a few sampled sites' surpluses         ascent.py
+        equal their fixed costs
     ASCEND (see below) for two iterations
     at the root, repeat in rounds:                                          search.py
         unless the last round closed most of the gap:
@@ -47,17 +48,25 @@ bound reaches the cutoff is pruned. The tuning constants are in parameters.py.
         BRANCH, unless it is pruned
         ever more rarely, run a tabu search for a better incumbent          common/tabu_search.py
         once, if the tree is slow and few customer-site pairs can be        hand_over.py
-            in an optimum, try methods/counted
+            in an optimum, run methods/counted on those pairs. It finishes
+            the search, unless its root closes too little of the gap
 
     ASCEND, in each iteration:                                              ascent.py
         compute L(λ), mostly on 16-bit costs                                dual.py, site_costs.py
         if it is the node's best bound, remove from A_j each state s with
             L(λ) + r_js − min_{s' ∈ A_j} r_js' ≥ cutoff                     dual.py
-        move λ by a deflected subgradient step with Polyak's step size
+        g_id ← 1 − Σ_j x_ijd + DEFLECTION · g_id, or 0 where λ_id is at the limit that g points to
+        λ_id ← λ_id + δ (target − L(λ)) / Σ w g² · w_id g_id, clipped to its limits
+        shrink δ if the bound has stalled
     BRANCH:                                                                 tree.py
         try the chosen states as a plan
         take the undecided (j, d) with the largest fractionality × (1 + S_jd)
         push "j is open in d" and "j is closed in d", the likelier on top
+
+That is a deflected subgradient step of Polyak's length, whose target is about the incumbent's cost.
+A customer's *weight* w_id is proportional to its mean cost above its cheapest. The lower limit of
+λ_id is that cheapest cost. The upper one is the least of its ceiling and its costs at the sites
+that must open. With y = `average_open`, the *fractionality* is min(y / 0.6, (1 − y) / 0.4).
 
 Effort is measured as *work*, which is about the number of cost entries read. After each *slice* of
 work the search reports and looks at the clock. So the clock decides where it stops, but never

@@ -1,5 +1,7 @@
 """The tuning constants. They change how long a proof takes, and none affects its validity.
 
+The tabu search, which `multistart` shares, has two more in common/tabu_search.py.
+
 The gap of a node is the cutoff less its bound. Kernels compile their constants in, so those can be
 changed only here, and not while a program runs.
 """
@@ -54,8 +56,8 @@ MIDDLING_ROUND, FEW_SITES = 0.3, 70
 
 Branching is then quicker than more ascent.
 """
-SLOW_ROUND = 0.93
-"""Three rounds in a row that each leave more than this share also end the root."""
+SLOW_ROUND, SLOW_ROUNDS = 0.93, 3
+"""So many rounds in a row that each leave more than this share also end the root."""
 
 # The search for plans (rounding.py, search.py)
 
@@ -69,9 +71,10 @@ More candidates may hold a better plan, but a move takes time in proportion to t
 
 # The tree (tree.py)
 
-OPEN_SITES_PER_ITERATION, MOST_ITERATIONS = 2, 16
-"""A round at a node has one iteration for so many of the incumbent's sites, up to this limit.
+OPEN_SITES_PER_ITERATION, UNCOUNTED, MOST_ITERATIONS = 2, 3, 16
+"""A round at a node has one iteration for so many of the incumbent's sites, up to a limit.
 
+The first few sites are not counted.
 The more sites a plan opens, the deeper the tree, and the more a precise bound is worth.
 """
 FEWEST_ITERATIONS, FEWEST_WHEN_WIDE, WIDE = 6, 2, 150

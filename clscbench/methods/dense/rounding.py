@@ -109,7 +109,7 @@ def _open_in_turn(dual: Dual, keys: Ints, unspent: np.ndarray, states: Ints) -> 
 @direct
 @kernel
 def _round(dual: Dual, rounding: Rounding, incumbent: Ints) -> int:
-    """As `round_relaxation`, once the keys are sorted."""
+    """Set the rounded plan and rank the sites, from the sorted keys. Returns how many it opens."""
     keys, unspent, states, ranked, is_listed = rounding
     _open_in_turn(dual, keys, unspent, states)
     count = n_open = 0

@@ -7,10 +7,10 @@ A node is pruned when its bound reaches
 It then holds no plan that is better by a whole unit of granularity and by GAP = 4.5·10⁻⁷ of that
 cost.
 
-Any other node is split on whether one site j is open in one direction d. With x its `average_open`
+Any other node is split on whether one site j is open in one direction d. With y its `average_open`
 and p = `MOST_FRACTIONAL`, the pair is the undecided one with the largest
 
-    fractionality · (1 + S_jd),   where fractionality = min(x / p, (1 − x) / (1 − p))
+    fractionality · (1 + S_jd),   where fractionality = min(y / p, (1 − y) / (1 − p))
 """
 
 from typing import NamedTuple
@@ -33,6 +33,7 @@ from clscbench.methods.dense.parameters import (
     NODE_PATIENCE,
     OPEN_SITES_PER_ITERATION,
     OVERSHOOT,
+    UNCOUNTED,
     WIDE,
 )
 from clscbench.methods.dense.site_costs import make_exact
@@ -130,7 +131,9 @@ def explore(dual: Dual, tree: Tree, until_work: int) -> None:
         before, upper = inherited, record["incumbent_cost"]
         target = upper + int(OVERSHOOT * (upper - record["root_bound"]))
         fewest = FEWEST_ITERATIONS if node["n_free"] < WIDE else FEWEST_WHEN_WIDE
-        iterations = min(MOST_ITERATIONS, (record["n_open"] - 3) // OPEN_SITES_PER_ITERATION)
+        iterations = min(
+            MOST_ITERATIONS, (record["n_open"] - UNCOUNTED) // OPEN_SITES_PER_ITERATION
+        )
         while True:
             ascend(dual, target, record["cutoff"], max(fewest, iterations), NODE_PATIENCE)
             # Another round is cheaper than branching only if it might prune the node.
@@ -151,8 +154,8 @@ def branch(dual: Dual, tree: Tree, bound: int) -> None:
     site, direction, best_score = -1, 0, -1.0
     for j in dual.free[: dual.record[0]["n_free"]]:
         for d in range(len(dual.multiplier)):
-            x = dual.average_open[d, j]
-            fractionality = min(x / MOST_FRACTIONAL, (1 - x) / (1 - MOST_FRACTIONAL))
+            y = dual.average_open[d, j]
+            fractionality = min(y / MOST_FRACTIONAL, (1 - y) / (1 - MOST_FRACTIONAL))
             score = fractionality * (1 + dual.surplus[d, j])
             if is_undecided(dual.allowed[j], d) and score > best_score:
                 site, direction, best_score = j, d, score

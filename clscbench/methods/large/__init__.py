@@ -1,4 +1,4 @@
-"""An exact method for networks too large for a matrix of costs: core problems, and pricing.
+"""Bounds and plans for networks too large for a matrix of costs: core problems, and pricing.
 
 It is what `branch-and-bound` runs when the costs follow from coordinates or from a list of links.
 
@@ -32,24 +32,31 @@ The steps
 ---------
     incumbent ← greedy and local search, on growing samples of the sites          start.py
     guess λ from the incumbent, and price the full problem                        start.py
-    repeat rounds until the bound meets the incumbent's cost:                     search.py
-        choose the sites in use, and those that lowered the last bound most       candidates.py
+    repeat rounds until the gap is at most 4.5·10⁻⁷ of the incumbent's cost:      search.py
+        keep the sites that the incumbent or the fractional plan opens; add       candidates.py
+            those that made the last pricing lower λ most, in total; and fill
+            up with the last core's sites of least penalty
         build the core on them, with radii just past both λ_id / v_id             core.py
             and the incumbent's second-nearest open site
         improve λ, μ and the fractional plan, on the core's linear relaxation     methods/counted
-        lower a copy of λ until no site's surplus overpays its fixed cost         pricing.py
-        price the full problem at that copy, for a bound and reduced costs        pricing.py
+        in one pass, lower a copy of λ so that no surplus exceeds its site's      pricing.py
+            fixed cost less μ
+        price the full problem at that copy, for a bound and penalties            pricing.py
         round the fractional plan, and improve it by local search                 methods/counted
         merge that with the incumbent, and improve it again                       merging.py
         if several rounds in succession have hardly narrowed the gap:             search.py
-            discard the sites and links whose reduced costs exceed the gap
+            discard the sites whose penalty exceeds the gap, and the links
+                whose c_ijd − λ_id does
             if few enough links remain, finish on them by branch and bound        methods/counted
 
-The next round goes on from the core's λ, and not from the lowered copy. The exception is a customer
-who had no site in the core.
+A site's *penalty* is the least that opening it adds to L. The next round goes on from the core's λ.
+Only a customer who had no site in the core goes on from the lowered copy.
+
+The rounds cannot raise the bound above that of the linear relaxation. If a gap remains and too many
+links survive for branch and bound, they go on until the time limit, and prove nothing more.
 
 full_problem.py holds the data and costs a plan. links.py computes unit costs, with code that the
-checker does not share. site_index.py finds the sites within a radius of a customer.
+independent check of plans does not share. site_index.py finds the sites within a customer's radius.
 
 Why the bound is valid
 ----------------------
@@ -57,6 +64,10 @@ L(λ, μ) is a lower bound for any multipliers, and it is computed over every si
 core can thus make it weak, but not false. A core's own bound is never reported. The last step is
 the exception: what it discards is in no plan as good as the incumbent, so its optimum is that of
 the full problem.
+
+L is summed in floating point, and lowered by 10⁻¹⁰ of the size of its terms. With coordinates,
+customers at one point are merged first, and dominated sites at one point are closed. Neither
+changes the optimum.
 
 Sources
 -------

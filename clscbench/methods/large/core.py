@@ -15,8 +15,8 @@ from clscbench.core.arrays import Floats, Ints, read_only
 from clscbench.methods.common.jit import kernel
 from clscbench.methods.counted.lists import ListedProblem, Lists
 from clscbench.methods.counted.relaxation import Solution
+from clscbench.methods.large import parameters
 from clscbench.methods.large.full_problem import FullProblem
-from clscbench.methods.large.parameters import MOST_LINKS
 from clscbench.methods.large.site_index import SiteIndex, find_leaves, new_index
 
 _BLOCK = 1_000_000  # links that are costed between two pauses
@@ -83,9 +83,9 @@ def core_that_fits(
 ) -> Generator[None, None, Core]:
     """Build a core, with the radii shortened towards `least_radius` until it fits in memory."""
     radius, least = np.minimum(radius, full.max_radius), np.minimum(least_radius, full.max_radius)
-    for share in (1, 0.3, 0.1, 0.01, 0):
+    for share in parameters.RADIUS_SHARES:
         shorter = np.maximum(least, radius - (1 - share) * (radius - least))
-        if core := (yield from new_core(full, candidates, shorter, MOST_LINKS)):
+        if core := (yield from new_core(full, candidates, shorter, parameters.MOST_LINKS)):
             return core
     raise MemoryError
 

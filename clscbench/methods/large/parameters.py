@@ -2,8 +2,8 @@
 
 # The first plans (start.py)
 
-FIRST_SAMPLE = 8
-"""Sites in the first sample, or three times the fewest that must open if that is more. Fewer give
+FIRST_SAMPLE, SAMPLED_PER_REQUIRED_SITE = 8, 3
+"""Sites in the first sample, or so many for each that must open if that is more. Fewer give
 a first plan sooner, and a worse one."""
 GROWTH = 8
 """Sites in the next sample, for each that the last plan opened. More need fewer, slower samples.
@@ -15,13 +15,16 @@ LINKS = 12
 START_SHARE = 0.4
 """How far a first multiplier lies from the cost of the nearest open site towards the second's.
 Too little leaves the first bound low, and so does too much, by overpaying the sites."""
+FARTHEST_SECOND = 3
+"""A second site counts as at most so many times as far as the first, plus the median first."""
 
 # The core (candidates.py, core.py, search.py)
 
 SITES_PER_OPEN_SITE = 10
-"""A core's size. A larger one needs fewer rounds, and each takes longer."""
-NEW_PER_OPEN_SITE = 3
-"""The most sites that enter in a round. More follow the pricing faster, but unsettle λ."""
+"""In a core, for each site that the incumbent opens. More need fewer rounds, but longer ones."""
+NEW_PER_OPEN_SITE, SPARE_PER_NEW_SITE = 3, 3
+"""The sites that may enter in a round, for each open one. One more may enter, and one for every so
+many spare sites. More follow the pricing faster, but unsettle λ."""
 SPARE_SITES, SPARE_LINKS = 100, 3_000_000
 """A core has so many more sites, unless they could add more links than this. They save rounds where
 few sites are open, at a cost that grows with the number of customers."""
@@ -30,6 +33,8 @@ PAST_MULTIPLIER, PAST_SECOND_SITE = 1.15, 1.1
 open site. More leave room for λ to rise and for sites to close, but lengthen the lists."""
 MOST_LINKS = 40_000_000
 """In a core. It limits memory, by shortening the radii."""
+RADIUS_SHARES = 1, 0.3, 0.1, 0.01, 0
+"""They are tried in turn until a core fits: how much of each radius beyond the least is kept."""
 
 # The rounds (search.py)
 

@@ -19,15 +19,9 @@ from clscbench.methods.common.integer_costs import NEVER
 from clscbench.methods.counted.costs import SortedCosts
 from clscbench.methods.counted.improver import Improver
 from clscbench.methods.counted.relaxation import Solution
+from clscbench.methods.large import parameters
 from clscbench.methods.large.core import Core, core_that_fits
 from clscbench.methods.large.full_problem import CostedPlan, FullProblem
-from clscbench.methods.large.parameters import (
-    FIRST_SAMPLE,
-    GROWTH,
-    LINKS,
-    SAMPLED_PER_OPEN_SITE,
-    START_SHARE,
-)
 from clscbench.methods.primal_dual.parameters import SLICE
 
 _STEP_WORK = 2 * SLICE  # of the local search, between two pauses
@@ -36,7 +30,7 @@ _STEP_WORK = 2 * SLICE  # of the local search, between two pauses
 def first_plans(full: FullProblem, budget: Budget) -> Iterator[CostedPlan | None]:
     """Yield a plan for each sample, built greedily and then improved. None is only a pause."""
     order, (fewest, most) = _sample_order(full), full.count_range[: full.n_directions].T
-    size = np.maximum(FIRST_SAMPLE, 3 * fewest)  # [d]
+    size = np.maximum(parameters.FIRST_SAMPLE, parameters.SAMPLED_PER_REQUIRED_SITE * fewest)  # [d]
     while True:
         yield None
         core = yield from _core_of(full, [np.union1d(full.forced, order[:k]) for k in size])
@@ -46,8 +40,8 @@ def first_plans(full: FullProblem, budget: Budget) -> Iterator[CostedPlan | None
         yield from local_search(improver)
         yield full.costed(core.extended(improver.best_state))
         n_open = improver.net.n_open[: full.n_directions] - 1  # without the dummy
-        wanted = np.minimum(GROWTH * n_open, SAMPLED_PER_OPEN_SITE * most)
-        is_short = (SAMPLED_PER_OPEN_SITE * n_open > size) & (size < len(order))
+        wanted = np.minimum(parameters.GROWTH * n_open, parameters.SAMPLED_PER_OPEN_SITE * most)
+        is_short = (parameters.SAMPLED_PER_OPEN_SITE * n_open > size) & (size < len(order))
         if not is_short.any():
             return
         size = np.where(is_short, np.maximum(wanted, 2 * size), size)
@@ -56,9 +50,12 @@ def first_plans(full: FullProblem, budget: Budget) -> Iterator[CostedPlan | None
 def first_solution(full: FullProblem, plan: CostedPlan) -> Solution:
     """Guess a solution of the relaxation: λ as above, the plan's own open sites, and μ = 0."""
     first, second = np.minimum(plan.unit_cost.transpose(2, 0, 1), full.max_radius)
-    second = np.minimum(second, 3 * first + np.median(first))  # a distant second site is no guide
+    # A distant second site is no guide.
+    second = np.minimum(second, parameters.FARTHEST_SECOND * first + np.median(first))
     is_open = np.column_stack([plan.states & 1, plan.states >> 1]).astype(float)
-    return Solution(full.volume * (first + START_SHARE * (second - first)), is_open, np.zeros(2))
+    return Solution(
+        full.volume * (first + parameters.START_SHARE * (second - first)), is_open, np.zeros(2)
+    )
 
 
 def local_search(improver: Improver, perturbation_work: int = 0) -> Iterator[None]:
@@ -87,6 +84,8 @@ def _core_of(full: FullProblem, samples: list[Ints]) -> Generator[None, None, Co
     ends = np.empty((*full.volume.shape, 2))  # the unit costs to the first and the last of those
     for d, sample in enumerate(samples):
         is_same = d and np.array_equal(sample, samples[0])
-        ends[d] = ends[0] if is_same else full.links.nearest(LINKS, sample)[1][:, [0, -1]]
+        ends[d] = (
+            ends[0] if is_same else full.links.nearest(parameters.LINKS, sample)[1][:, [0, -1]]
+        )
         yield
     return (yield from core_that_fits(full, samples, ends[..., 1], ends[..., 0]))

@@ -11,8 +11,9 @@ is open, F_j the fixed and switching costs of j's path, and every cost discounte
 
     min Σ_j F_j + Σ_rj c_rj x_rj    subject to    Σ_j x_rj = 1,    0 ≤ x_rj ≤ y_jtd for r in (t, d).
 
-Products whose unit costs are a multiple of the problem's, plus a constant, share a row. Any other
-product has rows of its own (costs.py). There are no capacities and no counts.
+Each link has a base unit cost. Products that cost a multiple of it, plus a constant, share a row.
+Any other product has rows of its own (costs.py). There are no capacities, and no limits on the
+number of sites.
 
 The relaxation
 --------------
@@ -33,7 +34,7 @@ so far, and the *cutoff* lies just below its cost.
     sort each customer's sites once for all periods, and choose a scale    costs.py
     from the forced sites, give the site that saves most its best path,    moves.py, network.py
         until none saves anything
-    at each node of the tree, in rounds of 16 iterations:
+    at each node of the tree, in rounds of up to 16 iterations:
         list the free site periods, and each row's links to just above λ   node.py
         in each iteration:
             λ ← proximal step, given the fractional plan y                 primal_dual/steps.py
@@ -43,16 +44,21 @@ so far, and the *cutoff* lies just below its cost.
             y ← proximal step, with multipliers that couple the periods    primal_step.py
     once the bound tails off, round y                                      relaxation.py
         and perhaps improve that by local search                           improver.py
-    branch in the site with the largest Σ fractionality² · (1 + surplus)   relaxation.py
-    if the tree stalls, drop copies of sites and search the parts apart    parts.py, search.py
+    take the site with the largest sum, over its free columns, of          relaxation.py
+        (0.001 + min(y, 1 − y))² · (1 + surplus), and branch on its
+        column with the largest term
+    if the tree stalls, drop the sites that duplicate another, and         parts.py, search.py
+        search each connected component alone
 
-The heuristic `multistart` uses the same local search. *Work* is a rough count of the links that
-were read. The tuning constants are in parameters.py.
+Local search gives one site its best path, or *swaps*: it gives two sites their best joint path,
+through their 16 pairs of states. The heuristic `multistart` uses it too. *Work* is a rough count of
+the links that were read. The tuning constants are in parameters.py.
 
 Why the bound is valid
 ----------------------
-L(λ) is a lower bound for every λ, since each shortest path is exact. Its terms are integers, from
-costs that were rounded down, so no rounding error can raise it. y only guides λ.
+L(λ) is a lower bound for every λ, since each shortest path is exact. The costs are discounted in
+floating point, and then rounded down to integers. From there on every sum is exact.
+y only guides λ.
 
 Source
 ------

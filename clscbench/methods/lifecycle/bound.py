@@ -40,7 +40,7 @@ def tighten(
     for left in range(min(ROUND_ITERATIONS, 1 + 4 * SLICE_WORK // (1 + n_links)), 0, -1):
         steps.take_dual_step(node, dual)
         is_new = record["bound"] == -NEVER
-        if is_new or left % BOUND_EVERY == 1:
+        if is_new or (left - 1) % BOUND_EVERY == 0:
             bound = _lagrangian_bound(node, coupling, dual, paths)
             record["bound"] = max(record["bound"], bound, 0)
             if bound >= cutoff:
@@ -81,17 +81,15 @@ def _site_value(node: Node, coupling: Coupling, dual: DualStep, paths: Paths, j:
 
 
 @inline_kernel
-def _forbid_states(
-    node: Node, coupling: Coupling, dual: DualStep, paths: Paths, slack: int
-) -> None:
-    """Forbid each state through which every path is dearer than the cheapest by `slack`.
+def _forbid_states(node: Node, coupling: Coupling, dual: DualStep, paths: Paths, gap: int) -> None:
+    """Forbid each state through which every path is dearer than the cheapest by `gap`.
 
     This is reduced-cost fixing. The cheapest path through a state costs its value from the forward
     pass, plus its cost to go from a backward pass.
     """
     sites = coupling.sites
     for j in coupling.free_sites[: node.record[0]["n_free_sites"]]:
-        limit = _site_value(node, coupling, dual, paths, j) + min(slack, NEVER // 2)
+        limit = _site_value(node, coupling, dual, paths, j) + min(gap, NEVER // 2)
         cost_to_go = (0, 0, 0, 0)
         for t in range(sites.periods - 1, -1, -1):
             site_period = j * sites.periods + t

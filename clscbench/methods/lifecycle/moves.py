@@ -20,9 +20,9 @@ import numpy as np
 from clscbench.core.arrays import Ints
 from clscbench.methods.common.integer_costs import NEVER
 from clscbench.methods.common.jit import copy_into, inline_kernel, inner_kernel, kernel
+from clscbench.methods.lifecycle import parameters
 from clscbench.methods.lifecycle.costs import Sites, link_cost
 from clscbench.methods.lifecycle.network import Network, add_savings, become, cost_at
-from clscbench.methods.lifecycle.parameters import PARTNERS
 from clscbench.methods.lifecycle.paths import (
     Paths,
     cheapest_path,
@@ -108,7 +108,7 @@ def _move_two(net: Network, moves: Moves, allowed: Ints, pivot: int) -> bool:
     if not _rate_partners(net, moves, pivot):
         return False
     best, least = 0, 0
-    for _ in range(PARTNERS):
+    for _ in range(parameters.PARTNERS):
         j = 0
         for other in range(len(moves.partner_score)):
             j = other if moves.partner_score[other] > moves.partner_score[j] else j
@@ -129,7 +129,8 @@ def _rate_partners(net: Network, moves: Moves, pivot: int) -> bool:
     """Fill in `extra`, and score each site as a partner. False if the pivot is never open.
 
     The score is the sum of max(0, transport saving + extra − half the fixed cost), over the periods
-    and directions in which the pivot is open and the site is not.
+    and directions in which the pivot is open and the site is not. If that is positive and the site
+    is open at any time, it gets a bonus, and its forward opening cost.
     """
     rows, sites, m = net.rows, net.sites, len(moves.partner_score)
     is_open = False
@@ -163,7 +164,9 @@ def _rate_partners(net: Network, moves: Moves, pivot: int) -> bool:
         for site_period in range(j * sites.periods, end):
             if net.state[site_period]:
                 opening = sites.switch_cost[2 * site_period, 1]
-                moves.partner_score[j] += moves.partner_score[j] // 4 + opening
+                moves.partner_score[j] += (
+                    moves.partner_score[j] // parameters.BONUS_DIVISOR + opening
+                )
                 break
     return True
 

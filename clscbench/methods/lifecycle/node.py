@@ -61,7 +61,7 @@ def reduce_node(node: Node, coupling: Coupling, rows: Rows, dual: DualStep) -> b
 
 @inline_kernel
 def _list_free_periods(node: Node, coupling: Coupling, dual: DualStep, j: int) -> None:
-    """List those of site j, and set y in the others. With none, settle the cost of its path."""
+    """List site j's free periods, and set y in the others. With none, settle its path's cost."""
     record, sites = node.record[0], coupling.sites
     earlier_free, before, cost = record["n_free"], sites.existing[j], 0
     for site_period in range(j * sites.periods, (j + 1) * sites.periods):

@@ -21,6 +21,10 @@ FIRST_LINKS = 32
 
 PARTNERS = 8
 """Sites that are tried in a swap with each open one. Each takes a path through 16 states."""
+BONUS_DIVISOR = 4
+"""A partner that is open at other times has its score raised by one part in so many."""
+NEAR_SITES, NEAR_AREAS = 3, 2
+"""A perturbation draws a site from the nearest NEAR_SITES + NEAR_AREAS · sites / open sites."""
 PAUSE_AFTER = 4 * SLICE_WORK
 """The work within one change of plan after which it pauses for a look at the clock."""
 PERTURBATION_WORK = 20_000

@@ -19,14 +19,16 @@ With a multiplier λ_r on each equation, and the *surplus* S_k(λ) = Σ_r max(0,
 
     L(λ) = Σ_r λ_r + min over y in Y of (F(y) − Σ_k S_k(λ) y_k).
 
-The best λ is a saddle point of this expression, with y fractional. A subgradient method would jump
-between whole plans. Here λ and a fractional y take proximal steps in turn, so y converges too, and
-is used for rounding and for branching.
+Extend F to the convex hull of Y by its convex envelope. The best λ and an optimal fractional y then
+form a saddle point of this expression. A subgradient method would jump between whole plans. Here λ
+and a fractional y take proximal steps in turn, and y is used for rounding and for branching.
 
 The steps
 ---------
 The *incumbent* is the best plan so far. The *cutoff* lies just below its cost (see tree.py).
-A *node* allows each site some of its states. A *round* is up to 16 iterations at one node.
+A *node* allows each site some of its states, and a site with only one left is *settled*. A *round*
+is up to 16 iterations at one node. The search dives until a node is pruned, and then takes the
+waiting node of least bound.
 
     find a first plan by local search                                          the method's own
     while a node is left whose bound is below the cutoff:                      tree.py
@@ -43,7 +45,8 @@ A *node* allows each site some of its states. A *round* is up to 16 iterations a
             search has work to spare, and now and then at the root
         branch on a fractional column, and enter the child nearer to y         relaxation.py
         once, if the tree has grown large, solve the root again, accurately:   tree.py
-            with many more rounds, and with step sizes that adapt
+            with many more rounds, and with step sizes that adapt. If that
+            closes a fifth of the gap, start a new tree from there
         after that, search any independent parts of the problem apart          search.py
     if the incumbent is too cheap for the scale of the costs, rescale and repeat      search.py
 
@@ -59,5 +62,7 @@ are in parameters.py.
 Source
 ------
 The steps follow the primal-dual hybrid gradient method, also known as the Chambolle-Pock method,
-with a step size for each row and each column. The rules for the step sizes are ours, and empirical.
+with a step size for each row and each column. But S is not linear, and the step sizes change as the
+method runs, by empirical rules of ours. So convergence is observed, and not proved. The bound does
+not depend on it.
 """

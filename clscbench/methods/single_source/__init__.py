@@ -7,12 +7,12 @@ The problem
 Goods move in the directions d, forward and reverse. Here a customer with both deliveries and
 returns counts as two customers, so each customer i has one direction d(i) and a volume v_i.
 Each site j takes a *state* s_j, the set of directions in which it is open, at the fixed cost f_js.
-It has the capacity Q_jd, and serves all of customer i at the cost c_ij. A state or a link that is
+It has the capacity K_jd, and serves all of customer i at the cost c_ij. A state or a link that is
 forbidden costs infinity.
 
     min  Σ_j f_{j,s_j} + Σ_ij c_ij x_ij
     s.t. Σ_j x_ij = 1                                         for each customer i     (assignment)
-         Σ_{i: d(i)=d} v_i x_ij ≤ Q_jd                        for each j and d        (capacity)
+         Σ_{i: d(i)=d} v_i x_ij ≤ K_jd                        for each j and d        (capacity)
          fewest_d ≤ the number of sites open in d ≤ most_d    for each direction d    (count)
          x_ij in {0, 1}, and 0 unless d(i) is in s_j
 
@@ -24,9 +24,11 @@ The relaxation
 The assignment equations are relaxed, with multipliers λ_i ≥ 0. The *surplus* of a site in a
 direction is then the optimum of a 0-1 knapsack problem (knapsack.py),
 
-    S_jd(λ) = max { Σ_{i: d(i)=d} (λ_i − c_ij) x_i  :  Σ_i v_i x_i ≤ Q_jd }
+    S_jd(λ) = max { Σ_{i: d(i)=d} (λ_i − c_ij) x_i  :  Σ_i v_i x_i ≤ K_jd,  x_i in {0, 1} }
 
-and the bound (relaxation.py) is
+The code computes an upper bound on that. It lets the site sell unused capacity at a *reserve price*
+p ≥ 0, so that only the customers who earn more than p for a unit of volume need sorting. A site's
+*capacity price* π_jd is a moving average of its knapsack's dual value. The bound (relaxation.py) is
 
     L(λ) = Σ_i λ_i + min over configurations of Σ_j (f_{j,s_j} − Σ_{d in s_j} S_jd(λ))
 
@@ -36,30 +38,41 @@ volume of each direction (selection.py).
 The steps
 ---------
     incumbent ← open sites greedily, and fill each by a knapsack                  greedy.py
-    raise L(λ) at the root by subgradient steps                                   relaxation.py
+    raise L(λ) at the root by an *ascent*: deflected subgradient steps, each      relaxation.py
+        scaled by its customer's estimated cost. The step size grows after a
+        better bound, and shrinks after a stall
     repeat one of these three rounds, so that each gets its share of the work:    multistart.py
         branch: take a node from the queue of nodes, and raise its bound          tree.py
-            queue the best new configuration that the relaxation chose there
+            of the new configurations that the ascent chose, take the one
+                with the least bound when the capacities are relaxed at π
+            give it an ascent with its states fixed, and queue it
             split the node on whether a fractional site opens in a direction
         assign: take a configuration from the queue of configurations             tree.py
-            assign the customers to its sites by tabu search                      assignment.py
+            give it another ascent, for new prices π
+            assign the customers by tabu search, which starts each at its         assignment.py
+                least c_ij + π_jd·v_i and uses only links near that minimum
             put it back further down, to be tried again for longer
         improve: free a few neighbouring sites of the incumbent                   regions.py
             solve the problem of their customers by branching and assigning
     until both queues are empty, or time or patience runs out
 
 A node or a configuration is discarded once its bound reaches the cutoff, and every subgradient step
-forbids states by their reduced costs (relaxation.py). `greedy` stops at the first plan: that of the
-first step or, failing that, the tree's. *Work* is a count of operations, so the clock never changes
-the path.
+forbids the states that would lift L to the cutoff (relaxation.py). `greedy` stops at the first
+plan: that of the first step or, failing that, the tree's.
+
+*Work* is a count of operations, so the clock never changes the path. Branching and assigning get
+equal work. With n sites open, regions get (n / 15)² times their sum. The *patience* is the number
+of rounds allowed without a better plan.
 
 Why the bound is valid
 ----------------------
 L(λ) is a lower bound for every λ. A knapsack or a selection that is cut short gives the value of a
-relaxation of itself, which can only lower L. Every plan below the cutoff belongs to a node or a
-configuration that is in a queue, or was dropped from one for memory. So the least of all their
-bounds and the cutoff holds for all plans. The tree never branches on x, so a gap can remain however
-long it runs.
+relaxation of itself, which can only lower L. So does the reserve price. L is lowered by 10⁻¹³ of
+Σ λ to cover rounding, and is rounded up if all costs are integers.
+
+Every plan below the cutoff belongs to a node or a configuration that is in a queue, or was dropped
+from one for memory. So the least of all their bounds and the cutoff holds for all plans. The tree
+never branches on x, so a gap can remain however long it runs.
 
 Sources
 -------

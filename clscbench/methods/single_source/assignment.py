@@ -21,14 +21,8 @@ import numpy as np
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.jit import SLICE_WORK, inline_kernel, kernel, new_record
 from clscbench.methods.common.states import IS_OPEN
+from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source.network import Network, WorkCounter, customers_by_direction
-from clscbench.methods.single_source.parameters import (
-    LINKS_PER_SITE,
-    PENALTY_DRIFT,
-    PENALTY_FALL,
-    PENALTY_RISE,
-    TABU_PATIENCE,
-)
 
 SAFETY = 1 - 1e-11  # keeps the rounding of the loads within the checker's tolerance
 
@@ -82,14 +76,20 @@ def assign(
     start = reduced_cost.argmin(axis=1)
     reduced_cost -= reduced_cost.min(axis=1, keepdims=True)
     finite = reduced_cost[np.isfinite(reduced_cost)]
-    spare_links = work.rng.uniform(0.5, 1.5) * attempt**0.5 * LINKS_PER_SITE * len(sites)
+    spare_links = (
+        work.rng.uniform(*parameters.LINKS_NOISE)
+        * attempt**0.5
+        * parameters.LINKS_PER_SITE
+        * len(sites)
+    )
     last = min(n + int(spare_links), len(finite) - 1)
     is_link = reduced_cost <= np.partition(finite, last)[last]
     is_link &= is_link.sum(axis=1, keepdims=True) > 1
     if not is_link.any():
         return None
     search = new_tabu_search(reduced_cost, is_link, start, volume, capacity, price, work.rng)
-    record, patience = search.record[0], int(TABU_PATIENCE * attempt**0.5) + 5 * len(sites)
+    record, patience = search.record[0], int(parameters.TABU_PATIENCE * attempt**0.5)
+    patience += parameters.PATIENCE_PER_SITE * len(sites)
     while record["moves"] < record["best_move"] + patience:
         work.add(make_moves(search, patience))
     work.add(20 * cost.size + 100_000)
@@ -115,7 +115,7 @@ def new_tabu_search(
     record["best"], record["first_penalty"] = np.inf, first_penalty
     sites["excess"] = np.bincount(start, volume, m) - capacity
     sites["price"], sites["penalty"] = price, first_penalty
-    tenures = rng.integers(2, rng.integers(4, 8), 251)
+    tenures = rng.integers(parameters.LEAST_TENURE, rng.integers(*parameters.TENURE_LIMITS), 251)
     between, admissible = np.full((m, m), -1), np.zeros(len(to), int)
     return TabuSearch(links, customers, sites, between, admissible, tenures, start, record)
 
@@ -158,10 +158,16 @@ def _review(search: TabuSearch) -> None:
     for site in search.sites:
         total -= site["price"] * site["excess"]
         fits &= site["excess"] <= 0
-    factor = PENALTY_FALL if fits or total >= record["best"] else PENALTY_DRIFT
+    factor = (
+        parameters.PENALTY_FALL if fits or total >= record["best"] else parameters.PENALTY_DRIFT
+    )
     for site in search.sites:
-        penalty = site["penalty"] * factor * (PENALTY_RISE if site["excess"] > 0 else 1.0)
-        site["penalty"] = min(max(penalty, 0.01 * first_penalty), 1e9 * first_penalty)
+        penalty = (
+            site["penalty"] * factor * (parameters.PENALTY_RISE if site["excess"] > 0 else 1.0)
+        )
+        site["penalty"] = min(
+            max(penalty, parameters.LEAST_PENALTY * first_penalty), 1e9 * first_penalty
+        )
         site["charge"], site["best_exit"], site["first_link"] = _charge(site, 0.0), np.inf, -1
     if fits and total + 1e-9 * abs(total) < record["best"]:
         record["best"], record["best_move"] = total, record["moves"]

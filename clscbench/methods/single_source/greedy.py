@@ -2,7 +2,7 @@
 
 With p_i what customer i pays now, opening site j in direction d saves
 
-    max { Σ_i (p_i − c_ij) x_i  :  Σ_i v_i x_i ≤ Q_jd }  less the added fixed cost
+    max { Σ_i (p_i − c_ij) x_i  :  Σ_i v_i x_i ≤ K_jd }  less the added fixed cost
 
 and the customers of that knapsack move to j. A customer without a site pays a penalty, which rises
 from pass to pass. Then the best sites are opened, even at a loss, until the counts are met.
@@ -17,6 +17,7 @@ from clscbench.core.budget import Budget
 from clscbench.core.run import Run
 from clscbench.errors import OutOfTimeError
 from clscbench.methods.common.states import IS_OPEN
+from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source.assignment import assign, make_moves, new_tabu_search
 from clscbench.methods.single_source.knapsack import new_knapsack, solve_knapsack
 from clscbench.methods.single_source.network import (
@@ -29,7 +30,6 @@ from clscbench.methods.single_source.network import (
     plan_of,
     solution_of,
 )
-from clscbench.methods.single_source.parameters import RESCUE_ROUNDS, UNSERVED_PENALTIES
 from clscbench.methods.single_source.tree import Tree
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
@@ -42,7 +42,7 @@ def greedy(problem: Problem, run: Run) -> Plan | None:
         if found := construct(network, work):
             return plan_of(network, found)
         tree = Tree(network, work)
-        for _ in range(RESCUE_ROUNDS):
+        for _ in range(parameters.RESCUE_ROUNDS):
             if not tree.is_exhausted and (found := tree.step()):
                 return plan_of(network, found)
     return None
@@ -60,8 +60,8 @@ def compile_every_kernel(problem: Problem) -> None:
 def construct(network: Network, work: WorkCounter) -> Solution | None:
     """Build a plan greedily. Counts, forbidden links or tight capacities can leave it with none."""
     plan, estimate = _PartialPlan(network, work), estimated_costs(network)
-    estimate += estimate.mean() / 4 or 1.0
-    for penalty in UNSERVED_PENALTIES:
+    estimate += parameters.MEAN_SHARE * estimate.mean() or 1.0
+    for penalty in parameters.UNSERVED_PENALTIES:
         if (unserved := plan.site < 0).any():
             plan.paid[unserved] = penalty * estimate[unserved]
             plan.open_sites(must_save=True)
@@ -103,7 +103,9 @@ class _PartialPlan:
             return None
         for d, customers in enumerate(self._customers):
             if (self.site[customers] < 0).any():
-                site = assign(network, d, states, np.zeros(len(states)), 16, self._work)
+                site = assign(
+                    network, d, states, np.zeros(len(states)), parameters.RESCUE_ATTEMPT, self._work
+                )
                 if site is None:
                     return None
                 self.site[customers] = site

@@ -1,8 +1,8 @@
 """The surplus of one site in one direction, which is a 0-1 knapsack problem over the customers.
 
-    S = max { Σ_i (λ_i − c_i) x_i  :  Σ_i v_i x_i ≤ Q,  x_i in {0, 1} }
+    S = max { Σ_i (λ_i − c_i) x_i  :  Σ_i v_i x_i ≤ K,  x_i in {0, 1} }
 
-To save sorting, spare capacity may be sold at a *reserve price* p ≥ 0, which adds p·(Q − Σ v_i x_i)
+To save sorting, spare capacity may be sold at a *reserve price* p ≥ 0, which adds p·(K − Σ v_i x_i)
 to the objective. That can only raise S, so the Lagrangian bound stays valid. The *items* are then
 only the customers whose efficiency (λ_i − c_i) / v_i is above p. In order of falling efficiency,
 the first item that does not fit is the *critical* one.
@@ -17,7 +17,7 @@ import numpy as np
 
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.jit import inline_kernel, inner_kernel, kernel
-from clscbench.methods.single_source.parameters import KNAPSACK_STEPS, SPARE_ITEMS
+from clscbench.methods.single_source import parameters
 
 
 class Knapsack(NamedTuple):
@@ -79,12 +79,12 @@ def solve_knapsack(
     if critical == count:
         return surplus, 0.0, 0.0, work
     gain, flips, steps = _branch_and_bound(knapsack, volume, count, critical, room)
-    if steps == KNAPSACK_STEPS:
+    if steps == parameters.KNAPSACK_STEPS:
         gain, flips = -room * unit_loss[critical], 0
         x[item[critical]] = room / volume[item[critical]]
     for k in knapsack.best_path[:flips]:
         x[item[k]] = 1.0 - x[item[k]]
-    last = critical + critical // 4 + SPARE_ITEMS
+    last = critical + critical // parameters.ITEMS_PER_SPARE_ITEM + parameters.SPARE_ITEMS
     next_price = reserve_price + (-unit_loss[last] if last < count else unit_loss[critical] / 2)
     capacity_price = reserve_price - unit_loss[critical]
     return surplus + gain, capacity_price, max(next_price, 0.0), work + 10 * steps
@@ -102,7 +102,7 @@ def _branch_and_bound(
     """
     path, before, after = knapsack.path, critical - 1, critical
     gain, best, depth, flips = 0.0, 0.0, 0, 0
-    for step in range(KNAPSACK_STEPS):
+    for step in range(parameters.KNAPSACK_STEPS):
         if room >= 0 and gain > best:
             best, flips = gain, depth
             for level in range(depth):
@@ -121,7 +121,7 @@ def _branch_and_bound(
             return best, flips, step
         added = volume[knapsack.item[k]] if is_added else -volume[knapsack.item[k]]
         gain, room = gain - added * knapsack.unit_loss[k], room - added
-    return best, flips, KNAPSACK_STEPS
+    return best, flips, parameters.KNAPSACK_STEPS
 
 
 @inner_kernel

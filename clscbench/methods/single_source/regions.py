@@ -8,18 +8,13 @@ import numpy as np
 
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.states import IS_OPEN
+from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source.network import (
     Network,
     Solution,
     WorkCounter,
     solution_of,
     subnetwork,
-)
-from clscbench.methods.single_source.parameters import (
-    CLOSED_PER_OPEN_SITE,
-    REGION_ITERATIONS,
-    REGION_ROUNDS,
-    STEP_SIZE,
 )
 from clscbench.methods.single_source.relaxation import Relaxation
 from clscbench.methods.single_source.tree import Tree
@@ -34,7 +29,8 @@ def improve_region(
     """
     rng = work.rng
     opened = rng.permutation(np.flatnonzero(best.states))
-    distance = network.cost[opened, rng.integers(len(best.site))] * rng.uniform(1, 1.5, len(opened))
+    distance = network.cost[opened, rng.integers(len(best.site))]
+    distance = distance * rng.uniform(1, parameters.DISTANCE_NOISE, len(opened))
     freed, kept = np.split(opened[np.argsort(distance, kind="stable")], [size])
     customers = np.flatnonzero(np.isin(best.site, freed))
     if not len(customers):
@@ -49,9 +45,9 @@ def improve_region(
     cost += network.cost[best.site[customers], customers].sum()
     tree, better = Tree(region, work, multiplier), None
     tree.cutoff = cost - gain
-    tree.ascend_at_root(REGION_ITERATIONS, STEP_SIZE)
+    tree.ascend_at_root(parameters.REGION_ITERATIONS, parameters.STEP_SIZE)
     tree.propose(best.states[sites], tree.multiplier)
-    for _ in range(REGION_ROUNDS):
+    for _ in range(parameters.REGION_ROUNDS):
         if not tree.is_exhausted and (found := tree.step()):
             tree.cutoff, better = found.cost - gain, found
     if not better:
@@ -62,11 +58,13 @@ def improve_region(
 
 
 def _shortlist(region: Network, size: int, multiplier: Floats, work: WorkCounter) -> Ints:
-    """Pick the first `size` sites, and the others of least reduced cost times a random factor."""
+    """Pick the first `size` sites, and the others of least penalty times a random factor."""
     relaxation = Relaxation(region, work)
     relaxation.ascend(region.state_cost.copy(), multiplier, np.inf, 1, 0.0)
     work.add(15 * region.cost.size + 500_000)
-    rank = relaxation.selection.reduced_cost[:, 1:].min(axis=1)
-    rank *= work.rng.uniform(1, 2, len(rank))
+    rank = relaxation.selection.penalty[:, 1:].min(axis=1)
+    rank *= work.rng.uniform(1, parameters.PENALTY_NOISE, len(rank))
     rank[:size] = -1
-    return np.argsort(rank, kind="stable")[: size + 4 + CLOSED_PER_OPEN_SITE * size]
+    return np.argsort(rank, kind="stable")[
+        : size + parameters.MORE_CLOSED + parameters.CLOSED_PER_OPEN_SITE * size
+    ]

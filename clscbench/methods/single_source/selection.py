@@ -1,13 +1,13 @@
-"""The choice of a configuration in the relaxation, given each state's value f_js − Σ_{d in s} S_jd.
+"""The choice of a configuration in the relaxation, given the reduced costs f_js − Σ_{d in s} S_jd.
 
-    min Σ_j value[j, s_j]   s.t.   Σ_j supply[j, s_j, r] ≥ need[r]   for each row r
+    min Σ_j reduced_cost[j, s_j]   s.t.   Σ_j supply[j, s_j, r] ≥ need[r]   for each row r
 
 A direction has up to three rows: enough capacity, at least so many sites, and at most so many.
 The rows are relaxed in turn, with multipliers μ_r ≥ 0. A site's *base state* is the one with the
-least value − Σ_r μ_r·supply, and a state's reduced cost is how far it is above that. Then for every
-configuration, with slack_r the amount by which it exceeds need[r],
+least reduced cost − Σ_r μ_r·supply, and a state's penalty is how far it is above that. Then for
+every configuration, with slack_r the amount by which it exceeds need[r],
 
-    Σ_j value[j, s_j] = dual bound + Σ_j reduced_cost[j, s_j] + Σ_r μ_r·slack_r
+    Σ_j reduced_cost[j, s_j] = dual bound + Σ_j penalty[j, s_j] + Σ_r μ_r·slack_r
 
 A short branch and bound minimises the last two sums, which are the *gap*.
 """
@@ -33,7 +33,7 @@ class Selection(NamedTuple):
     need: Floats  # [row]
     chosen: Ints  # [j]: the answer, and the configuration to beat in the next call
     is_feasible: Ints  # [1]: whether `chosen` meets every row
-    reduced_cost: Floats  # [j, state]
+    penalty: Floats  # [j, state]
     row_multiplier: Floats  # [row]: μ
     slack: Floats  # [row]
     states: Ints  # [2, j]: the base states, and the current ones of the branch and bound
@@ -71,52 +71,52 @@ def _rows(capacity: Floats, volume: Floats, fewest: int, most: int) -> list[tupl
 
 
 @inner_kernel
-def select(selection: Selection, value: Floats, limit: float) -> tuple[float, float, int]:
-    """Find the best configuration of a total value below `limit`, and leave it in `chosen`.
+def select(selection: Selection, reduced_cost: Floats, limit: float) -> tuple[float, float, int]:
+    """Find the best configuration of a total reduced cost below `limit`, and leave it in `chosen`.
 
     Returns the dual bound, a lower bound on the optimum, and the work. The second bound is the
     lesser of the optimum and `limit`, unless the search was cut short; then it is the dual bound.
     """
-    reduced_cost, base = selection.reduced_cost, selection.states[0]
-    m, n_states = value.shape
+    penalty, base = selection.penalty, selection.states[0]
+    m, n_states = reduced_cost.shape
     for j in range(m):
         for state in range(n_states):
-            reduced_cost[j, state] = value[j, state]
+            penalty[j, state] = reduced_cost[j, state]
     selection.row_multiplier[:] = 0.0
-    work = 30 * value.size * len(selection.need)
+    work = 30 * reduced_cost.size * len(selection.need)
     for turn in range(2 * len(selection.need)):  # two sweeps of coordinate ascent on μ
         if not _set_row_multiplier(selection, turn % len(selection.need)):
             return np.inf, np.inf, work
     for j in range(m):
         base[j] = 0
         for state in range(n_states):
-            if reduced_cost[j, state] < reduced_cost[j, base[j]]:
+            if penalty[j, state] < penalty[j, base[j]]:
                 base[j] = state
-        least = reduced_cost[j, base[j]]
+        least = penalty[j, base[j]]
         for state in range(n_states):
-            reduced_cost[j, state] -= least
-    to_beat = _evaluate(selection, value, selection.chosen)
+            penalty[j, state] -= least
+    to_beat = _evaluate(selection, reduced_cost, selection.chosen)
     selection.is_feasible[0] = _violated_row(selection) < 0 and to_beat < np.inf
     if not selection.is_feasible[0]:
         to_beat = np.inf
         for j in range(m):
             selection.chosen[j] = base[j]
-    dual_bound = _evaluate(selection, value, base) - _slack_cost(selection)
+    dual_bound = _evaluate(selection, reduced_cost, base) - _slack_cost(selection)
     if dual_bound >= limit:
         return dual_bound, dual_bound, work
-    gap, steps = _branch_and_bound(selection, value, min(to_beat, limit) - dual_bound)
+    gap, steps = _branch_and_bound(selection, reduced_cost, min(to_beat, limit) - dual_bound)
     bound = dual_bound + gap if steps < SELECTION_STEPS else dual_bound
     return dual_bound, bound, work + 30 * steps
 
 
 @inner_kernel
-def _evaluate(selection: Selection, value: Floats, states: Ints) -> float:
-    """Return Σ_j value[j, s_j], and set each row's slack."""
+def _evaluate(selection: Selection, reduced_cost: Floats, states: Ints) -> float:
+    """Return Σ_j reduced_cost[j, s_j], and set each row's slack."""
     total = 0.0
     for row in range(len(selection.need)):
         selection.slack[row] = -selection.need[row]
     for j in range(len(states)):
-        total += value[j, states[j]]
+        total += reduced_cost[j, states[j]]
         for row in range(len(selection.need)):
             selection.slack[row] += selection.supply[j, states[j], row]
     return total
@@ -147,17 +147,17 @@ def _set_row_multiplier(selection: Selection, row: int) -> bool:
     Each site has a threshold of μ_r, at which it switches between open and closed in the row's
     direction. They are passed in rising order until nothing is short.
     """
-    reduced_cost, supply, site = selection.reduced_cost, selection.supply, selection.lists[0]
+    penalty, supply, site = selection.penalty, selection.supply, selection.lists[0]
     shortfall, old, count = selection.need[row], selection.row_multiplier[row], 0
-    for j in range(len(reduced_cost)):
+    for j in range(len(penalty)):
         weight = supply[j, -1, row]
         if weight:
             if_open = if_closed = np.inf
-            for state in range(reduced_cost.shape[1]):
+            for state in range(penalty.shape[1]):
                 if supply[j, state, row]:
-                    if_open = min(if_open, reduced_cost[j, state])
+                    if_open = min(if_open, penalty[j, state])
                 else:
-                    if_closed = min(if_closed, reduced_cost[j, state])
+                    if_closed = min(if_closed, penalty[j, state])
             threshold = old + (if_open - if_closed) / weight
             shortfall -= max(weight, 0.0) if threshold <= 0 else min(weight, 0.0)
             if 0 < threshold < np.inf:
@@ -168,20 +168,20 @@ def _set_row_multiplier(selection: Selection, row: int) -> bool:
         sort_by(selection.key, site, count)
     while shortfall > 0 and k < count:
         new, shortfall, k = selection.key[k], shortfall - abs(supply[site[k], -1, row]), k + 1
-    for j in range(len(reduced_cost) if new != old else 0):
-        for state in range(reduced_cost.shape[1]):
-            reduced_cost[j, state] -= (new - old) * supply[j, state, row]
+    for j in range(len(penalty) if new != old else 0):
+        for state in range(penalty.shape[1]):
+            penalty[j, state] -= (new - old) * supply[j, state, row]
     selection.row_multiplier[row] = new
     return bool(shortfall <= 0)
 
 
 @inline_kernel
-def _branch_and_bound(selection: Selection, value: Floats, gap: float) -> tuple[float, int]:
+def _branch_and_bound(selection: Selection, reduced_cost: Floats, gap: float) -> tuple[float, int]:
     """Search depth first for a feasible configuration with a gap below `gap`.
 
     A *change* moves one site from its base state to another, and is coded as 4·j + state. The
-    search branches on the change of least reduced cost that helps a violated row or, if none is
-    violated, lowers the value. It first takes that change, and later bans it.
+    search branches on the change of least penalty that helps a violated row or, if none is
+    violated, lowers the reduced cost. It first takes that change, and later bans it.
     Returns the least gap and the steps taken.
     """
     base, states, supply = selection.states[0], selection.states[1], selection.supply
@@ -189,9 +189,9 @@ def _branch_and_bound(selection: Selection, value: Floats, gap: float) -> tuple[
     change_cost, count = selection.key, 0
     for j in range(len(base)):
         states[j] = base[j]
-        for state in range(value.shape[1]):
-            if state != base[j] and selection.reduced_cost[j, state] < gap:
-                change_cost[count], change[count] = selection.reduced_cost[j, state], 4 * j + state
+        for state in range(reduced_cost.shape[1]):
+            if state != base[j] and selection.penalty[j, state] < gap:
+                change_cost[count], change[count] = selection.penalty[j, state], 4 * j + state
                 decision[count] = _UNDECIDED
                 count += 1
     sort_by(change_cost, change, count)
@@ -206,7 +206,7 @@ def _branch_and_bound(selection: Selection, value: Floats, gap: float) -> tuple[
         while k < count and spent + change_cost[k] < gap:
             j, state = change[k] >> 2, change[k] & 3
             if decision[k] == _UNDECIDED and states[j] == base[j]:
-                if row < 0 and value[j, state] < value[j, base[j]]:
+                if row < 0 and reduced_cost[j, state] < reduced_cost[j, base[j]]:
                     break
                 if row >= 0 and supply[j, state, row] > supply[j, base[j], row]:
                     break

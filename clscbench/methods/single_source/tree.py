@@ -15,6 +15,7 @@ import numpy as np
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.common.jit import kernel
 from clscbench.methods.common.states import IS_OPEN
+from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source.assignment import assign
 from clscbench.methods.single_source.network import (
     Network,
@@ -22,14 +23,6 @@ from clscbench.methods.single_source.network import (
     WorkCounter,
     cost_above_any_plan,
     solution_of,
-)
-from clscbench.methods.single_source.parameters import (
-    CONFIGURATION_ITERATIONS,
-    DEMOTION,
-    MOST_CACHED,
-    MOST_QUEUED,
-    NODE_ITERATIONS,
-    STEP_SIZE,
 )
 from clscbench.methods.single_source.relaxation import Ascent, Relaxation
 
@@ -95,12 +88,14 @@ class Tree:
         """Bound a configuration, and queue it if it may beat the cutoff. False if it is not new."""
         if (key := states.astype(np.int8).tobytes()) in self._seen:
             return False
-        if len(self._seen) > 10 * MOST_QUEUED:
+        if len(self._seen) > 10 * parameters.MOST_QUEUED:
             self._seen.clear()
         self._seen.add(key)
         allowed = np.arange(self._network.state_cost.shape[1]) == states[:, None]
         configuration = _Node(0.0, 0.0, allowed, multiplier)
-        configuration.rank = self._ascend(configuration, CONFIGURATION_ITERATIONS, STEP_SIZE).bound
+        configuration.rank = self._ascend(
+            configuration, parameters.CONFIGURATION_ITERATIONS, parameters.STEP_SIZE
+        ).bound
         if configuration.bound < self.cutoff:
             heapq.heappush(self._configurations, configuration)
         return True
@@ -132,7 +127,7 @@ class Tree:
         """
         if node.bound >= self.cutoff:
             return []
-        ascent = self._ascend(node, NODE_ITERATIONS, STEP_SIZE)
+        ascent = self._ascend(node, parameters.NODE_ITERATIONS, parameters.STEP_SIZE)
         if node.bound >= self.cutoff:
             return []
         is_open = IS_OPEN[: len(ascent.average_open), : node.allowed.shape[1]]
@@ -141,9 +136,10 @@ class Tree:
             self.propose(node.allowed.argmax(axis=1), node.multiplier)
             return []
         self._propose_from(ascent)
-        fractionality = np.where(is_free, ascent.average_open * (1.1 - ascent.average_open), -1)
+        y = ascent.average_open
+        fractionality = np.where(is_free, y * (2 * parameters.MOST_FRACTIONAL - y), -1)
         d, j = np.unravel_index(fractionality.argmax(), fractionality.shape)
-        likely = is_open[d] if ascent.average_open[d, j] >= 0.5 else ~is_open[d]
+        likely = is_open[d] if y[d, j] >= 0.5 else ~is_open[d]
         children = []
         for rank, states in ((-np.inf, likely), (node.bound, ~likely)):
             children.append(_Node(rank, node.bound, node.allowed.copy(), node.multiplier))
@@ -153,17 +149,18 @@ class Tree:
     def _attempt(self, node: _Node) -> Solution | None:
         """Try once more to assign a configuration's customers, at new capacity prices.
 
-        Its rank becomes bound + DEMOTION·√attempts·min(cost − bound, 3·(cutoff − bound)).
+        Its rank becomes bound + DEMOTION·√attempts·min(cost − bound, MOST_GAPS·(cutoff − bound)).
         """
         node.attempts += 1
-        states, step_size = node.allowed.argmax(axis=1), STEP_SIZE * self._work.rng.uniform(0.1, 1)
-        price = self._ascend(node, CONFIGURATION_ITERATIONS, step_size).capacity_price
+        states = node.allowed.argmax(axis=1)
+        step_size = parameters.STEP_SIZE * self._work.rng.uniform(parameters.LEAST_STEP_SHARE, 1)
+        price = self._ascend(node, parameters.CONFIGURATION_ITERATIONS, step_size).capacity_price
         if node.bound >= self.cutoff:
             return None
         if found := self._assign(states, price, node.attempts):
             node.cost = min(node.cost, found.cost)
-        gap = min(node.cost - node.bound, 3 * (self.cutoff - node.bound))
-        node.rank = node.bound + DEMOTION * node.attempts**0.5 * gap
+        gap = min(node.cost - node.bound, parameters.MOST_GAPS * (self.cutoff - node.bound))
+        node.rank = node.bound + parameters.DEMOTION * node.attempts**0.5 * gap
         return found
 
     def _assign(self, states: Ints, price: Floats, attempt: int) -> Solution | None:
@@ -172,7 +169,7 @@ class Tree:
         Configurations often agree in one direction, so a first attempt reuses what is known.
         """
         network, known, parts = self._network, self._assignments, []
-        if len(known) > MOST_CACHED:
+        if len(known) > parameters.MOST_CACHED:
             known.clear()
         for d in range(len(price)):
             key = d, IS_OPEN[d, states].tobytes()
@@ -192,11 +189,11 @@ class Tree:
         heapq.heappop(queue)
         for node in successors:
             heapq.heappush(queue, node)
-        if len(queue) > MOST_QUEUED:
+        if len(queue) > parameters.MOST_QUEUED:
             queue.sort()
-            dropped = [node.bound for node in queue[MOST_QUEUED // 2 :]]
+            dropped = [node.bound for node in queue[parameters.MOST_QUEUED // 2 :]]
             self._dropped_bound = min(self._dropped_bound, *dropped)
-            del queue[MOST_QUEUED // 2 :]
+            del queue[parameters.MOST_QUEUED // 2 :]
 
 
 @kernel
@@ -205,7 +202,7 @@ def _quick_bounds(
 ) -> int:
     """Bound each configuration by relaxing its capacities at the prices π. Returns the work.
 
-    Over its open sites, the bound is Σ_j f_{j,s_j} − Σ_jd π_jd·Q_jd + Σ_i min_j (c_ij + π_jd·v_i).
+    Over its open sites, the bound is Σ_j f_{j,s_j} − Σ_jd π_jd·K_jd + Σ_i min_j (c_ij + π_jd·v_i).
     """
     work = 0
     for k in range(len(configurations)):
