@@ -65,6 +65,8 @@ class ProgramProtocol(NamedTuple):
     """(problem) → each `Block` of the input. The first is its line of sizes."""
     plan_from: Target
     """(text) → the plan on an answer's line. It raises ValueError if the text is none."""
+    plan_text: Target
+    """(plan) → such a text."""
     example: str
     """Such a text, for messages."""
 
@@ -101,6 +103,8 @@ class Kind(NamedTuple):
     """(problem) → whether setting up a compiled solver might use up a time limit."""
     first_plan: Target = ""
     """(problem, run) reports a quick plan. It precedes a compiled solver on a big problem."""
+    mip_start: Target = ""
+    """(model, plan) gives the binary variables of the Pyomo model their values in the plan."""
     protocols: tuple[ProgramProtocol, ...] = ()
     """For programs. `export` of a suite and `import` use the last, so it should handle all."""
     pricer: Target = ""

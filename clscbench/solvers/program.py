@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from clscbench.core.kinds import AnyProblem, kind_of
+from clscbench.core.kinds import AnyProblem, imported, kind_of
 from clscbench.core.run import Run
 from clscbench.errors import InputError
 from clscbench.solvers.protocol import (
@@ -19,6 +19,8 @@ from clscbench.solvers.protocol import (
 )
 from clscbench.solvers.scheduling import opened, queued_seconds
 
+START_VARIABLE = "CLSCBENCH_START"
+"""Names the file of a run's start. Programs that were written without it need no change."""
 _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.0005, 0.005
 
 
@@ -48,9 +50,14 @@ class Program:
             with run.building():
                 write_problem(question, problem, self._protocol, run.seed, run.time_left)
                 answer.touch()
+                environment = self._environment(run, Path(scratch, "start.txt"))
             self.usage = ProgramUsage()
             process = subprocess.Popen(
-                [*self._command, question, answer], cwd=self._folder, stdout=log, stderr=log
+                [*self._command, question, answer],
+                cwd=self._folder,
+                stdout=log,
+                stderr=log,
+                env=environment,
             )
             schedstat = opened(f"/proc/{process.pid}/schedstat", os.O_RDONLY)
             try:
@@ -64,6 +71,14 @@ class Program:
                 log.seek(max(0, log.seek(0, 2) - 300))
                 words = log.read().decode(errors="replace")
                 raise RuntimeError(f"the program ended with code {process.returncode}. {words}")
+
+    def _environment(self, run: Run, path: Path) -> dict[str, str]:
+        """The program's environment. A start is written to `path`, as a line of an answer."""
+        environment = {name: text for name, text in os.environ.items() if name != START_VARIABLE}
+        if run.start is not None:
+            path.write_text(f"plan {imported(self._protocol.plan_text)(run.start)}\n")
+            environment[START_VARIABLE] = str(path)
+        return environment
 
     def _follow(
         self, answer: Path, process: subprocess.Popen[bytes], schedstat: int | None, run: Run

@@ -35,12 +35,14 @@ KIND = Kind(
     miniature="kinds.lifecycle.case:miniature_lifecycle",
     is_big="models.lifecycle.problem:is_big",
     first_plan="methods.first_plan:report_static_plan",
+    mip_start="models.lifecycle.pyomo_model:set_start",
     protocols=(
         ProgramProtocol(
             3,
             _EVERY_NEED,
             "kinds.lifecycle.protocol:version_3",
             "kinds.lifecycle.protocol:plans_from",
+            "kinds.lifecycle.protocol:plans_text",
             "0 3 / 3 | 0 / 3",
         ),
     ),

@@ -11,6 +11,7 @@ from clscbench.core.case import Case, Known, digest_of
 from clscbench.core.run import Design, at_once
 from clscbench.instances.known_values import known_value
 from clscbench.instances.studies import Study
+from clscbench.kinds.lifecycle.protocol import plans_text
 from clscbench.kinds.location.miniatures import (
     CAPACITY,
     COUNT,
@@ -26,7 +27,7 @@ from clscbench.models.lifecycle.problem import (
     Stream,
 )
 from clscbench.models.location.constraints import CAPACITIES, COUNTS, MAX_DISTANCE
-from clscbench.models.location.plan import Plan, plan_from_text, plan_text
+from clscbench.models.location.plan import Plan, plan_from_text
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class LifecycleCase(Case):
             import_module("clscbench.models.location.split_flows")
 
     def plan_text(self, plan: Sequence[Plan]) -> str:
-        return " | ".join(map(plan_text, plan))
+        return plans_text(plan)
 
     def plan_from(self, text: str) -> list[Plan]:
         return [*map(plan_from_text, text.split("|"))]

@@ -4,7 +4,7 @@ Each stream's unit costs are multiplied out, with processing and expected losses
 need not know those formulas.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from clscbench.core.arrays import MAX_PAIRS
 from clscbench.core.kinds import Block
 from clscbench.errors import InputError
 from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
-from clscbench.models.location.plan import Plan, plan_from_text
+from clscbench.models.location.plan import Plan, plan_from_text, plan_text
 
 MAX_COSTS = 2 * MAX_PAIRS
 """As many as the two matrices of the largest location problem have."""
@@ -47,6 +47,11 @@ def plans_from(text: str) -> list[Plan]:
     if any(period.count("/") > 1 for period in periods):
         raise ValueError(text)
     return [*map(plan_from_text, periods)]
+
+
+def plans_text(plans: Sequence[Plan]) -> str:
+    """Undo `plans_from`."""
+    return " | ".join(map(plan_text, plans))
 
 
 def _matrix_count(stream: Stream) -> int:

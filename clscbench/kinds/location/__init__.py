@@ -92,12 +92,14 @@ KIND = Kind(
     miniature="kinds.location.miniatures:miniature_problem",
     is_big="models.location.problem:is_big",
     first_plan="methods.first_plan:report_first_plan",
+    mip_start="models.location.pyomo_model:set_start",
     protocols=(
         ProgramProtocol(
             1,
             frozenset(),
             "kinds.location.protocol:version_1",
             "kinds.location.protocol:sites_from",
+            "models.location.plan:plan_text",
             "0 3 / 3",
         ),
         ProgramProtocol(
@@ -105,6 +107,7 @@ KIND = Kind(
             _EVERY_CONSTRAINT,
             "kinds.location.protocol:version_2",
             "models.location.plan:plan_from_text",
+            "models.location.plan:plan_text",
             "0 3 / 3",
         ),
     ),

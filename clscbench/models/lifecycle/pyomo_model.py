@@ -1,6 +1,6 @@
 """The lifecycle model in Pyomo."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,15 @@ def formulation(problem: LifecycleData) -> Formulation:
         return [Plan(*([j for j in sites if value(X[j]) > 0.5] for X in both)) for both in opens]
 
     return Formulation(model, plan, scale)
+
+
+def set_start(model: pyo.ConcreteModel, plans: Sequence[Plan]) -> None:
+    """Give each binary variable its value in a checked plan."""
+    for t, j in model.TJ:
+        forward, reverse = int(j in plans[t].forward), int(j in plans[t].reverse)
+        model.XF[t, j].value, model.XR[t, j].value = forward, reverse
+        if hasattr(model, "XC"):
+            model.XC[t, j].value = forward * reverse
 
 
 def pyomo_model(

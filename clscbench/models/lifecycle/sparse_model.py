@@ -30,6 +30,15 @@ class SparseStudy(NamedTuple):
         is_open = np.asarray(values[: self.X.size])[self.X] > 0.5
         return [Plan(*map(np.flatnonzero, period)) for period in is_open]
 
+    def start(self, plans: Sequence[Plan]) -> Floats:
+        """The value of each binary column in a checked plan: X and then, in CL, the joint sites."""
+        sites = range(self.X.shape[2])
+        X = np.array(
+            [[np.isin(sites, plan.forward), np.isin(sites, plan.reverse)] for plan in plans]
+        )
+        values: Floats = np.r_[X.ravel(), X.all(axis=1).ravel()].astype(float)
+        return values[: self.binary.sum()]
+
 
 class _Columns:
     def __init__(self) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 
 from clscbench.errors import CheckError
 
+PLAN_FORMAT = 1
+"""The version of plan.json."""
 _TRUTHS = frozenset((bool, np.bool_))
 _ZEROS_AND_ONES = "_zeros_and_ones"
 

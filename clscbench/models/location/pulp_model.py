@@ -59,6 +59,14 @@ def pulp_model(problem: Problem) -> tuple[pulp.LpProblem, Callable[[], Plan]]:
     return model, plan
 
 
+def names_at_one(plan: Plan) -> set[str]:
+    """The names of the binary variables that are 1 in a checked plan."""
+    sites = {"F": plan.forward, "R": plan.reverse, "C": {*plan.forward} & {*plan.reverse}}
+    links = {"F": plan.forward_assignment or (), "R": plan.reverse_assignment or ()}
+    names = {f"X{d}_{j}" for d in sites for j in sites[d]}
+    return names | {f"Y{d}_{i}_{j}" for d in links for i, j in enumerate(links[d])}
+
+
 def _constrain(
     model: pulp.LpProblem,
     flow: Direction,

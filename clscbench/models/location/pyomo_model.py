@@ -34,6 +34,19 @@ def formulation(problem: ProblemData) -> Formulation:
     return Formulation(model, plan, scale)
 
 
+def set_start(model: pyo.ConcreteModel, plan: Plan) -> None:
+    """Give each binary variable its value in a checked plan."""
+    for block in model.component_objects(pyo.Block):
+        sites = set(getattr(plan, block.local_name))
+        for j, x in block.X.items():
+            x.value = int(j in sites)
+        if assignment := getattr(plan, f"{block.local_name}_assignment"):
+            for (i, j), y in block.Y.items():
+                y.value = int(assignment[i] == j)
+    for j, x in getattr(model, "XC", {}).items():
+        x.value = model.forward.X[j].value * model.reverse.X[j].value
+
+
 def pyomo_model(problem: ProblemData) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name=problem.model)
     model.J = pyo.RangeSet(0, problem.n_sites - 1)

@@ -56,6 +56,17 @@ class SparseModel:
                 parts[f"{name}_assignment"] = own.site[chosen[own.column]]
         return Plan(**parts)
 
+    def start(self, plan: Plan) -> Floats:
+        """The value of each binary column in a checked plan, in their order."""
+        forward, reverse = (np.isin(range(self.n_sites), s) for s in (plan.forward, plan.reverse))
+        values, n_site_columns = np.zeros(len(self.cost)), self.links[0].column[0]
+        values[:n_site_columns] = np.r_[forward, reverse, forward & reverse][:n_site_columns]
+        assignments = plan.forward_assignment, plan.reverse_assignment
+        for links, assignment in zip(self.links, assignments, strict=False):
+            if assignment is not None:
+                values[links.column] = links.site == np.take(assignment, links.customer)
+        return values[self.binary]
+
 
 class Rows:
     """A MIP's constraints, collected in groups."""
