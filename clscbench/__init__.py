@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from clscbench.api.bounds import lagrangian_bounds
     from clscbench.api.catalogue import catalogue
     from clscbench.api.commits import bisect, history
+    from clscbench.api.evaluating import Evaluator
     from clscbench.api.exporting import export
     from clscbench.api.lifecycle import lifecycle, lifecycle_problem
     from clscbench.api.lifetime import lifetime_buy
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from clscbench.api.solving import solve
     from clscbench.api.studies import compare, report, scores
     from clscbench.benchmarks.commits.bisection import Bisection
+    from clscbench.benchmarks.evaluation import Evaluation
     from clscbench.benchmarks.regression.changes import Change, Comparison
     from clscbench.benchmarks.results import load_runs
     from clscbench.core.answer import Progress
@@ -53,6 +55,8 @@ __all__ = [
     "DesignComparison",
     "Designs",
     "Direction",
+    "Evaluation",
+    "Evaluator",
     "Geography",
     "InputError",
     "Instance",
@@ -98,6 +102,7 @@ _HOMES = {
     "api.bounds": ["lagrangian_bounds"],
     "api.catalogue": ["catalogue"],
     "api.commits": ["bisect", "history"],
+    "api.evaluating": ["Evaluator"],
     "api.exporting": ["export"],
     "api.lifecycle": ["lifecycle", "lifecycle_problem"],
     "api.lifetime": ["lifetime_buy"],
@@ -105,6 +110,7 @@ _HOMES = {
     "api.solving": ["solve"],
     "api.studies": ["compare", "report", "scores"],
     "benchmarks.commits.bisection": ["Bisection"],
+    "benchmarks.evaluation": ["Evaluation"],
     "benchmarks.regression.changes": ["Change", "Comparison"],
     "benchmarks.results": ["load_runs"],
     "errors": ["CheckError", "InputError"],

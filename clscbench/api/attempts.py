@@ -21,10 +21,11 @@ from clscbench.solvers.abilities import handled_by, refuse_other_signature
 from clscbench.solvers.built_in import BUILT_IN, DEFAULT_SOLVER, is_plug_in
 from clscbench.solvers.compiled import compiling_off, is_big, warm_up_for
 from clscbench.solvers.execution import Attempt, check_settings
-from clscbench.solvers.loading import describe, load_solver
+from clscbench.solvers.loading import load_solver
 from clscbench.solvers.matching import refuse_unhandled
 from clscbench.solvers.mip_size import LARGE_MIP, mip_variables, refuse_oversized_mip
 from clscbench.solvers.spec import SolverName, solver_spec
+from clscbench.solvers.tracebacks import describe
 from clscbench.wording import listed
 
 

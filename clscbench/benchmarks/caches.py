@@ -17,13 +17,17 @@ def cache_folder() -> Path:
 
 
 def numba_folder(source_hash: str) -> Path | None:
-    """A place for one version of a plug-in's machine code. Those long unused are removed."""
+    """A place for one version of a plug-in's machine code. Those long unused are removed.
+
+    Numba makes the folder if it has anything to keep, so thousands of candidates leave no trace.
+    """
     with suppress(OSError, RuntimeError):
         folder = cache_folder() / "numba" / source_hash
-        folder.mkdir(parents=True, exist_ok=True)
-        folder.touch()
+        folder.parent.mkdir(exist_ok=True)
+        if folder.exists():
+            folder.touch()
         for other in folder.parent.iterdir():
             if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
                 shutil.rmtree(other, ignore_errors=True)
-        return folder.absolute()
+        return folder.absolute() if os.access(folder.parent, os.W_OK) else None
     return None

@@ -10,6 +10,7 @@ EXAMPLES = {
     "lifecycle": "lifecycle examples/phone.toml --reach 300 --lost-return-cost 900 --out out/phone",
     "reproduce": "reproduce --quick --out out/quick",
     "bench": "bench smoke --solver mine.py:solve --solver multistart --time-limit 1 --out out/mine",
+    "evaluate": "evaluate smoke --solver mine.py:solve,restarts=3 --time-limit 1 --json",
     "compare": "compare out/before out/after --ignore-time",
     "history": "history v1.0..HEAD smoke --solver mine.py:solve --out out/history",
     "bisect": "bisect v1.0 HEAD smoke --solver mine.py:solve --out out/history",

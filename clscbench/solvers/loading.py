@@ -3,10 +3,10 @@
 import inspect
 import pickle
 import sys
-import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import import_module
+from importlib import import_module, invalidate_caches
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,8 +19,7 @@ from clscbench.solvers.abilities import ANYTHING
 from clscbench.solvers.compiled import WARM_UP_SECONDS, Compiled, Family
 from clscbench.solvers.program import Program
 from clscbench.solvers.spec import SolverSpec
-
-_PACKAGE = Path(__file__).parents[1]
+from clscbench.solvers.tracebacks import describe, is_users_file
 
 
 class LoadError(InputError):
@@ -46,17 +45,41 @@ def warm_up(solver: Solver, miniature: Case) -> None:
     solver(problem, Run(problem, time_limit=WARM_UP_SECONDS))
 
 
-def describe(error: BaseException) -> str:
-    """The error on one line, with the place in the solver's own code that raised it."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [
-        frame
-        for frame in frames
-        if not frame.filename.startswith((str(_PACKAGE), "<", sys.base_prefix + "/lib/python"))
-        and "site-packages" not in frame.filename
-    ]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return " ".join(f"{type(error).__name__}: {error}".split())[:500] + place
+def compile_ahead(solver: Solver, miniature: Case) -> None:
+    """If it is a compiled built-in solver, compile or load all that such cases need."""
+    if isinstance(compiled := getattr(solver, "func", None), Compiled):
+        compiled.prepare(miniature.problem())
+
+
+def distrust_bytecode() -> None:
+    """Make this process import a user's modules as they are now.
+
+    Python keeps using a module's bytecode after an edit within the same second that leaves the
+    file's size as it was. A program that writes candidates makes such edits.
+    """
+    sys.dont_write_bytecode = True
+    invalidate_caches()
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), _DistrustfulFinder)
+
+
+class _DistrustfulFinder(PathFinder):
+    @classmethod
+    def find_spec(
+        cls, fullname: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = super().find_spec(fullname, path, target)
+        if spec and type(spec.loader) is SourceFileLoader and is_users_file(spec.loader.path):
+            spec.loader = _DistrustfulLoader(fullname, spec.loader.path)
+        return spec
+
+
+class _DistrustfulLoader(SourceFileLoader):
+    def get_data(self, path: str) -> bytes:
+        """Read a file, but no bytecode that was written before its source last changed."""
+        is_bytecode = path.endswith(".pyc")
+        if is_bytecode and Path(path).stat().st_mtime_ns <= Path(self.path).stat().st_ctime_ns:
+            raise FileNotFoundError(path)  # Python then compiles the source
+        return super().get_data(path)
 
 
 def _function(spec: SolverSpec) -> Any:

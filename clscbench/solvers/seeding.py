@@ -22,7 +22,11 @@ def seed_everything(spec: SolverSpec, seed: int) -> None:
     if _C_LIBRARY:
         _C_LIBRARY.srand(ctypes.c_uint(seed + 1))  # glibc takes 0 for 1
     if "numba" in sys.modules or "numba" in spec.versions:
-        _numba_seeder()(seed)
+        seed_numba(seed)
+
+
+def seed_numba(seed: int) -> None:
+    _numba_seeder()(seed)
 
 
 @cache

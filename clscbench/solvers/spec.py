@@ -157,7 +157,7 @@ def _named(name: str, folder: Path, import_path: tuple[Path, ...]) -> SolverSpec
         return SolverSpec(name, name, "built-in", name, root=package, origins=(".",))
     if name.endswith(".py"):
         raise InputError(f"{name}: name the function too, as in {name}:solve")
-    installed = installed_solvers()
+    installed = {} if ".py:" in name else installed_solvers()  # listing them is slow
     where, _, function = installed.get(name, name).rpartition(":")
     if not where:
         hint = ", pyomo:NAME, FILE.py:FUNCTION, MODULE:FUNCTION or exec:COMMAND"

@@ -10,6 +10,7 @@ import psutil
 
 from clscbench.benchmarks.environment import environment
 from clscbench.benchmarks.tasks import Task
+from clscbench.benchmarks.workers.link import Fork
 from clscbench.benchmarks.workers.messages import Outcome
 from clscbench.benchmarks.workers.process import WorkerProcess
 
@@ -23,8 +24,10 @@ _FILES_A_WORKER, _SPARE_FILES = 4, 64
 class Lane:
     """One run at a time. Each solver has its own process, so none can affect another."""
 
-    def __init__(self, number: int, memory_limit_mb: int, most_workers: int) -> None:
-        self._most_workers = most_workers
+    def __init__(
+        self, number: int, memory_limit_mb: int, most_workers: int, fork: Fork | None = None
+    ) -> None:
+        self._most_workers, self._fork = most_workers, fork
         self.number, self._memory_limit_mb = number, memory_limit_mb
         self._workers: dict[tuple[object, ...], WorkerProcess] = {}
         self._recent: list[WorkerProcess] = []  # the one used last comes first
@@ -34,7 +37,9 @@ class Lane:
         """Give the task's worker. If that is one too many, the longest idle one is stopped."""
         key = _worker_key(task)
         if key not in self._workers:
-            self._workers[key] = WorkerProcess(task.solver, self._memory_limit_mb, lane=self.number)
+            self._workers[key] = WorkerProcess(
+                task.solver, self._memory_limit_mb, lane=self.number, fork=self._fork
+            )
         worker = self._workers[key]
         self._recent = [worker, *(other for other in self._recent if other is not worker)]
         if len(self._recent) > self._most_workers:
@@ -134,13 +139,19 @@ def _keep_to_one_core(number: int, lanes: int) -> None:
 
 
 def run_locally(
-    tasks: Sequence[Task], on_outcome: OnOutcome, *, jobs: int, memory_limit_mb: int | None
+    tasks: Sequence[Task],
+    on_outcome: OnOutcome,
+    *,
+    jobs: int,
+    memory_limit_mb: int | None,
+    fork: Fork | None = None,
 ) -> None:
+    """Run the tasks. Their workers are started by `fork`, if it is given."""
     limit = memory_limit_mb or default_memory_limit_mb(jobs)
     batches = in_batches(tasks, most_workers := workers_a_lane(jobs))
     _load_later_solvers(batches, limit)
     for batch in batches:
-        lanes = [Lane(number, limit, most_workers) for number in range(min(jobs, len(batch)))]
+        lanes = [Lane(number, limit, most_workers, fork) for number in range(min(jobs, len(batch)))]
         _run_batch(batch, on_outcome, lanes)
 
 

@@ -15,6 +15,23 @@ COMPILING, COMPILED = "compiling", "compiled"
 """May come before Ready, around each of our own kernels that has to be compiled."""
 
 
+class Preload(NamedTuple):
+    """What a template loads, so that no worker that it forks has to."""
+
+    miniatures: list[Case]
+    built_in: str
+    """A built-in solver's name, or nothing."""
+    uses_numba: bool
+    uses_pricer: bool
+
+
+class ForkRequest(NamedTuple):
+    """For a template. Three descriptors follow it: the supervisor's, the worker's, the journal."""
+
+    memory_limit_mb: int
+    cores: set[int]
+
+
 class Setup(NamedTuple):
     spec: SolverSpec
     miniature: Case | None

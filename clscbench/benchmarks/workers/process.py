@@ -9,7 +9,7 @@ from typing import Any
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.family import cpu_of_descendants
 from clscbench.benchmarks.workers.findings import answer_after, answer_at_limit
-from clscbench.benchmarks.workers.link import Link, WorkerLostError
+from clscbench.benchmarks.workers.link import Fork, Link, WorkerLostError
 from clscbench.benchmarks.workers.messages import (
     COMPILED,
     COMPILING,
@@ -25,6 +25,7 @@ from clscbench.errors import InputError
 from clscbench.solvers.compiled import say_compiling
 from clscbench.solvers.loading import LoadError
 from clscbench.solvers.spec import SolverSpec
+from clscbench.solvers.tracebacks import with_place
 
 LOAD_SECONDS = 120.0
 BUILD_SECONDS = 600.0
@@ -42,11 +43,12 @@ class WorkerProcess:
         lane: int = 0,
         is_scored: bool = True,
         is_punctual: bool = False,
+        fork: Fork | None = None,
     ) -> None:
         """With `is_punctual`, the deadline has no extra time once the model is built."""
         self._spec, self._memory_limit_mb, self._lane = spec, memory_limit_mb, lane
         self._clock_pauses = not (is_scored and spec.is_plug_in)
-        self._is_punctual = is_punctual
+        self._is_punctual, self._fork = is_punctual, fork
         self._link: Link | None = None
         self._instance: Data | None = None
         self._runs_by_data: Counter[str] = Counter()
@@ -127,13 +129,16 @@ class WorkerProcess:
         """Make a run in another thread end now, and allow no more."""
         self._abandoned = True
         if (link := self._link) is not None:
-            link.supervisor.terminate()
+            link.hang_up()
 
-    def stop(self) -> str:
-        """End the worker and its children, and return why it had ended, if it had."""
+    def stop(self, *, is_overdue: bool = False) -> str:
+        """End the worker and its children, and return why it had ended, if it had.
+
+        For a plug-in that `is_overdue`, return the line that it had reached.
+        """
         link, self._link, self._instance = self._link, None, None
         self._runs_by_data.clear()
-        return link.close() if link else ""
+        return link.close(asks_for_line=is_overdue and self._spec.is_plug_in) if link else ""
 
     def _warm_up_limit(self, task: Task) -> float:
         if self._spec.built_in:
@@ -147,16 +152,18 @@ class WorkerProcess:
     def _loaded(self, task: Task, warms_up: bool) -> Link:
         if self._abandoned:
             raise KeyboardInterrupt
-        link = self._link = Link(self._memory_limit_mb)
+        link = self._link = Link(self._memory_limit_mb, self._fork)
         if self._abandoned:
-            link.supervisor.terminate()
+            link.hang_up()
         miniature = task.case.miniature() if warms_up else None
         core = self._lane if task.conditions.one_core else None
         try:
             link.send(Setup(self._spec, miniature, self._clock_pauses, core))
             self._handled = self._answer(link, LOAD_SECONDS)
         except WorkerLostError as lost:
-            why = self.stop() or f"it was still loading after {LOAD_SECONDS:g} s"
+            why = self.stop(is_overdue=lost.status == "timeout")
+            if lost.status == "timeout":
+                why = with_place(f"it was still loading after {LOAD_SECONDS:g} s", why)
             raise LoadError(f"{self._spec.label}: cannot be loaded: {why}") from lost
         return link
 
@@ -181,15 +188,17 @@ class WorkerProcess:
         start, findings, clock = link.journal.read(self._clock_pauses)
         readings = Readings()
         if status == "timeout" and start:
-            cpu_seconds = max(0.0, cpu_of_descendants(link.supervisor.pid) - self._cpu_total)
+            cpu_seconds = max(0.0, cpu_of_descendants(link.supervisor_pid) - self._cpu_total)
             readings = Readings(cpu_seconds, undisturbed_share=start.undisturbed_share())
-        reason = self.stop() or "the solver's process ended without a word"
+        verdict = self.stop(is_overdue=status == "timeout")
+        reason = verdict or "the solver's process ended without a word"
         if status == "timeout" and not start:
             status, reason = "error", f"its problem was not built within {BUILD_SECONDS:g} s"
         elif status == "timeout":
-            reason = (
+            killed = (
                 f"killed after {clock.elapsed:.1f} s, with a time limit of {task.time_limit:g} s"
             )
+            reason = with_place(killed, verdict)
         result, at_limit = Answer(status), None
         if findings:
             problem = task.case.problem()

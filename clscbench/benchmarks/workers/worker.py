@@ -27,6 +27,7 @@ from clscbench.benchmarks.workers.messages import (
     Setup,
     send,
 )
+from clscbench.benchmarks.workers.supervisor import DUMP_SIGNAL
 from clscbench.core.case import Case
 from clscbench.core.clock import Clock
 from clscbench.core.kinds import LARGE
@@ -35,16 +36,23 @@ from clscbench.core.run import Solver
 from clscbench.errors import CheckError, InputError
 from clscbench.methods.common.compiling import observing
 from clscbench.solvers.abilities import handled_by
-from clscbench.solvers.compiled import Compiled
 from clscbench.solvers.execution import Attempt
-from clscbench.solvers.loading import describe, load_solver, warm_up
+from clscbench.solvers.loading import compile_ahead, distrust_bytecode, load_solver, warm_up
 from clscbench.solvers.program import Program
 from clscbench.solvers.seeding import seed_everything
 from clscbench.solvers.spec import SolverSpec
+from clscbench.solvers.tracebacks import describe, describe_rejection
 
 
-def main(socket: int, journal_descriptor: int) -> None:
-    faulthandler.enable()
+def serve(socket: int, journal_descriptor: int) -> None:
+    """Work until the harness hangs up."""
+    faulthandler.enable(all_threads=False)
+    faulthandler.register(DUMP_SIGNAL, all_threads=False)
+    with suppress(EOFError, ConnectionError):
+        _serve(socket, journal_descriptor)
+
+
+def _serve(socket: int, journal_descriptor: int) -> None:
     os.environ["PYTHONPATH"] = os.environ.pop(USERS_PYTHONPATH)
     connection, journal = Connection(socket), Journal(journal_descriptor)
     setup: Setup = connection.recv()
@@ -77,11 +85,13 @@ def main(socket: int, journal_descriptor: int) -> None:
 
 def _distrust_cached_code(spec: SolverSpec) -> None:
     """Python goes by a file's time, in seconds, and Numba overlooks edits to a callee's file."""
-    sys.dont_write_bytecode = True
+    distrust_bytecode()
     source = sha256(spec.pickled + spec.source_bytes() + repr(spec.versions).encode())
     folder = numba_folder(source.hexdigest()[:16])
     os.environ.setdefault("CLSCBENCH_KERNEL_CACHE", os.environ.get("NUMBA_CACHE_DIR", ""))
     os.environ["NUMBA_CACHE_DIR"] = str(folder or tempfile.gettempdir())
+    if numba := sys.modules.get("numba"):  # the template has imported it
+        numba.config.reload_config()
 
 
 def _warmed_up(setup: Setup, solver: Solver, connection: Connection) -> Ready:
@@ -94,8 +104,7 @@ def _warmed_up(setup: Setup, solver: Solver, connection: Connection) -> Ready:
 
     with observing(tell_harness):
         if setup.miniature and setup.spec.built_in:
-            if isinstance(compiled := getattr(solver, "func", None), Compiled):
-                compiled.prepare(setup.miniature.problem())
+            compile_ahead(solver, setup.miniature)
             try:
                 warm_up(solver, setup.miniature)
             except InputError as error:
@@ -134,7 +143,7 @@ def _run(
     try:
         result = attempt.execute(solver, case.design, meter.stop)
     except CheckError as error:
-        result = attempt.cut_short(str(error), "invalid")
+        result = attempt.cut_short(describe_rejection(error, solver), "invalid")
     except BaseException as error:
         result = attempt.cut_short(describe(error), "error")
     meter.stop()
@@ -146,5 +155,4 @@ def _run(
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, ConnectionError):
-        main(*map(int, sys.argv[1:]))
+    serve(*map(int, sys.argv[1:]))
