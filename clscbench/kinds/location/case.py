@@ -19,7 +19,7 @@ from clscbench.kinds.location.miniatures import (
     miniature_constraints,
     miniature_instance,
 )
-from clscbench.models.location.building import constraint_fields
+from clscbench.models.location.building import constraint_fields, plain_fields
 from clscbench.models.location.constraints import (
     CAPACITIES,
     NO_CONSTRAINTS,
@@ -34,6 +34,7 @@ from clscbench.models.location.instance import (
     DEFAULT_GAMMA,
     Instance,
     in_force,
+    is_plain,
 )
 from clscbench.models.location.instance_costs import (
     check_instance_size,
@@ -45,7 +46,7 @@ from clscbench.models.location.instance_costs import (
 from clscbench.models.location.links.costs import FlowCosts
 from clscbench.models.location.links.points import PointCosts
 from clscbench.models.location.plan import Plan, numbers_text, plan_from_text, plan_text
-from clscbench.models.location.problem import Problem
+from clscbench.models.location.problem import Problem, of_valid_parts
 from clscbench.models.location.problem_data import needs_of, size_needs
 from clscbench.models.location.sequential import design_of
 from clscbench.models.location.validation import model_name
@@ -179,6 +180,11 @@ class LocationCase(Case):
         }
 
     def problem(self) -> Problem:
+        if self.saving is None and not self.constraints and is_plain(self.instance):
+            alpha = DEFAULT_ALPHA if self.alpha is None else self.alpha
+            beta = DEFAULT_BETA if self.beta is None else self.beta
+            gamma = DEFAULT_GAMMA if self.gamma is None else self.gamma
+            return of_valid_parts(plain_fields(self.instance, self.model, alpha, beta, gamma))
         return self.instance.problem(
             self.model,
             alpha=self.alpha,

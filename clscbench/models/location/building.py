@@ -1,6 +1,7 @@
 """From unit costs and parameters to the fields of a `Problem`."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from clscbench.models.location.constraints import (
     flag_of,
     given,
 )
+from clscbench.models.location.instance_data import InstanceData
 from clscbench.models.location.links.costs import FlowCosts, LinkCosts, MatrixCosts, UnitCosts
 from clscbench.models.location.names import aligned, labels_of, site_numbers
-from clscbench.models.location.validation import as_names, model_name, refuse_stranded
+from clscbench.models.location.validation import as_names, model_name, no_returns, refuse_stranded
 
 DEFAULT_SAVING_SHARE = 0.25
 
@@ -68,32 +70,54 @@ def problem_fields(
         non_negative("distance", lengths, (n, m), allow_infinite=True)
         too_far = None if limits["max_distance"] is None else lengths > limits["max_distance"]
     flow_cost = _pricing(unit, customers, limits["max_distance"] if too_far is None else too_far)
-    delivered = non_negative("demand", demand, (n,)) * np.ones(n)
-    returned = non_negative("alpha", alpha, (n,)) * delivered
-    ratio = non_negative("gamma", gamma, (n, m))
+    demand = non_negative("demand", demand, (n,)) * np.ones(n)
+    alpha, gamma = non_negative("alpha", alpha, (n,)), non_negative("gamma", gamma, (n, m))
     fixed = non_negative("fixed cost", fixed_cost, (m,)) * np.ones(m)
     reverse_fixed = non_negative("beta", beta, (m,)) * fixed
     if reverse_fixed_cost is not None:
         reverse_fixed[:] = non_negative("reverse fixed cost", reverse_fixed_cost, (m,))
-    if saving is None:
-        saving = DEFAULT_SAVING_SHARE * np.minimum(fixed, reverse_fixed) * (model == "cl")
-    else:
+    if saving is not None:
         saving = non_negative("saving", saving, (m,)) * np.ones(m)
         if model != "cl" and saving.any():
             raise InputError(f"only the cl model has a saving; {model} has none")
-    forward = flow_cost(delivered[:, None])
-    reverse = None if model == "ufl" else flow_cost(returned[:, None] * ratio)
-    return limits | {
+    costs = _cost_fields(model, flow_cost, demand, alpha, gamma, fixed, reverse_fixed, saving)
+    return limits | costs | {"customers": customers, "sites": sites}
+
+
+def plain_fields(
+    instance: InstanceData, model: str, alpha: float, beta: float, gamma: float
+) -> dict[str, Any]:
+    """Every field of a problem without constraints, from data that need no more checking."""
+    demand, fixed = instance.demand.copy(), instance.fixed_cost.copy()
+    flow_cost = partial(_flow_cost, instance.unit_cost, None)
+    costs = _cost_fields(model, flow_cost, demand, alpha, gamma, fixed, beta * fixed, None)
+    fields = _NO_LIMITS | costs | {"customers": instance.customers, "sites": instance.sites}
+    return {**fields, **no_returns(len(demand), len(fixed))} if model == "ufl" else fields
+
+
+def _cost_fields(
+    model: str,
+    flow_cost: Callable[[Floats], LinkCosts],
+    demand: Floats,
+    alpha: Floats | float,
+    gamma: Floats | float,
+    fixed: Floats,
+    reverse_fixed: Floats,
+    saving: Floats | None,
+) -> dict[str, Any]:
+    """Multiply the costs out. The arrays that it is given become the problem's."""
+    returns = alpha * demand
+    if saving is None:
+        saving = DEFAULT_SAVING_SHARE * (model == "cl") * np.minimum(fixed, reverse_fixed)
+    return {
         "model": model,
-        "forward_cost": forward,
-        "reverse_cost": reverse,
+        "forward_cost": flow_cost(demand[:, None]),
+        "reverse_cost": None if model == "ufl" else flow_cost(returns[:, None] * gamma),
         "forward_fixed": read_only(fixed),
         "reverse_fixed": read_only(reverse_fixed),
         "saving": read_only(saving),
-        "demand": read_only(delivered),
-        "returns": read_only(returned),
-        "customers": customers,
-        "sites": sites,
+        "demand": read_only(demand),
+        "returns": read_only(returns),
     }
 
 
@@ -141,13 +165,16 @@ def _pricing(
     if too_far is not None:
         barred = too_far if isinstance(too_far, np.ndarray) else unit > too_far
         forbidden = barred if forbidden is None else forbidden | barred
-    return lambda volume: MatrixCosts(_flow_cost(unit, volume, forbidden))
+    return partial(_flow_cost, unit, forbidden)
 
 
-def _flow_cost(unit: Floats, volume: Floats, forbidden: np.ndarray | None) -> Floats:
+def _flow_cost(unit: Floats, forbidden: np.ndarray | None, volume: Floats) -> MatrixCosts:
     if forbidden is None:
-        return read_only(unit * volume)
+        return MatrixCosts(read_only(unit * volume))
     with np.errstate(invalid="ignore"):
         cost = unit * volume
     cost[forbidden] = np.inf  # also where no volume moves, and 0·∞ gave NaN
-    return read_only(cost)
+    return MatrixCosts(read_only(cost))
+
+
+_NO_LIMITS = constraint_fields(NO_CONSTRAINTS, "cl", ())

@@ -12,7 +12,7 @@ from clscbench.core.kinds import AnyProblem
 from clscbench.errors import require
 from clscbench.models.location.constraints import count_text
 from clscbench.models.location.direction import Direction
-from clscbench.models.location.flows import Flows, flows_of
+from clscbench.models.location.flows import Flows, flows_of, transport_cost
 from clscbench.models.location.plan import InvalidPlanError, Plan, refuse_mask
 from clscbench.models.location.problem_data import ProblemData
 
@@ -76,14 +76,14 @@ def check(problem: AnyProblem, plan: Plan) -> Costs:
 
 def checked(problem: ProblemData, plan: Any) -> tuple[Plan, Costs]:
     """Also the plan without what the problem ignores, and not of a solver's own subclass."""
-    flows = plan_flows(problem, plan)
     terms, kept = [], dict[str, Any]()
-    for direction, flow in zip(problem.directions, flows, strict=True):
+    for direction in _checked_directions(problem, plan):
         sites = kept[direction.name] = getattr(plan, direction.name)
-        terms += [fsum(direction.fixed[list(sites)].tolist()), fsum(flow.cost.tolist())]
-        kept[f"{direction.name}_assignment"] = _assignment(problem, direction, plan)
-    joint = set(plan.forward) & set(kept.get("reverse", ()))
-    costs = Costs(*terms, saving=fsum(problem.saving[list(joint)].tolist()))  # type: ignore[misc]
+        assignment = kept[f"{direction.name}_assignment"] = _assignment(problem, direction, plan)
+        fixed = fsum(map(direction.fixed.item, sites))
+        terms += [fixed, transport_cost(problem, direction, sites, assignment)]
+    joint = set(plan.forward).intersection(kept.get("reverse", ()))
+    costs = Costs(*terms, saving=fsum(map(problem.saving.item, joint)))  # type: ignore[misc]
     is_plain = (
         type(plan) is Plan and vars(plan) == {"reverse": (), "reverse_assignment": None} | kept
     )
@@ -92,6 +92,14 @@ def checked(problem: ProblemData, plan: Any) -> tuple[Plan, Costs]:
 
 def plan_flows(problem: ProblemData, plan: Any) -> list[Flows]:
     """For each direction, once the sites have passed."""
+    return [
+        flows_of(problem, own, getattr(plan, own.name), _assignment(problem, own, plan))
+        for own in _checked_directions(problem, plan)
+    ]
+
+
+def _checked_directions(problem: ProblemData, plan: Any) -> tuple[Direction, ...]:
+    """Check the plan's open sites in each of the problem's directions, and return those."""
     if not isinstance(plan, Plan):
         raise InvalidPlanError(f"expected a Plan, got {type(plan).__name__}")
     directions = problem.directions
@@ -102,10 +110,7 @@ def plan_flows(problem: ProblemData, plan: Any) -> list[Flows]:
         _require_joint(problem, "reverse", set(plan.reverse) - set(plan.forward))
     if problem.model == "rd":
         _require_joint(problem, "forward", set(plan.forward) - set(plan.reverse))
-    return [
-        flows_of(problem, own, getattr(plan, own.name), _assignment(problem, own, plan))
-        for own in directions
-    ]
+    return directions
 
 
 def _check_sites(problem: ProblemData, direction: Direction, sites: tuple[int, ...]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from itertools import product
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,6 +89,10 @@ class Constraints:
 
     def __bool__(self) -> bool:
         return self is not NO_CONSTRAINTS and bool(given(self))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle `NO_CONSTRAINTS` by its name, so that a worker too can tell it at a glance."""
+        return "NO_CONSTRAINTS" if self is NO_CONSTRAINTS else super().__reduce_ex__(protocol)
 
     def __str__(self) -> str:
         """As flags, without their dashes."""

@@ -1,11 +1,12 @@
 """Who serves whom under a plan: the checker's own account, for the tables and maps too."""
 
 from functools import partial
+from math import fsum, inf
 from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.core.arrays import Floats, Ints
+from clscbench.core.arrays import BLOCK_PAIRS, Floats, Ints
 from clscbench.core.remembering import remembered
 from clscbench.core.tolerances import LOAD_TOLERANCE
 from clscbench.models.location.direction import Direction
@@ -26,6 +27,22 @@ class Flows(NamedTuple):
 
     def loads(self, n_sites: int) -> Floats:
         return np.bincount(self.site, self.volume, n_sites).astype(np.float64)
+
+
+def transport_cost(
+    problem: ProblemData,
+    direction: Direction,
+    sites: tuple[int, ...],
+    assignment: tuple[int, ...] | None,
+) -> float:
+    """The cost of `flows_of`. Without capacities it is Σ_i min over the open j of c_ij."""
+    links = direction.links
+    is_small = type(links) is MatrixCosts and links.shape[0] * len(sites) <= BLOCK_PAIRS
+    if is_small and direction.capacity is None:
+        cost = fsum(links.matrix.T[list(sites)].min(axis=0).tolist())
+        if cost < inf:  # or else the flows name the customer that no open site can serve
+            return cost
+    return fsum(flows_of(problem, direction, sites, assignment).cost.tolist())
 
 
 def flows_of(

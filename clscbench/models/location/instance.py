@@ -7,11 +7,12 @@ from functools import cached_property
 from hashlib import sha256
 from itertools import chain
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clscbench.core.arrays import as_floats, read_only
+from clscbench.core.arrays import MAX_VALUE, as_floats, read_only
 from clscbench.errors import InputError, require, unknown_name
 from clscbench.models.location.building import problem_fields
 from clscbench.models.location.collection import chance, checked_cost, checked_reach
@@ -32,7 +33,7 @@ from clscbench.models.location.instance_costs import (
     unit_matrix,
 )
 from clscbench.models.location.instance_data import InstanceData
-from clscbench.models.location.links.costs import UnitCosts
+from clscbench.models.location.links.costs import MatrixCosts, UnitCosts
 from clscbench.models.location.links.holding import put_off_matrix
 from clscbench.models.location.names import aligned
 from clscbench.models.location.problem import Problem
@@ -41,6 +42,7 @@ from clscbench.models.location.validation import as_names, model_name
 
 DEFAULT_ALPHA, DEFAULT_BETA, DEFAULT_GAMMA = 0.75, 0.75, 1.0
 Original = TypeVar("Original")
+_plain: "WeakKeyDictionary[Instance, bool]" = WeakKeyDictionary()
 _AXES = {
     "unit_cost": (0, 1),
     **dict.fromkeys(("demand", "return_rate", "true_demand"), (0,)),
@@ -238,6 +240,30 @@ def relabelled(original: Original, **labels: Any) -> Original:
     """As `dataclasses.replace`, which would make a large instance's matrix."""
     vars(duplicate := copy(original)).update(labels)
     return duplicate
+
+
+def is_plain(instance: Instance) -> bool:
+    """Whether `plain_fields` can build its problems: it has only the usual data, all of it valid.
+
+    A benchmark builds thousands of problems from one instance, and checks its data just once.
+    """
+    if instance not in _plain:
+        check_instance_size(instance)
+        extras = (instance.return_rate, instance.reverse_fixed_cost, instance.saving)
+        costs = unit_costs(instance)
+        shapes = [(len(instance.customers),), (len(instance.sites),)]
+        _plain[instance] = (
+            all(array is None for array in extras)
+            and not instance.constraints
+            and isinstance(costs, MatrixCosts)
+            and [instance.demand.shape, instance.fixed_cost.shape] == shapes
+            and costs.shape == (*shapes[0], *shapes[1])
+            and all(
+                array.min() >= 0 and array.max() <= MAX_VALUE
+                for array in (costs.matrix, instance.demand, instance.fixed_cost)
+            )
+        )
+    return _plain[instance]
 
 
 def in_force(instance: Instance, model: str, asked: Constraints | None) -> Constraints:
