@@ -23,6 +23,10 @@ def is_like_with_like(scored: pd.DataFrame) -> pd.Series:
 
     A `case` has its own data and time limit. Of several under one `case_name`, only one counts.
     """
+    cases, rivals = scored["case"].nunique(), scored["solver"].nunique()
+    is_complete = len(scored[["case", "solver"]].drop_duplicates()) == cases * rivals
+    if is_complete and scored["case_name"].nunique() == cases:  # as is usual
+        return pd.Series(True, scored.index)
     solvers: dict[int, frozenset[str]] = {}
     order: dict[int, tuple[int, str]] = {}
     for case, name, solver, finished in scored[

@@ -43,12 +43,13 @@ def geometric_mean(values: ArrayLike, shift: float = 0.0) -> float:
 
 
 def ratio_with_interval(ratios: ArrayLike) -> Ratio:
-    from scipy.special import stdtrit
-
     logs = np.log(np.asarray(ratios, float))
     if len(logs) < 2:
         return Ratio(float(np.exp(logs[0])) if len(logs) else np.nan, np.nan, np.nan)
-    margin = stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) / np.sqrt(len(logs))
+    if margin := logs.std(ddof=1) / np.sqrt(len(logs)):  # a solver against itself has none
+        from scipy.special import stdtrit
+
+        margin *= stdtrit(len(logs) - 1, 0.975)
     return Ratio(*np.exp([logs.mean(), logs.mean() - margin, logs.mean() + margin]).tolist())
 
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cache, cached_property
+from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Column:
             return "–"
         if self.format == THREE_DIGITS:
             magnitude = math.floor(math.log10(abs(cell))) if 0 < abs(cell) < math.inf else 2
-            return f"{cell:,.{min(9, max(0, 2 - magnitude))}f}"
+            return f"{cell:z,.{min(9, max(0, 2 - magnitude))}f}"
         no_minus_zero = "" if self.format.endswith("d") else "z"
         return format(cell, no_minus_zero + (self.format or "g"))
 
@@ -59,13 +60,22 @@ class Table:
     key_columns: int = 0
     """If it has any, a printed table may be cut between its groups, and repeats these."""
 
+    @cached_property
+    def cell_columns(self) -> list[tuple[Cell, ...]]:
+        return list(zip(*self.rows, strict=True)) or [() for _ in self.columns]
+
+    @cached_property
+    def text_columns(self) -> list[list[str]]:
+        """Each cell as it is shown. A long table repeats most cells, so each is formatted once."""
+        columns = zip(self.columns, self.cell_columns, strict=True)
+        return [list(map(cache(column.text), cells)) for column, cells in columns]
+
     def text_rows(self, most: int | None = None) -> list[list[str]]:
-        rows = self.rows[:most]
-        return [[c.text(cell) for c, cell in zip(self.columns, row, strict=True)] for row in rows]
+        return [list(row) for row in islice(zip(*self.text_columns, strict=True), most)]
 
     def in_parts(self, most_columns: int) -> list["Table"]:
         """Side by side, whole groups at a time. Only the last part has the note."""
-        if not self.key_columns:
+        if not self.key_columns or len(self.columns) <= most_columns:
             return [self]
         keys = list(range(self.key_columns))
         parts: list[list[int]] = []
@@ -88,9 +98,8 @@ class Table:
         ]
 
     def numeric_columns(self) -> list[bool]:
-        return [
-            not any(isinstance(row[k], str) for row in self.rows) for k in range(len(self.columns))
-        ]
+        kinds = ({*map(type, cells)} for cells in self.cell_columns)
+        return [not any(issubclass(kind, str) for kind in in_column) for in_column in kinds]
 
     def groups(self) -> list[tuple[str, int]]:
         """Each shared heading and the number of columns under it; empty if there are none."""

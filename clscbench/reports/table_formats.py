@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from clscbench.files import spreadsheet_text
@@ -33,6 +33,7 @@ _LATEX = str.maketrans(
         "τ": r"$\tau$",
     }
 )
+_MARKDOWN = str.maketrans({character: f"\\{character}" for character in "\\`*_[]<>|&$~"})
 _NEGATIVE = re.compile(r"-[0-9]+([.,][0-9]+)?")  # as in a user's own column; it is no formula
 _WRAP_FROM = 30  # characters
 _MOST_COLUMNS = 14
@@ -43,23 +44,23 @@ def as_csv(table: Table) -> str:
     def value(cell: Cell) -> Cell:
         if isinstance(cell, str):
             return cell if _NEGATIVE.fullmatch(cell) else spreadsheet_text(cell)
-        return "" if cell is None or math.isnan(cell) else f"{cell:.15g}"
+        return "" if cell is None or math.isnan(cell) else f"{cell:z.15g}"
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(value(column.full_title) for column in table.columns)
-    writer.writerows(map(value, row) for row in table.rows)
+    writer.writerows(zip(*(map(cache(value), cells) for cells in table.cell_columns), strict=True))
     return text.getvalue()
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
+    return " ".join(text.split()).translate(_MARKDOWN)
 
 
 def as_markdown(table: Table) -> str:
     header = [markdown_text(column.full_title) for column in table.columns]
     rule = ["---:" if numeric else "---" for numeric in table.numeric_columns()]
-    body = _marked_up(table, table.text_rows(), markdown_text, "**{}**")
+    body = _marked_up(table, markdown_text, "**{}**")
     lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
     return (
         f"**{markdown_text(table.title)}**\n\n{lines}\n{markdown_text(table.note)}".rstrip() + "\n"
@@ -73,8 +74,7 @@ def as_latex(table: Table) -> str:
 
 def _latex_table(table: Table) -> str:
     """A float that shrinks to the text width, or a longtable if it would not fit a page."""
-    rows = table.text_rows()
-    wrapped = [any(len(row[k]) > _WRAP_FROM for row in rows) for k in range(len(table.columns))]
+    wrapped = [max(map(len, texts), default=0) > _WRAP_FROM for texts in table.text_columns]
     width = f"p{{{0.7 / max(2, sum(wrapped)):.2f}\\linewidth}}"
     layout = "".join(
         width if wraps else "r" if numeric else "l"
@@ -86,12 +86,12 @@ def _latex_table(table: Table) -> str:
         _latex_row([_latex(c.title) for c in table.columns]),
         "\\midrule",
     ]
-    body = [*map(_latex_row, _marked_up(table, rows, _latex, r"\textbf{{{}}}")), "\\bottomrule"]
+    body = [*map(_latex_row, _marked_up(table, _latex, r"\textbf{{{}}}")), "\\bottomrule"]
     caption, note = (
         f"\\caption{{{_latex(table.title)}}}",
         f"{{\\footnotesize\\raggedright {_latex(table.note)}\\par}}",
     )
-    if len(rows) > _LONG_FROM:
+    if len(table.rows) > _LONG_FROM:
         lines = [r"{\tiny\setlength{\tabcolsep}{2.5pt}", f"\\begin{{longtable}}{{{layout}}}"]
         lines += [caption + r"\\", *head, r"\endfirsthead", *head, r"\endhead", *body]
         lines += [r"\end{longtable}}", note]
@@ -103,21 +103,20 @@ def _latex_table(table: Table) -> str:
     return "\n".join(lines)
 
 
-def _marked_up(
-    table: Table, rows: list[list[str]], escaped: Callable[[str], str], bold: str
-) -> list[list[str]]:
+def _marked_up(table: Table, escaped: Callable[[str], str], bold: str) -> Iterator[tuple[str, ...]]:
+    """The rows, with each text escaped and the bold ones put in the format `bold`."""
     escaped = cache(escaped)  # a long table repeats most of its cells
-    cells = [[escaped(text) for text in row] for row in rows]
+    columns = [list(map(escaped, texts)) for texts in table.text_columns]
     for row, column in table.bold:
-        cells[row][column] = bold.format(cells[row][column])
-    return cells
+        columns[column][row] = bold.format(columns[column][row])
+    return zip(*columns, strict=True)
 
 
 def _latex(text: str) -> str:
     return " ".join(text.split()).translate(_LATEX)
 
 
-def _latex_row(texts: list[str]) -> str:
+def _latex_row(texts: Iterable[str]) -> str:
     return " & ".join(texts) + r" \\"
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clscbench.benchmarks.scores import SHORTEST_TIME, Steps, cost_paths, primal_gaps
+from clscbench.benchmarks.scores import SHORTEST_TIME, cost_paths, primal_gaps
 from clscbench.core.arrays import Floats
 from clscbench.reports.bench.cases import instance_names
 from clscbench.reports.document import THREE_DIGITS, Block, Cell, Column, Figure, Table
@@ -116,11 +116,8 @@ def _gap_table(runs: pd.DataFrame, solvers: Sequence[str]) -> Table:
         for solver in solvers:
             own = group[group["solver"] == solver]
             moments = np.array([*_SHARES_OF_THE_LIMIT[:-1], np.inf])  # the end has its grace
-            gaps = [
-                _gaps_at(path, limit * moments)
-                for path, limit in own[["path", "horizon"]].to_numpy()
-            ]
-            rows.append([str(name), solver, *(100 * _weights(own) @ np.array(gaps))])
+            gaps = _mean_gaps(own, np.outer(moments, own["horizon"]))
+            rows.append([str(name), solver, *gaps])
     group_title = "mean primal gap, %, at this share of the time limit"
     columns = [Column("instance"), Column("solver")]
     columns += [Column(percent(share), ".4f", group_title) for share in _SHARES_OF_THE_LIMIT]
@@ -136,9 +133,7 @@ def _draw_gaps(panel: Any, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
     curves = []
     for number, solver in enumerate(solvers):
         own = runs[runs["solver"] == solver]
-        curves.append(
-            100 * _weights(own) @ np.array([_gaps_at(path, times) for path in own["path"]])
-        )
+        curves.append(_mean_gaps(own, times[:, None]))
         panel.step(times, curves[-1], where="post", label=plain(solver), **series_style(number))
     panel.set_xscale("log")
     plain_numbers(panel.xaxis)
@@ -157,9 +152,17 @@ def _fit_gap_axis(panel: Any, curves: Floats) -> None:
     plain_numbers(panel.yaxis)
 
 
-def _gaps_at(path: Steps, times: Floats) -> Floats:
-    gaps = np.array([1.0, *(gap for _, gap in path)])
-    return gaps[np.searchsorted([when for when, _ in path], times, "right")]
+def _mean_gaps(runs: pd.DataFrame, times: Floats) -> Floats:
+    """The mean primal gap, in per cent, at each row of `times`: one time, or one for each run."""
+    paths = [[(-np.inf, 1.0), *path] for path in runs["path"]]
+    found_at, gaps = np.array([step for path in paths for step in path]).reshape(-1, 2).T
+    lengths = np.array([len(path) for path in paths], int)
+    run_of_step, first_step = np.arange(len(paths)).repeat(lengths), lengths.cumsum() - lengths
+    weights, means = 100 * _weights(runs), []
+    for moment in np.broadcast_to(times, (len(times), len(paths))):
+        steps_taken = np.bincount(run_of_step[found_at <= moment[run_of_step]])
+        means.append(weights @ gaps[first_step + steps_taken - 1])
+    return np.array(means)
 
 
 def _weights(runs: pd.DataFrame) -> Floats:
