@@ -3,9 +3,11 @@
 import gzip
 import io
 import json
+import re
 from pathlib import Path
 from typing import Any, get_args
 
+import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION
@@ -21,23 +23,36 @@ from clscbench.importers.tables.text import read_text
 EXPORTS = ("runs.csv", "runs.csv.gz")
 MANIFEST = "manifest.json"
 _ESSENTIAL = ("instance", "model", "mode", "solver", "status", "objective", "seconds")
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
 _PROVEN = ("optimal", "infeasible")
 _TEXT = [name for name, kind in COLUMNS.items() if kind is str]
 
 
 def write_export(runs: pd.DataFrame, facts: dict[str, Any], folder: Path, compress: bool) -> None:
-    def disarmed(texts: pd.Series) -> pd.Series:
-        return texts.replace(
-            {t: safe for t in texts.unique() if (safe := spreadsheet_text(t)) != t}
-        )
-
-    safe = runs.assign(**{name: disarmed(runs[name]) for name in _TEXT})
-    text = safe.to_csv(index=False, lineterminator="\n").encode()
+    rows = zip(*(_cells(runs[name]) for name in runs), strict=True)
+    text = "\n".join([",".join(runs), *map(",".join, rows), ""]).encode()
     write_file(folder / EXPORTS[compress], gzip.compress(text, mtime=0) if compress else text)
     (folder / EXPORTS[not compress]).unlink(missing_ok=True)
     facts = {"format_version": FORMAT_VERSION, **facts}
     entries = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in facts.items())
     write_file(folder / MANIFEST, "{\n" + ",\n".join(entries) + "\n}\n")
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Write a column as `DataFrame.to_csv` would, but each of its values just once."""
+    codes, values = column.factorize()
+    written = _text_cell if column.name in _TEXT else _number_cell
+    cells: list[str] = np.array([*map(written, values.tolist()), ""], object)[codes].tolist()
+    return cells  # a missing value has the code -1, and so the empty cell
+
+
+def _text_cell(text: str) -> str:
+    text = spreadsheet_text(text)
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+
+
+def _number_cell(number: float) -> str:
+    return repr(number + 0)  # so that -0.0, which equals 0.0, is written as that
 
 
 def read_export(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]] | None:

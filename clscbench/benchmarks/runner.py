@@ -70,7 +70,7 @@ class Study:
                 environments[environment["id"]] = environment
                 self.store.set_fact("environments", environments)
             record = record_of(task, outcome, environment["id"]) | {"commit": commits[task.solver]}
-            self.store.add([(task.key, task.slot, record)])
+            self.store.add_one(task.key, task.slot, record)
 
         self.execute(pending, keep, title, already=len({t.key for t in tasks}) - len(pending))
         self.store.set_fact("unfinished", False)

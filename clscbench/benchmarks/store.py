@@ -33,6 +33,7 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        connection.isolation_level = None  # a statement outside `_transaction` commits itself
 
     def pending(self, tasks: Sequence[Task]) -> list[Task]:
         """Make `tasks` the current ones, and return those still to run. Errors are tried again."""
@@ -45,22 +46,23 @@ class Store:
             for key, slot, is_current, _ in stored
             if slot in wanted and is_current != (key == wanted[slot])
         ]
-        with self._connection:
+        with self._transaction():
             self._connection.executemany("UPDATE runs SET is_current = ? WHERE key = ?", changes)
         done = {key for key, _, _, status in stored if status != "error"}
         return list({task.key: task for task in tasks if task.key not in done}.values())
 
+    def add_one(self, key: str, slot: str, record: dict[str, Any]) -> None:
+        row = (key, slot, record["status"], _packed(record))
+        self._connection.execute("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", row)
+
     def add(self, runs: Iterable[tuple[str, str, dict[str, Any]]]) -> None:
-        """Each run is its key, its slot and its record."""
-        rows = ((key, slot, record["status"], _packed(record)) for key, slot, record in runs)
-        with self._connection:
-            self._connection.executemany("REPLACE INTO runs VALUES (?, ?, 1, ?, ?)", rows)
+        """Add all of them or none. Each run is its key, its slot and its record."""
+        with self._transaction():
+            for run in runs:
+                self.add_one(*run)
 
     def records(self, superseded: bool = False) -> list[dict[str, Any]]:
-        rows = self._connection.execute(
-            "SELECT record FROM runs WHERE is_current = ?", [not superseded]
-        )
-        return [json.loads(record) for (record,) in rows]
+        return self._records_where("NOT is_current" if superseded else "is_current")
 
     def runs_with(self, mark: str) -> list[tuple[str, str, dict[str, Any]]]:
         """The current runs whose records have this entry, as `add` takes them."""
@@ -71,10 +73,7 @@ class Store:
         return [run for run in runs if mark in run[2]]
 
     def proving_records(self) -> list[dict[str, Any]]:
-        rows = self._connection.execute(
-            "SELECT record FROM runs WHERE is_current AND status IN ('optimal', 'infeasible')"
-        )
-        return [json.loads(record) for (record,) in rows]
+        return self._records_where("is_current AND status IN ('optimal', 'infeasible')")
 
     def facts(self) -> dict[str, Any]:
         rows = self._connection.execute("SELECT name, value FROM facts")
@@ -85,11 +84,22 @@ class Store:
         return json.loads(row[0]) if row else default
 
     def set_fact(self, name: str, value: Any) -> None:
-        with self._connection:
-            self._connection.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
+        self._connection.execute("REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
 
     def update_fact(self, name: str, entries: dict[str, Any]) -> None:
         self.set_fact(name, self.fact(name, {}) | entries)
+
+    def _records_where(self, condition: str) -> list[dict[str, Any]]:
+        """As one JSON list, which is read twice as fast and holds each column's name just once."""
+        rows = self._connection.execute(f"SELECT record FROM runs WHERE {condition}")
+        records: list[dict[str, Any]] = json.loads(f"[{','.join(text for (text,) in rows)}]")
+        return records
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._connection:
+            self._connection.execute("BEGIN")
+            yield
 
 
 def _packed(record: dict[str, Any]) -> str:

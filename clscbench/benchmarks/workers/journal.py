@@ -61,9 +61,8 @@ class Journal:
         self._descriptor = descriptor
 
     def clear(self) -> None:
-        if os.fstat(self._descriptor).st_size:
-            os.ftruncate(self._descriptor, 0)
-            os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
+        os.ftruncate(self._descriptor, 0)
+        os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
 
     def note_start(self, queued_seconds: float) -> None:
         self._write(Start(time.monotonic(), os.getpid(), queued_seconds))
