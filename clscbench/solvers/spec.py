@@ -14,9 +14,9 @@ from typing import Any, Literal
 
 from clscbench.core.kinds import BuiltIn
 from clscbench.errors import InputError, unknown_name
-from clscbench.models.location.constraints import FEATURES
 from clscbench.solvers.built_in import ANY_PYOMO, BUILT_IN
 from clscbench.solvers.options import option_text, option_value, split_options
+from clscbench.solvers.protocol import protocol_version, version_named
 from clscbench.solvers.sources import (
     Files,
     Sources,
@@ -70,13 +70,13 @@ class SolverSpec:
     @property
     def protocol(self) -> int:
         """The version that a program reads."""
-        return 2 if self.name.startswith("exec2:") else 1
+        return version_named(self.name) or 1
 
     @property
     def handles(self) -> frozenset[str] | None:
         """None for a plug-in, which has to be loaded to tell."""
         if self.kind == "program":
-            return frozenset(FEATURES if self.protocol > 1 else ())
+            return protocol_version(self.protocol).handles
         return self.built_in.handles if self.built_in else None
 
     @property
@@ -101,7 +101,7 @@ class SolverSpec:
         content = sha256(json.dumps([self.target, self.options], sort_keys=True).encode())
         content.update(self.pickled + self.source_bytes())
         if self.protocol > 1:
-            content.update(b"protocol 2")
+            content.update(f"protocol {self.protocol}".encode())
         if self.versions:
             content.update(json.dumps(self.versions, sort_keys=True).encode())
         return content.hexdigest()[:16]
@@ -119,7 +119,8 @@ def solver_spec(
         return _callable(solver)
     if not isinstance(solver, str):
         raise InputError(f"a solver is a name or a function, not {type(solver).__name__}")
-    if solver.startswith(("exec:", "exec2:")):
+    if (version := version_named(solver)) is not None:
+        protocol_version(version)  # an unknown one is refused
         return _program(solver, folder)
     name, written = split_options(solver)
     values = {key: option_value(text) for key, text in written.items()}

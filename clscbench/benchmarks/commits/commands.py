@@ -18,6 +18,7 @@ from clscbench.benchmarks.unchecked import check_claims
 from clscbench.errors import InputError
 from clscbench.solvers.built_in import is_plug_in
 from clscbench.solvers.lineup import split_label
+from clscbench.solvers.protocol import version_named
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Replay:
         if not self.solvers or not all(isinstance(solver, str) for solver in self.solvers):
             raise InputError("name your solver with --solver, as FILE.py:FUNCTION or exec:COMMAND")
         for _, name in map(split_label, self.solvers):
-            if not (is_plug_in(name.lower()) or name.startswith(("exec:", "exec2:"))):
+            if not (is_plug_in(name.lower()) or version_named(name)):
                 raise InputError(f"{name} is built in, so it is the same at each of your commits")
 
     def over(self, revisions: str) -> Results:
