@@ -12,6 +12,7 @@ from clscbench.dissertation.location_report.report import location_report
 from clscbench.dissertation.reproduction import check_reproduction
 from clscbench.errors import InputError
 from clscbench.reports.bench.infeasible import infeasible_report
+from clscbench.reports.bench.outside import with_claims
 from clscbench.reports.bench.report import benchmark_report
 from clscbench.reports.document import Report, Section
 from clscbench.reports.history import history_report
@@ -24,7 +25,7 @@ def write_results_report(
     results: Results, folder: Path, view: View = PLAIN_VIEW, verbose: bool = False
 ) -> None:
     with working("Drawing the report") if verbose else nullcontext():
-        report = _report(results, folder, view)
+        report = with_claims(_report(results, folder, view), results)
         write_report(report, folder)
     if verbose:
         print_report(report, folder)
@@ -36,6 +37,8 @@ def _report(results: Results, folder: Path, view: View) -> Report:
         raise InputError(f"{folder}: a target, a baseline and labels are for the results of bench")
     if kind == "reproduce":
         return _reproduction_report(results, folder)
+    if results.runs.empty and "claims" in results.facts:
+        return Report("Benchmark", [], [])
     if results.runs.empty:
         raise InputError(f"{folder} holds no runs yet")
     if (results.runs["reference_status"] == "infeasible").all():

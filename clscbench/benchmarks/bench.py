@@ -87,11 +87,16 @@ def run_benchmark(
         study.store.update_fact("view", view.as_fact())
         note_data(study, benchmark.cases)
         study.run(tasks)
-        keep_references(study, find_references(study, benchmark.cases, reference_seconds))
-        check_claims(study.store, benchmark.cases)
-        results = study.export()
-        save_new_records(results.runs, study.store, folder)
-        return replace(results, saved_records=saved_records(folder))
+        return finished_results(study, benchmark.cases, reference_seconds)
+
+
+def finished_results(study: Study, cases: Sequence[Case], reference_seconds: float) -> Results:
+    """Once the runs are stored: find the cases' references, write runs.csv and save any record."""
+    keep_references(study, find_references(study, cases, reference_seconds))
+    check_claims(study.store, cases)
+    results = study.export()
+    save_new_records(results.runs, study.store, study.folder)
+    return replace(results, saved_records=saved_records(study.folder))
 
 
 def check_run_count(count: int) -> None:

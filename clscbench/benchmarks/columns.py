@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 FORMAT_VERSION = 2
 LARGEST_COUNT = 2**53  # the last whole number that a CSV reader or a spreadsheet keeps exact
+IMPORTED = "imported"
+"""The `solver_hash` of a run that came in as an answer file. Nothing is known of its solver."""
 
 COLUMNS: dict[str, type] = {
     "instance": str,
@@ -69,6 +71,7 @@ COLUMNS: dict[str, type] = {
     "plan": str,
     "case_key": str,
     "format_version": int,
+    "answer_hash": str,
 }
 DERIVED = (
     *("gap", "true_gap", "flags"),
@@ -90,6 +93,11 @@ def as_arrays(
         else np.array([record.get(name) for record in records], float)
         for name in names
     }
+
+
+def is_imported(runs: pd.DataFrame) -> pd.Series:
+    """Which runs were made elsewhere. Their `seconds`, if any, are their author's word."""
+    return runs["solver_hash"] == IMPORTED
 
 
 def typed(frame: pd.DataFrame) -> pd.DataFrame:

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
 from clscbench.core.clock import with_grace
 
 LATE, THREADS, FASTER_ON_REPEAT, NOT_WARM = "late", "threads", "faster-on-repeat", "not-warm"
-BUSY = "busy"
+BUSY, REPORTED_TIME = "busy", "reported-time"
 THREADS_FACTOR = 1.25
 BUSY_SHARE = 0.2
 REPEAT_FACTOR = 5.0
@@ -20,6 +21,7 @@ def raised_flags(runs: pd.DataFrame) -> dict[str, pd.Series]:
         FASTER_ON_REPEAT: _faster_on_repeat(runs),
         NOT_WARM: (runs["warm_up_fault"] != "") & (runs["status"] != "error"),
         BUSY: _kept_waiting(runs, wall),
+        REPORTED_TIME: is_imported(runs) & runs["seconds"].notna(),
     }
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
+from clscbench.benchmarks.records import CASE_NAME
 from clscbench.wording import counted, listed
 
 _VERSION = ["solver_hash", "conditions"]
@@ -16,6 +18,22 @@ def is_latest_version(runs: pd.DataFrame) -> pd.Series:
     table = versions["finished"].agg(["max", "size"]).assign(number=range(versions.ngroups))
     latest = table.sort_values(["max", "size"]).groupby("solver").tail(1)
     return versions.ngroup().isin(latest["number"])
+
+
+def case_numbers(runs: pd.DataFrame) -> pd.Series:
+    """Number the cases from 0. The runs of a case share its name, its data and a time limit.
+
+    An imported run has no limit. It joins the one under which the most solvers ran or, of equals,
+    the one that ran last.
+    """
+    data = runs.groupby([*CASE_NAME, "instance_hash"], dropna=False).ngroup()
+    limit = runs["time_limit"]
+    if (imported := is_imported(runs)).any():
+        groups = runs.assign(data=data)[~imported].groupby(["data", "time_limit"])
+        limits = groups.agg(solvers=("solver", "nunique"), last=("finished", "max"))
+        best_last = limits.sort_values(["solvers", "last"]).index
+        limit = limit.mask(imported, data.map(dict(best_last.tolist())))
+    return runs.groupby([data, limit], dropna=False).ngroup()
 
 
 def is_like_with_like(scored: pd.DataFrame) -> pd.Series:

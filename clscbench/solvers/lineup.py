@@ -54,6 +54,11 @@ def check_label(label: str, name: str) -> None:
         raise InputError(f"{label!r} is a built-in solver, so it cannot be the label of {name}")
 
 
+def imported_name(label: str) -> str:
+    """The name behind the label of runs that `import` has stored."""
+    return f"imported:{label}"
+
+
 def over_grid(spec: SolverSpec, axes: Mapping[str, Sequence[Any]]) -> list[SolverSpec]:
     """A solver for each combination of the options' values."""
     for option, values in axes.items():
@@ -81,6 +86,8 @@ def told_apart(specs: Sequence[SolverSpec], held: dict[str, str]) -> dict[Solver
             continue
         if spec.has_own_label and spec.label in taken:
             raise InputError(f"two solvers have the label {spec.label!r}")
+        if spec.has_own_label and held.get(spec.label) == imported_name(spec.label):
+            raise InputError(f"{spec.label!r} labels imported runs in this folder. Choose another.")
         label = spec.label if spec.has_own_label else _free_label(spec, held, taken)
         taken.add(label)
         held[label] = spec.name

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
 from clscbench.benchmarks.likeness import is_latest_version, older_versions
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.records import CASE_NAME, FAILURES
@@ -49,8 +50,10 @@ class Rules:
 
 def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison:
     if baseline.runs.empty:
-        raise InputError("the baseline holds no runs")
+        only = ", only claimed values, which are not compared" * ("claims" in baseline.facts)
+        raise InputError(f"the baseline holds no runs{only}")
     sides = [under_todays_rules(results.runs) for results in (baseline, new)]
+    sides = [runs.assign(seconds=runs["seconds"].mask(is_imported(runs))) for runs in sides]
     old_runs, new_runs = (runs.loc[is_latest_version(runs), _RUN + _COMPARED] for runs in sides)
     old_runs = _with_paired_labels(old_runs, new_runs, rules.pairs)
     merged = _merged(old_runs, new_runs, _RUN)
@@ -81,7 +84,7 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
         advice = _unpaired_solvers(old_runs, new_runs)
         raise InputError(" ".join(["the two folders have no run in common.", *advice]))
 
-    times_count = not rules.ignore_time
+    times_count = not rules.ignore_time and all(runs["seconds"].notna().any() for runs in sides)
     if times_count and not _described(baseline, "machine") == _described(new, "machine") != set():
         comparison.notes.append(
             "The results are from another machine, or an unrecorded one, so times are not compared."
@@ -92,8 +95,11 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
         if not rules.over_seeds:
             comparison.add(*paired.changed_at_the_limit(str(solver), own[own["clocked_old"]]))
             comparison.add(*paired.changed_work(str(solver), own[~own["clocked_old"]]))
-        if times_count:
-            is_timed = ~own["clocked_old"] & (own["status_old"] != "infeasible")
+        is_measured = own["seconds_old"].notna() & own["seconds_new"].notna()
+        if not (is_measured.any() or rules.ignore_time):
+            comparison.notes.append(f"{solver}: imported runs' times are reported, not compared.")
+        elif times_count:
+            is_timed = is_measured & ~own["clocked_old"] & (own["status_old"] != "infeasible")
             compare_times(str(solver), own[is_timed], comparison)
     return comparison
 
@@ -174,5 +180,7 @@ def _differences(baseline: Results, new: Results, pairs: pd.DataFrame) -> Iterat
         yield f"The data of {listed(other_data.unique())} differ, if only in a last digit."
     if (pairs["time_limit_old"].fillna(0) != pairs["time_limit_new"].fillna(0)).any():
         yield "The time limits differ."
+    if "claims" in baseline.facts or "claims" in new.facts:
+        yield "Claimed values are not compared, since they have no checked plans."
     if (pairs["conditions_old"] != pairs["conditions_new"]).any():
         yield "The settings of --warm-up, --fresh-process or --one-core differ."

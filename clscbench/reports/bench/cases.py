@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
 from clscbench.core.relative import slack
 from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Column, Table
@@ -23,7 +24,9 @@ _SETTINGS = {
 
 
 def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
-    cases = scored.drop_duplicates("case").set_index("case").sort_index()
+    imported = {*scored.loc[is_imported(scored), "solver"]}
+    measured_first = scored.sort_values("time_limit", kind="stable") if imported else scored
+    cases = measured_first.drop_duplicates("case").set_index("case").sort_index()
     money = ",.2f" if scored["cost"].abs().min() >= 100 else ",.10g"
     columns = [Column("instance")]
     cells = [instance_names(cases)]
@@ -45,6 +48,7 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
         "mean": runs["cost"].mean().unstack(),
         "sd": runs["cost"].std().unstack(),
         "time, s": runs["charged_seconds"].mean().unstack(),
+        **({"reported time, s": runs["reported_seconds"].mean().unstack()} if imported else {}),
         "unscored": runs["lost"].sum().unstack(),
     }
     has_best_mean = _is_least(measures["mean"].where(measures["unscored"] == 0), PROOF_TOLERANCE)
@@ -54,11 +58,13 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
         "mean": has_best_mean,
         "time, s": _is_least(measures["time, s"].where(has_best_mean), 0) & stopped_early,
     }
-    formats = {"time, s": THREE_DIGITS, "unscored": ".0f"}
+    formats = {"time, s": THREE_DIGITS, "reported time, s": THREE_DIGITS, "unscored": ".0f"}
     bold: set[tuple[int, int]] = set()
     for solver in solvers:
         for title, values in measures.items():
             if title == "unscored" and not values[solver].any():
+                continue
+            if title == ("time, s" if solver in imported else "reported time, s"):
                 continue
             if title in winners and len(solvers) > 1:
                 bold |= {(int(row), len(columns)) for row in np.flatnonzero(winners[title][solver])}
@@ -75,6 +81,8 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
             " An unscored run crashed, was invalid or left no plan. It is not in the costs, and "
             "its solver cannot have the least mean."
         )
+    if imported:
+        note += " A reported time is the word of an imported run's author. No limit bound that run."
     rows = list(zip(*(column.tolist() for column in cells), strict=True))
     return Table(
         "by_case",

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from clscbench.benchmarks import flags
+from clscbench.benchmarks.columns import is_imported
 from clscbench.benchmarks.new_records import (
     PUBLISHED_SOURCES,
     best_of_each_case,
@@ -104,6 +105,7 @@ def failure_sentences(scored: pd.DataFrame) -> Iterator[str]:
 
 def flag_sentences(scored: pd.DataFrame) -> Iterator[str]:
     raised_flags = flags.raised_flags(scored)
+    del raised_flags[flags.REPORTED_TIME]  # `imported_sentences` tells of it
     if len(busy := scored[raised_flags.pop(flags.BUSY)]):  # no solver's fault, so said once
         yield (
             f"The machine was busy in {len(busy):,} of {counted(len(scored), 'run')}, of "
@@ -115,7 +117,7 @@ def flag_sentences(scored: pd.DataFrame) -> Iterator[str]:
         for solver, own in scored[raised].groupby("solver"):
             of_all = f"{len(own):,} of {counted((scored['solver'] == solver).sum(), 'run')}"
             yield f"{solver} {_FLAG_TEXTS[flag](own, of_all)}"
-    if scored["environment"].nunique() > 1:
+    if scored.loc[~is_imported(scored), "environment"].nunique() > 1:
         yield "The runs are from several machines or sets of package versions; see Provenance."
     off_clock = scored.groupby("solver")["off_clock_seconds"].mean()
     if shown := [

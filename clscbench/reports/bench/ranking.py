@@ -46,6 +46,8 @@ def ranking_table(scores: pd.DataFrame, baseline: str, target: float, by_excess:
     if (scores["ahead_by"] == "target_seconds").any():
         shown["target_seconds"] = (1, Column("time to target, s", THREE_DIGITS))
         note += " Runs that use up their limit tie on time, and the time to target then decides."
+    if scores["seconds"].isna().any():
+        note += " Imported runs have no measured time, and are listed after any that they tie with."
     if scores["rank"].isna().any():
         note += " A solver without a rank is scored on cases of its own."
     rows = [

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
 from clscbench.benchmarks.likeness import is_like_with_like, left_out
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.scores import (
@@ -21,6 +22,7 @@ from clscbench.reports.bench.cases import case_table
 from clscbench.reports.bench.convergence import convergence_blocks
 from clscbench.reports.bench.figures import performance_profiles, size_figure
 from clscbench.reports.bench.infeasible import infeasible_sentences, infeasible_table
+from clscbench.reports.bench.outside import imported_sentences
 from clscbench.reports.bench.ranking import further_scores_table, grouped_table, ranking_table
 from clscbench.reports.bench.significance import significance_blocks
 from clscbench.reports.document import THREE_DIGITS, Block, Column, Report, Section
@@ -64,13 +66,14 @@ class Scoring:
 
     def conclusion(self) -> list[str]:
         unfinished = "Unfinished: some runs are missing. Run the same command to resume."
+        shown = self.ranked if self.scores["rank"].notna().all() else self.scored
+        measured = shown[~is_imported(shown)]
         return [
             *([unfinished] if self.facts.get("unfinished") else []),
             _verdict(self.ranked, self.scores, self.baseline, self.target),
             *cautions.record_sentences(self.runs, self._saved_records),
-            cautions.limits_sentence(
-                self.ranked if self.scores["rank"].notna().all() else self.scored
-            ),
+            *([cautions.limits_sentence(measured)] if len(measured) else []),
+            *imported_sentences(self.scored),
             *cautions.reference_sentences(self.scored),
             *infeasible_sentences(self.runs),
             *left_out(self.runs, self.scored),
@@ -114,6 +117,11 @@ def benchmark_report(results: Results, view: View) -> Report:
 
 def _figures(ranked: pd.DataFrame, solvers: list[str], target: float) -> list[Block]:
     blocks: list[Block] = []
+    if is_imported(ranked).any():
+        blocks.append("Imported runs are left out here, since their times were not measured.")
+        ranked = ranked[~is_imported(ranked)]
+        if not (solvers := [solver for solver in solvers if solver in {*ranked["solver"]}]):
+            return blocks
     if len(known := ranked[ranked["reference"].notna()]):
         blocks += convergence_blocks(known, solvers, target)
     if len(known) < len(ranked):
@@ -143,6 +151,8 @@ def _verdict(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str, target: 
         )
     best, cases = scores.iloc[0], counted(ranked["case"].nunique(), "case")
     has_rivals, time = int(scores["rank"].count()) > 1, f"a typical time of {best['seconds']:.3g} s"
+    if pd.isna(best["seconds"]):
+        time = "no measured time"
     if ranked["reference"].isna().any():
         lead = (
             f"ranks first: it ends {best['mean_excess']:z.4%} above the best run on average, with"
@@ -166,7 +176,10 @@ def _speed_sentence(ranked: pd.DataFrame, scores: pd.DataFrame, baseline: str) -
     best, rivals = scores["solver"].iloc[0], [baseline]
     if names.get(baseline) in BASELINES:
         rivals += [label for label in names if names[label] in BASELINES and label != baseline]
-    with_plans = {*ranked.loc[ranked["objective"].notna(), "solver"]} - {best}
+    measured = ranked[~is_imported(ranked)]
+    if best not in {*measured["solver"]}:
+        return ""
+    with_plans = {*measured.loc[measured["objective"].notna(), "solver"]} - {best}
     (to_the_end, to_the_target), text = speeds_of(ranked), ""
     cases, parts = ranked["case"].nunique(), []
     for rival in (rival for rival in rivals if rival in with_plans):

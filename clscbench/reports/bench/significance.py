@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from clscbench.benchmarks.columns import is_imported
 from clscbench.benchmarks.significance import (
     FEWEST_CASES,
     LEVEL,
@@ -24,15 +25,17 @@ _ROUGH_UP_TO = 10  # cases; SciPy calls Friedman's p-value reliable above this
 def significance_blocks(ranked: pd.DataFrame, solvers: list[str], target: float) -> list[Block]:
     if len(solvers) < 2:
         return ["There is nothing to test without two solvers on the same cases."]
+    measured = ranked[~is_imported(ranked)]
     measures = {
         "gap": ("mean gap", costs_by_case(ranked)),
-        "time": (f"time to come within {percent(target)}", times_by_case(ranked)),
+        "time": (f"time to come within {percent(target)}", times_by_case(measured)),
     }
     blocks: list[Block] = []
     for name, (measure, table) in measures.items():
-        if len(table):
-            blocks.append(_duel_table(name, measure, table[solvers]))
-            ranks = friedman(table[solvers])
+        tested = [solver for solver in solvers if solver in table]
+        if len(table) and len(tested) > 1:
+            blocks.append(_duel_table(name, measure, table[tested]))
+            ranks = friedman(table[tested])
             blocks.append(_rank_table(name, measure, ranks, len(table)))
             if not math.isnan(ranks.critical_difference):
                 blocks.append(_diagram(name, measure, ranks, len(table)))
