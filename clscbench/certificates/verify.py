@@ -266,7 +266,7 @@ class Relaxation:
 class Proof:
     """The bytes of a proof, decompressed as they are read."""
 
-    def __init__(self, stream: io.BufferedReader) -> None:
+    def __init__(self, stream: "io.BufferedReader[Any]") -> None:
         self.stream = gzip.GzipFile(fileobj=stream) if stream.peek(1)[:1] == b"\x1f" else stream
 
     def read_up_to(self, size: int) -> bytes:
