@@ -17,7 +17,7 @@ import numpy as np
 from clscbench.core.arrays import MAX_PAIRS, Floats
 from clscbench.errors import InputError
 from clscbench.heuristics.location_pricer import compile_flow_kernels, mark_open
-from clscbench.methods.capacitated.flow_costs import FlowCosts
+from clscbench.methods.capacitated.flow_costs import TransportCosts
 from clscbench.methods.capacitated.network import CAPACITY_FACTOR, FREE, Mask, Network
 from clscbench.models.lifecycle.problem import LifecycleProblem, Stream
 from clscbench.models.location.plan import Plan
@@ -34,7 +34,7 @@ class LifecyclePricer:
         self._fewest, self._most = self._has_volume * np.maximum(1, counts[:, 0]), counts[:, 1]
         _refuse_too_many_links(problem)
         self._flows = {
-            (t, d): FlowCosts(_network(problem, t, d, capacity))
+            (t, d): TransportCosts(_network(problem, t, d, capacity))
             for d, capacity in enumerate(problem.capacity)
             for t in range(problem.n_periods)
             if capacity is not None and self._has_volume[t, d]

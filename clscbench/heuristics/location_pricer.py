@@ -11,8 +11,8 @@ from typing import SupportsIndex
 import numpy as np
 
 from clscbench.errors import InputError
-from clscbench.methods.capacitated.flow_costs import FlowCosts
-from clscbench.methods.capacitated.network import OPEN, SHUT, Mask, fixed_cost, new_network
+from clscbench.methods.capacitated.flow_costs import TransportCosts
+from clscbench.methods.capacitated.network import CLOSED, OPEN, Mask, fixed_cost, new_network
 from clscbench.methods.common.listening import listening
 from clscbench.models.location.constraints import CAPACITIES
 from clscbench.models.location.plan import Plan, refuse_mask
@@ -24,9 +24,9 @@ class LocationPricer:
         if CAPACITIES in problem.needs:
             compile_flow_kernels()
         self._network = network = new_network(problem)
-        self._required, self._barred = network.status == OPEN, network.status == SHUT
+        self._required, self._barred = network.status == OPEN, network.status == CLOSED
         self._flows = [
-            None if d.capacity is None else FlowCosts(network) for d in problem.directions
+            None if d.capacity is None else TransportCosts(network) for d in problem.directions
         ]
         self._last = [(b"", math.inf)] * len(self._flows)
 
@@ -68,4 +68,4 @@ def compile_flow_kernels() -> None:
     """Compile all that pricing needs, since a warm-up that tries no feasible set would not."""
     network = new_network(Problem.from_cost_matrix([[1.0]], [1.0], "ufl"))
     with listening():
-        FlowCosts(network).cost(0, np.ones(1, bool))
+        TransportCosts(network).cost(0, np.ones(1, bool))

@@ -8,7 +8,7 @@ from support import MODELS, compile_as_a_worker_does, compiled_signatures
 from clscbench import Constraints, Run, check, load, solve
 from clscbench.core import budget
 from clscbench.methods.common.states import plan_of
-from clscbench.methods.large import candidates, parameters, search
+from clscbench.methods.large import parameters, search
 from clscbench.methods.large.full_problem import FullProblem
 from clscbench.methods.large.merging import merged
 from clscbench.methods.large.pricing import Pricing
@@ -20,8 +20,8 @@ EVERY_KIND = [*itertools.product(MODELS, MIXES)]
 @pytest.fixture
 def small_cores(monkeypatch):
     """So that most sites and links are left out, as in a large network."""
-    monkeypatch.setattr(candidates, "SPARE_SITES", 0)
-    monkeypatch.setattr(candidates, "SITES_PER_OPEN_SITE", 2)
+    monkeypatch.setattr(parameters, "SPARE_SITES", 0)
+    monkeypatch.setattr(parameters, "SITES_PER_OPEN_SITE", 2)
     monkeypatch.setattr(parameters, "FIRST_SAMPLE", 1)
     monkeypatch.setattr(parameters, "LINKS", 2)
 
@@ -72,9 +72,7 @@ def test_any_multipliers_give_a_bound_no_higher_than_their_lagrangian(shape):
         price = full.state_cost - np.outer(paid[0], [0, 1, 0, 1]) - np.outer(paid[-1], [0, 0, 1, 1])
         exact = prices.multiplier.sum() + price.min(axis=1).sum()
         assert exact * (1 - 1e-3) <= prices.bound <= exact
-        assert (
-            prices.reduced_cost <= price[:, 1:].min(axis=1) - price.min(axis=1) + 1e-9 * exact
-        ).all()
+        assert (prices.penalty <= price[:, 1:].min(axis=1) - price.min(axis=1) + 1e-9 * exact).all()
 
 
 @pytest.mark.parametrize("shape", SHAPES)

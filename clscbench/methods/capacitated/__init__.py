@@ -21,7 +21,7 @@ capacity is raised by nearly the tolerance with which plans are checked.
 
 A *plan* is a y. Its cheapest x solves one transportation problem for each direction. The
 *incumbent* is the best plan so far, and the *cutoff* is its cost less a relative 4.5·10⁻⁷ (`GAP`).
-A *node* gives each y_dj a *status*: open, shut or free. A site that is not shut is *usable*.
+A *node* gives each y_dj a *status*: open, closed or free. A site that is not closed is *usable*.
 Within one direction, "site" is short for y_dj.
 
 The relaxation

@@ -22,7 +22,7 @@ from clscbench.errors import OutOfTimeError
 from clscbench.methods.capacitated import parameters
 from clscbench.methods.capacitated.incumbent import Incumbent
 from clscbench.methods.capacitated.knapsack import new_candidates
-from clscbench.methods.capacitated.network import FREE, OPEN, SHUT, Mask, Network, Statuses
+from clscbench.methods.capacitated.network import CLOSED, FREE, OPEN, Mask, Network, Statuses
 from clscbench.methods.capacitated.relaxation import new_relaxation
 from clscbench.methods.capacitated.selection import new_selection
 from clscbench.methods.capacitated.subgradient import ascend, enter
@@ -156,7 +156,7 @@ class Bounding:
             return False
         incumbent.offer(self._repaired(self._proposal, node), dual)
         if incumbent.opened is None and incumbent.has_forbidden_links:
-            incumbent.offer(node.status != SHUT, dual)
+            incumbent.offer(node.status != CLOSED, dual)
         return node.bound < incumbent.cutoff
 
     def _repaired(self, opened: Mask, node: Node) -> Mask:
@@ -179,7 +179,9 @@ class Bounding:
 
         Where forbidden links make them just fail to fit, the multipliers are slow to show it.
         """
-        if self.incumbent.has_forbidden_links and not self.incumbent.can_serve(node.status != SHUT):
+        if self.incumbent.has_forbidden_links and not self.incumbent.can_serve(
+            node.status != CLOSED
+        ):
             node.bound = math.inf
         return node.bound < math.inf
 

@@ -3,7 +3,7 @@
 A *penalty* is a lower bound on how far L rises if a site is given a status. With the *gap*
 cutoff − L,
 
-    open penalty ≥ gap  ⇒  the site is shut          shut penalty ≥ gap  ⇒  the site is open
+    open penalty ≥ gap  ⇒  the site is closed          closed penalty ≥ gap  ⇒  the site is open
 
 in every plan of the node that costs less than the cutoff.
 """
@@ -11,7 +11,7 @@ in every plan of the node that costs less than the cutoff.
 import numpy as np
 
 from clscbench.core.arrays import Ints
-from clscbench.methods.capacitated.network import FREE, OPEN, SHUT
+from clscbench.methods.capacitated.network import CLOSED, FREE, OPEN
 from clscbench.methods.capacitated.parameters import PROBING_RANGE
 from clscbench.methods.capacitated.relaxation import Relaxation, choose_sites
 from clscbench.methods.capacitated.selection import Selection
@@ -26,18 +26,18 @@ def fix_sites(relaxation: Relaxation, gap: float) -> bool:
         for j in relaxation.usable[d, : relaxation.directions[d]["n_usable"]]:
             site = sites[d, j]
             if site["status"] == FREE:
-                if_open, if_shut = site["open_penalty"], site["shut_penalty"]
+                if_open, if_closed = site["open_penalty"], site["closed_penalty"]
                 if len(sites) == 2:
-                    more_if_open, more_if_shut = _opposite_penalties(relaxation, d, j)
-                    if_open, if_shut = if_open + more_if_open, if_shut + more_if_shut
-                if max(if_open, if_shut) >= gap:
-                    site["status"], has_fixed = SHUT if if_open > if_shut else OPEN, True
+                    more_if_open, more_if_closed = _opposite_penalties(relaxation, d, j)
+                    if_open, if_closed = if_open + more_if_open, if_closed + more_if_closed
+                if max(if_open, if_closed) >= gap:
+                    site["status"], has_fixed = CLOSED if if_open > if_closed else OPEN, True
     return has_fixed
 
 
 @inline_kernel
 def _opposite_penalties(relaxation: Relaxation, d: int, j: int) -> tuple[float, float]:
-    """What the other direction adds to the penalties for opening and for shutting j in d.
+    """What the other direction adds to the penalties for opening and for closing j in d.
 
     There the site either takes the same status, at its penalty for that, or is left open in one
     direction alone. L understates the cost of forward alone by τ_j, and of reverse alone by
@@ -48,8 +48,8 @@ def _opposite_penalties(relaxation: Relaxation, d: int, j: int) -> tuple[float, 
     forward_alone = np.inf if narrow == 0 else transfer
     reverse_alone = np.inf if narrow == 1 else other["saving"] - transfer
     d_alone, other_alone = (reverse_alone, forward_alone) if d else (forward_alone, reverse_alone)
-    if_open, if_shut = other["open_penalty"], other["shut_penalty"]
-    return min(if_open, if_shut + d_alone), min(if_shut, if_open + other_alone)
+    if_open, if_closed = other["open_penalty"], other["closed_penalty"]
+    return min(if_open, if_closed + d_alone), min(if_closed, if_open + other_alone)
 
 
 @inner_kernel
@@ -65,13 +65,13 @@ def probe(relaxation: Relaxation, selection: Selection, gap: float) -> None:
         linear_gap = direction["bound"] - direction["linear_bound"]
         for j in usable:
             site = sites[j]
-            penalty = site["shut_penalty"] if site["is_chosen"] else site["open_penalty"]
+            penalty = site["closed_penalty"] if site["is_chosen"] else site["open_penalty"]
             if site["status"] == FREE and penalty < gap < penalty + PROBING_RANGE * linear_gap:
-                site["status"] = SHUT if site["is_chosen"] else OPEN
+                site["status"] = CLOSED if site["is_chosen"] else OPEN
                 rise = choose_sites(sites, usable, direction, selection) - direction["bound"]
                 site["status"] = FREE
                 if site["is_chosen"]:
-                    site["shut_penalty"] = max(penalty, rise)
+                    site["closed_penalty"] = max(penalty, rise)
                 else:
                     site["open_penalty"] = max(penalty, rise)
 
@@ -81,7 +81,7 @@ def propagate(relaxation: Relaxation) -> bool:
     """Draw the consequences of the statuses. False if they contradict each other.
 
     A site that is open in the narrow direction opens in the other, the wide one, and a site that is
-    shut in the wide one shuts in the narrow one. Each direction needs enough sites to cover its
+    closed in the wide one closes in the narrow one. Each direction needs enough sites to cover its
     volume, and the wide one needs at least as many as the narrow one.
     """
     sites, directions, record = relaxation.sites, relaxation.directions, relaxation.record[0]
@@ -90,11 +90,11 @@ def propagate(relaxation: Relaxation) -> bool:
         for j in range(sites.shape[1]):
             in_narrow, in_wide = sites[narrow, j], sites[1 - narrow, j]
             if in_narrow["status"] == OPEN:
-                if in_wide["status"] == SHUT:
+                if in_wide["status"] == CLOSED:
                     return False
                 in_wide["status"] = OPEN
-            if in_wide["status"] == SHUT:
-                in_narrow["status"] = SHUT
+            if in_wide["status"] == CLOSED:
+                in_narrow["status"] = CLOSED
     record["n_free"] = 0
     for d in range(len(sites)):
         record["n_free"] += _list_usable(sites[d], directions[d], relaxation.usable[d])
@@ -116,13 +116,13 @@ def _list_usable(sites: np.ndarray, direction: np.void, usable: Ints) -> int:
     for j in range(len(sites)):
         site = sites[j]
         usable[n_usable] = j
-        n_usable += site["status"] != SHUT
+        n_usable += site["status"] != CLOSED
         if site["status"] == FREE:
             n_free += 1
         elif site["status"] == OPEN:
-            site["is_chosen"], site["open_penalty"], site["shut_penalty"] = True, 0.0, np.inf
+            site["is_chosen"], site["open_penalty"], site["closed_penalty"] = True, 0.0, np.inf
         else:
-            site["is_chosen"], site["open_penalty"], site["shut_penalty"] = False, np.inf, 0.0
+            site["is_chosen"], site["open_penalty"], site["closed_penalty"] = False, np.inf, 0.0
     direction["n_usable"] = n_usable
     return n_free
 

@@ -17,7 +17,7 @@ from clscbench.methods.capacitated.transport import UNFINISHED, assign, balance,
 from clscbench.methods.common.jit import SLICE_WORK
 
 
-class FlowCosts:
+class TransportCosts:
     """Computes T_d. `check_budget` is called now and then in a long solve, and may raise."""
 
     def __init__(self, network: Network, check_budget: Callable[[], None] = lambda: None) -> None:

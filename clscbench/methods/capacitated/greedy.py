@@ -18,10 +18,10 @@ import numpy as np
 from clscbench.core.arrays import Floats
 from clscbench.core.budget import Budget, Standing
 from clscbench.core.run import Run
-from clscbench.methods.capacitated.flow_costs import FlowCosts
+from clscbench.methods.capacitated.flow_costs import TransportCosts
 from clscbench.methods.capacitated.network import (
+    CLOSED,
     OPEN,
-    SHUT,
     Mask,
     fixed_cost,
     mask_of_plan,
@@ -44,7 +44,7 @@ def greedy(problem: Problem, run: Run) -> Plan | None:
 def compile_every_kernel(problem: Problem) -> None:
     """Solve one transportation problem, which calls all the kernels that greedy needs."""
     network = new_network(problem)
-    FlowCosts(network).cost(0, network.status[0] != SHUT)
+    TransportCosts(network).cost(0, network.status[0] != CLOSED)
 
 
 class _Greedy:
@@ -53,7 +53,7 @@ class _Greedy:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.network = network = new_network(problem)
         self.budget = budget
-        self.flows = FlowCosts(network, budget.require)
+        self.flows = TransportCosts(network, budget.require)
         self.opened: Mask = network.status == OPEN
         self.transport = [math.inf] * len(self.opened)
         self.cost = math.inf
@@ -111,7 +111,7 @@ class _Greedy:
         A move tends to save less as others are made, so one that saves nothing is not tried again.
         """
         options = [(0,), (0, 1), (1,)] if len(self.opened) == 2 else [(0,)]
-        sites = (self.network.status[0] != SHUT).nonzero()[0].tolist()
+        sites = (self.network.status[0] != CLOSED).nonzero()[0].tolist()
         moves = [(-math.inf, j, directions) for j in sites for directions in options]
         while moves:
             self.budget.require()
@@ -165,9 +165,9 @@ class _Greedy:
         """Whether the sites that may still open after j can hold the rest."""
         capacity, opened = self.network.capacity[d], self.opened[d].copy()
         opened[j] = True
-        others = np.sort(capacity[~opened & (self.network.status[d] != SHUT)])[::-1]
+        others = np.sort(capacity[~opened & (self.network.status[d] != CLOSED)])[::-1]
         room = capacity[opened].sum() + others[: self.most[d] - opened.sum()].sum()
         return bool(room >= self.network.volume[d].sum())
 
     def _may_open(self, d: int, j: int) -> bool:
-        return not self.opened[d, j] and self.network.status[d, j] != SHUT
+        return not self.opened[d, j] and self.network.status[d, j] != CLOSED

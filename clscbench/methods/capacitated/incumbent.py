@@ -13,7 +13,7 @@ import numpy as np
 from clscbench.core.arrays import Floats
 from clscbench.core.deadline import timed_blocks
 from clscbench.core.tolerances import GAP
-from clscbench.methods.capacitated.flow_costs import FlowCosts
+from clscbench.methods.capacitated.flow_costs import TransportCosts
 from clscbench.methods.capacitated.network import (
     Mask,
     Network,
@@ -31,7 +31,7 @@ class Incumbent:
     def __init__(self, network: Network, check_budget: Callable[[], None]) -> None:
         self._network = network
         self._tried: set[bytes] = set()
-        self._flows = FlowCosts(network, check_budget)
+        self._flows = TransportCosts(network, check_budget)
         self.opened: Mask | None = None
         self.cost = math.inf
         self.has_forbidden_links = bool(network.cost.max() == math.inf)

@@ -5,7 +5,7 @@ A *move* decides some of the root's free sites, and searches the rest for NODES_
     repeat:
         every MOVES_PER_RESTART moves, restart:
             bound the root again, if the incumbent has improved
-            shut a few of the sites that the relaxation favours, and search all the rest
+            close a few of the sites that the relaxation favours, and search all the rest
         otherwise:
             keep most sites as the incumbent has them, and search the others
             free a larger share next time if that search ended, and a smaller one if it did not
@@ -21,8 +21,7 @@ from clscbench.core.budget import Standing
 from clscbench.core.run import Run
 from clscbench.methods.capacitated import parameters
 from clscbench.methods.capacitated.bounding import Bounding, Node
-from clscbench.methods.capacitated.network import FREE, SHUT, new_network
-from clscbench.methods.capacitated.parameters import NODES_PER_MOVE
+from clscbench.methods.capacitated.network import CLOSED, FREE, new_network
 from clscbench.methods.capacitated.search import compile_every_kernel
 from clscbench.methods.capacitated.tree import Branching, Tree
 from clscbench.methods.common.options import check_patience
@@ -39,7 +38,8 @@ def multistart(problem: Problem, run: Run, patience: int | None = None) -> Plan 
     """
     check_patience(patience)
     pairs = problem.n_sites * problem.n_customers
-    usual = max(20, min(2 * problem.n_sites, 2 * 10**7 // pairs))
+    usual = min(parameters.PATIENCE_PER_SITE * problem.n_sites, parameters.PATIENCE_PAIRS // pairs)
+    usual = max(parameters.LEAST_PATIENCE, usual)
     search = _Search(problem, run, patience or (usual if run.time_left == math.inf else math.inf))
     plan: Plan | None = search.bounding.budget.spend_on(search)
     return plan
@@ -68,11 +68,15 @@ class _Search:
                     return
                 self.average_open, cost_at_root = self.bounding.sites["average_open"].copy(), before
             if self.incumbent.opened is None:
-                self._explore(self._restart(self.moves % 2 == 1), NODES_PER_MOVE * (1 + self.moves))
+                self._explore(
+                    self._restart(self.moves % 2 == 1), parameters.NODES_PER_MOVE * (1 + self.moves)
+                )
             elif is_restart:
-                self._explore(self._restart(self.moves > 0), NODES_PER_MOVE)
+                self._explore(self._restart(self.moves > 0), parameters.NODES_PER_MOVE)
             else:
-                exponent = 1 if self._explore(self._neighbourhood(), NODES_PER_MOVE) else -1
+                exponent = (
+                    1 if self._explore(self._neighbourhood(), parameters.NODES_PER_MOVE) else -1
+                )
                 self.share = min(1.0, self.share * parameters.SHARE_GROWTH**exponent)
             self.moves += 1
             if self.incumbent.cost < before:
@@ -88,13 +92,13 @@ class _Search:
         return Standing(iterations=self.moves)
 
     def _restart(self, is_random: bool) -> Node:
-        """The root. If `is_random`, a few free sites of high `average_open` are shut in it."""
+        """The root. If `is_random`, a few free sites of high `average_open` are closed in it."""
         node, average_open = self.root.copy(), self.average_open
         if is_random:
             is_barred = (
                 self.run.rng.random(average_open.shape) < parameters.BARRED_SHARE * average_open
             )
-            node.status[is_barred & (node.status == FREE)] = SHUT
+            node.status[is_barred & (node.status == FREE)] = CLOSED
         return node
 
     def _neighbourhood(self) -> Node:

@@ -20,7 +20,7 @@ from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
 from clscbench.models.location.validation import NARROW_DIRECTION
 
-SHUT, OPEN, FREE = range(3)
+CLOSED, OPEN, FREE = range(3)
 """The statuses. The first two are also the values of y."""
 CAPACITY_FACTOR = 1 + 0.99 * LOAD_TOLERANCE
 """Capacities grow by nearly all of the checker's tolerance. The rest covers rounding in sums."""
@@ -28,7 +28,7 @@ ROUNDING = 1e-12
 """A bound is lowered by this share of the terms that cancel in it."""
 
 Statuses = NDArray[np.int8]
-"""[d, j]: SHUT, OPEN or FREE."""
+"""[d, j]: CLOSED, OPEN or FREE."""
 Mask = NDArray[np.bool_]
 """[d, j]: the open sites of a plan."""
 
@@ -70,7 +70,7 @@ def new_network(problem: Problem) -> Network:
         if direction.must_open:
             network.status[d, direction.must_open] = OPEN
     if problem.closed:
-        network.status[:, problem.closed] = SHUT
+        network.status[:, problem.closed] = CLOSED
     return network
 
 

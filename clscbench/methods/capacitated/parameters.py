@@ -108,7 +108,7 @@ share adapts. A larger neighbourhood holds better plans, but is less often searc
 DISPUTED = 0.1
 """A site is disputed if `average_open` is further than this from the incumbent. Less frees more."""
 BARRED_SHARE = 0.1
-"""A restart shuts a free site with this probability times its `average_open`. More moves the search
-further from the relaxation's solution, and so towards worse plans."""
+"""A restart closes a free site with this probability times its `average_open`. More moves the
+search further from the relaxation's solution, and so towards worse plans."""
 TOKEN_VOLUME = 1e-9
 """The share of all volume that greedy adds to each customer's, so that one with none is served."""

@@ -28,13 +28,13 @@ class Relaxation(NamedTuple):
         surplus, capacity_dual, critical_share, min_dual, n_candidates: see `knapsack.py`.
         reduced_cost, transfer: r_dj and τ_j. The transfer is kept in the forward direction's row.
         is_chosen, average_open: y_dj in the last solution, and its average over the iterations.
-        open_penalty, shut_penalty: the least by which that status would raise L.
+        open_penalty, closed_penalty: the least by which that status would raise L.
         by_capacity: in column k, the site with the k-th largest capacity.
     customers
         min_multiplier: min_j c_dji. A lower multiplier never gives a better bound.
         search_direction, weight, full_weight, weight_share: see `subgradient.py`.
     directions
-        n_usable, volume: the number of sites that are not shut, and Σ_i v_di.
+        n_usable, volume: the number of sites that are not closed, and Σ_i v_di.
         fewest, most: the count, as tightened at this node.
         is_counted: whether the problem itself limits the count.
         bound, linear_bound, cover_multiplier, count_multiplier: of the last choice of sites.
@@ -50,7 +50,7 @@ class Relaxation(NamedTuple):
     sites: np.ndarray  # [d, j]
     customers: np.ndarray  # [d, i]
     directions: np.ndarray  # [d]
-    usable: Ints  # [d, position]: the sites that are not shut
+    usable: Ints  # [d, position]: the sites that are not closed
     multiplier: Floats  # [d, i]
     subgradient: Floats  # [d, i]: 1 − Σ_j x_dji, over the chosen sites
     record: np.ndarray
@@ -63,7 +63,7 @@ def new_relaxation(network: Network) -> Relaxation:
         (n_directions, m),
         "status n_candidates is_chosen by_capacity",
         "capacity fixed saving transfer surplus capacity_dual min_dual critical_share reduced_cost "
-        "average_open open_penalty shut_penalty",
+        "average_open open_penalty closed_penalty",
     )
     sites["capacity"], sites["fixed"] = network.capacity, network.fixed
     sites["saving"] = network.saving
@@ -203,4 +203,4 @@ def _read_choice(sites: np.ndarray, direction: np.void, selection: Selection) ->
         rise = max(0.0, direction["linear_bound"] + abs(item["net_cost"]) - direction["bound"])
         site["is_chosen"] = item["is_taken"]
         penalties = (0.0, rise) if item["is_initial"] else (rise, 0.0)
-        site["open_penalty"], site["shut_penalty"] = penalties
+        site["open_penalty"], site["closed_penalty"] = penalties

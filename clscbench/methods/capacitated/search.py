@@ -18,7 +18,7 @@ from clscbench.core.arrays import Ints
 from clscbench.core.budget import Standing
 from clscbench.core.run import Run
 from clscbench.methods.capacitated.bounding import Bounding
-from clscbench.methods.capacitated.network import OPEN, SHUT, Mask, new_network, subnetwork
+from clscbench.methods.capacitated.network import CLOSED, OPEN, Mask, new_network, subnetwork
 from clscbench.methods.capacitated.parameters import NODES_PER_STEP
 from clscbench.methods.capacitated.tree import Branching, Tree
 from clscbench.models.location.plan import Plan
@@ -37,7 +37,7 @@ def branch_and_bound(problem: Problem, run: Run) -> Plan | None:
 def compile_every_kernel(problem: Problem) -> None:
     """Call the kernels that an easy problem may never reach. All models share their signatures."""
     bounding = Bounding(new_network(problem), Run(problem))
-    bounding.incumbent.can_serve(bounding.root.status != SHUT)
+    bounding.incumbent.can_serve(bounding.root.status != CLOSED)
     bounding.solve_root()
     Branching(bounding).choose()
 
@@ -109,7 +109,7 @@ class _Search:
         with self.run.building():  # imports are off the clock, and SciPy's is slow
             from clscbench.methods.common.components import components
         network, budget = self.bounding.network, self.bounding.budget
-        is_link = np.isfinite(network.cost) & (network.status != SHUT)[:, :, None]
+        is_link = np.isfinite(network.cost) & (network.status != CLOSED)[:, :, None]
         (site, customer), (_, m, n) = is_link.any(axis=0).nonzero(), is_link.shape
         if len(members := [*components(customer, site, n, m)]) == 1:
             return False

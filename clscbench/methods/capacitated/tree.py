@@ -1,12 +1,12 @@
 """The search tree: best bound first with dives, and branching by pseudocosts.
 
-A branch sets one free y_dj to 0 (shut) or to 1 (open). The *pseudocost* ψ of either status is the
+A branch sets one free y_dj to 0 (closed) or to 1 (open). The *pseudocost* ψ of either status is the
 mean rise in the bound that it has brought so far, per unit of change from ȳ, the site's
 `average_open`. The search branches on the free y_dj with the largest
 
-    score = √(ψ_shut · ȳ) · √(ψ_open · (1 − ȳ))
+    score = √(ψ_closed · ȳ) · √(ψ_open · (1 − ȳ))
 
-A *dive* goes on with the open child at once, and leaves the shut child in the queue.
+A *dive* goes on with the open child at once, and leaves the closed child in the queue.
 """
 
 import heapq
@@ -19,7 +19,7 @@ import numpy as np
 from clscbench.core.arrays import Floats, Ints
 from clscbench.methods.capacitated import parameters
 from clscbench.methods.capacitated.bounding import Bounding, Node
-from clscbench.methods.capacitated.network import FREE, OPEN, SHUT
+from clscbench.methods.capacitated.network import CLOSED, FREE, OPEN
 from clscbench.methods.capacitated.parameters import MEMORY, NODE_OVERHEAD, PRIOR_BRANCHES
 from clscbench.methods.common.jit import kernel
 
@@ -72,7 +72,7 @@ def _best_score(sites: np.ndarray, history: Floats, totals: Floats) -> Choice:
             site = sites[d, j]
             if site["status"] == FREE:
                 score, surplus = 1.0, site["surplus"] + 1e-6 * site["fixed"]
-                for status in (SHUT, OPEN):
+                for status in (CLOSED, OPEN):
                     all_rises, surpluses = totals[status, 0], totals[status, 1]
                     ratio = all_rises / surpluses if min(all_rises, surpluses) > 0 else 1.0
                     rises, branches = history[d, j, status, 0], history[d, j, status, 1]
@@ -132,18 +132,20 @@ class Tree:
     def _branch(self, node: Node) -> None:
         """Make the two children of the node that has just been bounded.
 
-        The shut child also shuts the site's copies that have the same statuses. A plan that opens
-        such a copy has a twin of equal cost in the open child.
+        The closed child also closes the site's copies that have the same statuses. A plan that
+        opens such a copy has a twin of equal cost in the open child.
         """
         choice = self._branching.choose()
         gap = self._bounding.incumbent.cutoff - self._top_bound
         dives = node.bound - self._top_bound < parameters.DIVE_SHARE * gap
         is_full = len(self._queue) > self._max_queue
-        (d, j), shut = choice[:2], node.copy()
+        (d, j), closed = choice[:2], node.copy()
         copies = self._branching.copies_of(j)
-        shut.status[d, copies[(node.status[:, copies] == node.status[:, [j]]).all(axis=0)]] = SHUT
+        closed.status[d, copies[(node.status[:, copies] == node.status[:, [j]]).all(axis=0)]] = (
+            CLOSED
+        )
         node.status[d, j] = OPEN
-        for status, child in ((SHUT, shut), (OPEN, node)):
+        for status, child in ((CLOSED, closed), (OPEN, node)):
             waiting = _Waiting(child.bound, next(self._order), child, choice, status)
             if is_full or (dives and status == OPEN):
                 self._stack.append(waiting)

@@ -17,10 +17,9 @@ from clscbench.methods.common.local_search import Move
 from clscbench.methods.common.neighbourhood import NOBODY
 from clscbench.methods.common.states import plan_of
 from clscbench.methods.common.tabu_search import next_random
-from clscbench.methods.counted import swaps
+from clscbench.methods.counted import parameters, swaps
 from clscbench.methods.counted.costs import SortedCosts, link
 from clscbench.methods.counted.network import Network, become, new_network, next_waiting, total_cost
-from clscbench.methods.counted.parameters import FAR_PERCENT, MOST_MOVES, TRIES
 from clscbench.methods.primal_dual.local_search import LocalSearch
 from clscbench.methods.primal_dual.parameters import SLICE as SLICE
 from clscbench.models.location.plan import Plan
@@ -144,9 +143,9 @@ def _perturb(net: Network, record: np.void) -> None:
     for _ in range(rows if total_cost(net) >= net.links.ceiling else 0):
         if net.nearest[0, row] != NOBODY:
             row = (row + 1) % rows
-    moves = 1 + next_random(record) % MOST_MOVES
-    is_far = next_random(record) % 100 < FAR_PERCENT
-    for _ in range(TRIES * masks):
+    moves = 1 + next_random(record) % parameters.MOST_MOVES
+    is_far = next_random(record) % 100 < parameters.FAR_PERCENT
+    for _ in range(parameters.TRIES * masks):
         j = _site_near(net, row, record)
         losing_row = next_random(record) % rows if is_far or net.nearest[0, row] == NOBODY else row
         k = net.nearest[next_random(record) % 2, losing_row]
@@ -164,7 +163,8 @@ def _perturb(net: Network, record: np.void) -> None:
 
 @inline_kernel
 def _site_near(net: Network, row: int, record: np.void) -> int:
-    """A random site among the row's nearest 4 + 3m / (open sites). NOBODY without a link."""
+    """A random site among the row's nearest few. NOBODY without a link."""
     start, n_open = net.links.start[row], net.n_open[row * net.directions // len(net.beside)]
-    reach = min(net.links.start[row + 1] - start, 4 + 3 * len(net.state) // max(1, n_open))
+    near = parameters.NEAR_SITES + parameters.NEAR_AREAS * len(net.state) // max(1, n_open)
+    reach = min(net.links.start[row + 1] - start, near)
     return link(net.links, start + next_random(record) % reach)[0] if reach else NOBODY

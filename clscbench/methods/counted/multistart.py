@@ -44,7 +44,7 @@ class _Multistart(Multistart[Improver]):
             for k in reversed(range(parameters.COOLING_STEPS)):
                 yield
                 temperature = parameters.TEMPERATURE * (k / parameters.COOLING_STEPS) ** 2
-                yield from self._perturb(4 << cooling, temperature)
+                yield from self._perturb(parameters.FIRST_PERTURBATIONS << cooling, temperature)
 
     def _perturb(self, times: int, temperature: float) -> Iterator[None]:
         last = self.perturbations + times

@@ -1,17 +1,17 @@
 """The Lagrangian bound on the full problem, from any multipliers.
 
-    L(λ, μ) = Σ_id λ_id + Σ_d min(μ_d·fewest_d, μ_d·most_d) + Σ_j min_s value_js
-    value_js = f_js − Σ_{d in s} (S_jd + μ_d),    S_jd = Σ_i max(0, λ_id − c_ijd)
+    L(λ, μ) = Σ_id λ_id + Σ_d min(μ_d·fewest_d, μ_d·most_d) + Σ_j min_s r_js
+    r_js = f_js − Σ_{d in s} (S_jd + μ_d),    S_jd = Σ_i max(0, λ_id − c_ijd)
 
-A site is *overpaid* if its surpluses take a state's value below the least that any of its states
-has without them. A core's multipliers overpay whole neighbourhoods of the sites outside it, and L
-would lose the sum over all of these. So λ is first reduced. If site j must lose the share e_jd of
-its surplus to be overpaid no longer, then
+A site is *overpaid* if its surpluses take a state's reduced cost r below the least that any of its
+states has without them. A core's multipliers overpay whole neighbourhoods of the sites outside it,
+and L would lose the sum over all of these. So λ is first reduced. If site j must lose the share
+e_jd of its surplus to be overpaid no longer, then
 
     λ_id ← λ_id − max_j e_jd · max(0, λ_id − c_ijd)
 
-and one reduction serves the whole neighbourhood. Let room_js be the value of s without surpluses,
-less the least such value at j. Each direction is first cut to fit alone, and then both together:
+and one reduction serves the whole neighbourhood. Let room_js be r_js without surpluses, less the
+least such cost at j. Each direction is first cut to fit alone, and then both together:
 
     kept_jd = min(1, room_{j,d alone} / S_jd)
     e_jd    = 1 − kept_jd · min(1, room_{j,both} / Σ_d kept_jd·S_jd)
@@ -41,7 +41,7 @@ class Prices(NamedTuple):
 
     bound: float
     multiplier: Floats  # [d, i]: λ once reduced
-    reduced_cost: Floats  # [j]: the least that opening the site adds to the bound
+    penalty: Floats  # [j]: the least that opening the site adds to the bound
     bound_loss: Floats  # [d, j]: the sum of the reductions of λ that this site decided
 
 
@@ -60,7 +60,7 @@ class Pricing:
         self._full, self._every_site = full, new_index(full.links, full.usable)
 
     def prices(self, multiplier: Floats, count_multiplier: Floats) -> Generator[None, None, Prices]:
-        """Reduce λ until no site is overpaid, and compute L and the reduced costs there."""
+        """Reduce λ so that no site is overpaid. Return L there, and a penalty for each site."""
         full, multiplier = self._full, multiplier.copy()
         cost = full.state_cost - count_multiplier @ IS_OPEN
         surplus, bound_loss = np.zeros((2, 2, len(cost)))
@@ -77,12 +77,12 @@ class Pricing:
                 yield from _reduce_multipliers(index, customers[d], excess[d], bound_loss[d])
                 # The other sites keep a surplus that is now too high, which is safe.
                 yield from _set_surplus(index, customers[d], surplus[d])
-        value = cost - surplus.T @ IS_OPEN
-        least, count_terms = value.min(axis=1), count_multiplier[:, None] * full.count_range
+        reduced_cost = cost - surplus.T @ IS_OPEN
+        least, count_terms = reduced_cost.min(axis=1), count_multiplier[:, None] * full.count_range
         terms = np.concatenate([multiplier.ravel(), least, count_terms.min(axis=1)])
         bound = terms.sum() - ROUNDING * (np.abs(terms).sum() + surplus[:, least < 0].sum())
-        reduced_cost = value[:, 1:].min(axis=1) - least - ROUNDING * surplus.sum(axis=0)
-        return Prices(float(bound), multiplier, reduced_cost, bound_loss[: full.n_directions])
+        penalty = reduced_cost[:, 1:].min(axis=1) - least - ROUNDING * surplus.sum(axis=0)
+        return Prices(float(bound), multiplier, penalty, bound_loss[: full.n_directions])
 
 
 def _excess_share(cost: Floats, surplus: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 With gap = the incumbent's cost − L(λ, μ), a plan that is as good as the incumbent can only
 
-    open the sites with reduced_cost_j ≤ gap,   and use the links with c_ijd ≤ λ_id + gap.
+    open the sites with penalty_j ≤ gap,   and use the links with c_ijd ≤ λ_id + gap.
 
 These make the last core. Work is counted in links, so the clock never changes the path.
 """
@@ -215,7 +215,7 @@ class _Rounds:
         """Build the last core, or return None if it would have more than TREE_LINKS links."""
         full, prices = self.full, self.strongest
         gap = self.upper_bound * (1 + GAP) - prices.bound
-        sites = [np.flatnonzero(prices.reduced_cost <= gap)] * full.n_directions
+        sites = [np.flatnonzero(prices.penalty <= gap)] * full.n_directions
         radius = full.radius_at(prices.multiplier + gap)
         return (yield from new_core(full, sites, radius, TREE_LINKS))
 

@@ -110,7 +110,8 @@ class Improver(LocalSearch):
             for near, far in ((rng.integers(t + 1), 0), (rng.integers(t, periods) + 1, periods))
         )
         ranking = self.net.rank[site].argmin()
-        reach = min(len(paths), 3 + 2 * len(paths) // int(np.count_nonzero(paths[:, t])))
+        near = parameters.NEAR_AREAS * len(paths) // int(np.count_nonzero(paths[:, t]))
+        reach = min(len(paths), parameters.NEAR_SITES + near)
         other, draw = self.costs.rows.site[ranking, rng.integers(reach)], rng.random()
         if draw < parameters.OPEN_BELOW:
             paths[other, start:stop] |= paths[site, start:stop]

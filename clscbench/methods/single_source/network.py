@@ -1,4 +1,4 @@
-"""What every step is given: the data c, v, Q and f of a problem, and a counter of work.
+"""What every step is given: the data c, v, K and f of a problem, and a counter of work.
 
 A plan costs Σ_j f_{j,s_j} + Σ_i c_{i,site(i)}. The forward customers are numbered first, and the
 reverse ones after them. A state is a number whose bit d says whether the site is open in d.
@@ -26,7 +26,7 @@ class Network(NamedTuple):
     cost: Floats  # [j, i]: c, infinite also where the customer alone would overload the site
     volume: Floats  # [i]: v
     first: Ints  # [d]: the first customer of each direction, and then the number of customers
-    capacity: Floats  # [d, j]: Q, finite, and with the checker's tolerance
+    capacity: Floats  # [d, j]: K, finite, and with the checker's tolerance
     state_cost: Floats  # [j, state]: f, infinite where a state is not allowed
     count_range: Ints  # [d, 2]: the fewest and the most open sites
 
@@ -85,7 +85,7 @@ def customers_by_direction(network: Network) -> list[slice]:
 
 
 def estimated_costs(network: Network) -> Floats:
-    """Estimate what each customer costs, as min_j (c_ij + v_i·f_j / Q_jd).
+    """Estimate what each customer costs, as min_j (c_ij + v_i·f_j / K_jd).
 
     Here f_j is the least cost of opening j in the customer's direction. Where only a few of the m
     sites may open, a customer's cheapest seldom do, so the minimum gives way to the value whose
