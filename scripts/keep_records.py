@@ -1,4 +1,4 @@
-"""Updates the shipped records of the graded suites from the runs in some results folders.
+"""Updates the shipped records of the graded, training and test suites from some results folders.
 
     python scripts/keep_records.py FOLDER...
 
@@ -19,7 +19,7 @@ from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.files import write_file
 from clscbench.instances.known_values import shipped
 from clscbench.solvers.built_in import BUILT_IN
-from clscbench.suites.built_in import GRADED
+from clscbench.suites.built_in import WITH_RECORDS
 
 SHIPPED = Path(clscbench.__file__).parent / "instances" / "data" / "records.csv"
 COLUMNS = ["key", "case", "status", "value", "lower_bound", "plan_by", "bound_by", "plan"]
@@ -50,7 +50,7 @@ def main(folders: list[str]) -> None:
     runs = pd.concat(map(clscbench.load_runs, folders))
     writer = csv.DictWriter(text := io.StringIO(), COLUMNS, lineterminator="\n")
     writer.writeheader()
-    for suite, cases in GRADED.items():
+    for suite, cases in WITH_RECORDS.items():
         records = (record_of(suite, case, runs) for case in cases())
         writer.writerows(record for record in records if "plan" in record)
     write_file(SHIPPED, text.getvalue())

@@ -8,5 +8,9 @@ from clscbench.core.kinds import imported, kinds
 SUITES: dict[str, Callable[[], Sequence[Case]]] = {
     name: imported(target) for kind in kinds() for name, target in kind.suites.items()
 }
-GRADED = {name: SUITES[name] for name in SUITES if name.endswith(("-easy", "-medium", "-hard"))}
+WITH_RECORDS = {
+    name: cases
+    for name, cases in SUITES.items()
+    if name.endswith(("-easy", "-medium", "-hard", "-train", "-test"))
+}
 """Those whose best known values ship in records.csv."""

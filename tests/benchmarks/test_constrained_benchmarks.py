@@ -11,7 +11,7 @@ from clscbench.core.case import Known
 from clscbench.instances.known_values import shipped
 from clscbench.kinds.location import case as location_case
 from clscbench.models.location.plan import plan_from_text
-from clscbench.suites.built_in import GRADED
+from clscbench.suites.built_in import WITH_RECORDS
 
 TWO = Constraints(n_forward=2)
 
@@ -111,8 +111,8 @@ def test_a_run_that_beats_a_record_is_told_so_and_its_plan_is_saved(tmp_path, mo
     assert "a new record" in str(result)
 
 
-def test_every_graded_case_has_a_record_whose_plan_costs_what_it_says():
-    for name, suite in GRADED.items():
+def test_every_case_has_its_record_whose_plan_costs_what_it_says():
+    for name, suite in WITH_RECORDS.items():
         for case in suite():
             row, known = shipped("records")[case.key], case.known()
             cost = case.problem().checked(case.plan_from(row["plan"]))[1].total
