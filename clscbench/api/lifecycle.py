@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
+from typing import TYPE_CHECKING, Any
 
 from clscbench.api.attempts import Settings, attempt
 from clscbench.api.results.lifecycle import LifecycleResult
@@ -28,6 +29,9 @@ from clscbench.results.account import Account, Rival
 from clscbench.results.collection import Collection
 from clscbench.solvers.matching import default_solver
 from clscbench.solvers.spec import SolverName, solver_spec
+
+if TYPE_CHECKING:
+    from clscbench.api.starts import StartSource
 
 LEAST_SECONDS = 0.05  # for one solve of a design
 OVERTIME = 0.3  # seconds past its share of the limit, after which a design is given up
@@ -71,6 +75,7 @@ def lifecycle(
     isolated: bool = False,
     gap: float | str | None = None,
     progress: bool = False,
+    start: StartSource | None = None,
 ) -> LifecycleResult:
     """Find which sites to open and close in each period, and what planning ahead is worth.
 
@@ -93,6 +98,9 @@ def lifecycle(
         In seconds, for the plan. The designs then share as much again.
     seed, isolated, gap, progress
         As for `solve`.
+    start
+        As for `solve`, or a `LifecycleResult`, or a `Plan` for each period. A plan for one period
+        is kept in all. The simpler designs do not use it.
 
     Returns
     -------
@@ -120,19 +128,26 @@ def lifecycle(
         read = Study("the problem", study)
     solver = default_solver(read.problem) if solver is None else solver
     settings = Settings(solver, time_limit, seed, isolated, progress, gap)
+    given = None
+    if start is not None:
+        from clscbench.api.starts import checked_start
+
+        if read.collect_at_least is not None:
+            raise InputError("a mandate takes many solves, so it has no --start")
+        given = checked_start(start, read.problem, read.name, Account(read).labels)
 
     def solved(
-        problem: LifecycleProblem, by: SolverName, seconds: float | None, isolated: bool = isolated
+        problem: LifecycleProblem, by: SolverName, seconds: float | None, **changes: Any
     ) -> Answer:
         if _is_mip(by):
             check_mip_size(problem.streams, problem.n_sites)
-        own = replace(settings, solver=by, time_limit=seconds, isolated=isolated)
-        return attempt(problem, read.name, own)
+        changed = replace(settings, solver=by, time_limit=seconds, **changes)
+        return attempt(problem, read.name, changed)
 
     wanted_gap, steps = checked_gap(gap), list[bool]()
 
     def step(problem: LifecycleProblem) -> Answer:
-        found = solved(problem, solver, time_limit)
+        found = solved(problem, solver, time_limit, start=given and given.plan)
         steps.append(is_solved(found, wanted_gap))
         return found
 
@@ -153,7 +168,7 @@ def lifecycle(
                 )
         except KeyboardInterrupt:
             answer = replace(answer, reason=INTERRUPTED)
-    account = replace(account, solver=settings.label, rivals=rivals)
+    account = replace(account, solver=settings.label, rivals=rivals, start=given)
     return LifecycleResult(**vars(answer), account=account)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -53,6 +53,9 @@ from clscbench.results.question import Question
 from clscbench.solvers.matching import default_solver
 from clscbench.solvers.spec import SolverName
 
+if TYPE_CHECKING:
+    from clscbench.api.starts import StartSource
+
 
 @checked_arguments
 @remembering()
@@ -76,6 +79,7 @@ def solve(
     gap: float | str | None = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
+    start: StartSource | None = None,
 ) -> Result:
     """Find the best sites for one network.
 
@@ -125,6 +129,9 @@ def solve(
     checkpoint
         A file in which a long proof is kept every minute and when it stops. If it exists, the
         proof goes on from there. Only plain problems have one; see docs/solvers.md.
+    start
+        A feasible plan to begin from, so that the answer is no worse: a `Plan`, a `Result`, a file
+        or folder that `solve` wrote, a table of sites or a list of them. See docs/starts.md.
 
     Returns
     -------
@@ -161,9 +168,19 @@ def solve(
     solver = default_solver(problem) if solver is None else solver
     design = design_of(problem.model, sequential)
     settings = Settings(solver, time_limit, seed, isolated, progress, gap, design, checkpoint)
-    solved = partial(attempt, name=question.instance or "the problem", settings=settings)
+    name = question.instance or "the problem"
     if checkpoint is not None and share is not None:
         raise InputError("--collect-at-least takes many solves, so it has no --checkpoint")
+    if start is not None:
+        from clscbench.api.starts import checked_start
+
+        if share is not None:
+            raise InputError("--collect-at-least takes many solves, so it has no --start")
+        if sequential:
+            raise InputError("--start is for an integrated design; leave out --sequential")
+        given = checked_start(start, losses.problem() if losses else problem, name)
+        question, settings = replace(question, start=given), replace(settings, start=given.plan)
+    solved = partial(attempt, name=name, settings=settings)
     question = replace(
         question,
         size=(problem.n_customers, problem.n_sites),

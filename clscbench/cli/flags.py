@@ -42,6 +42,10 @@ OneSolver = Annotated[
 Gap = Annotated[
     str | None, Option(metavar="SHARE", help="Stop at this proven gap, as 0.001 or 0.1%.")
 ]
+Start = Annotated[
+    Path | None,
+    Option(metavar="PLAN", help="Begin from this plan: a saved answer, or a table of sites."),
+]
 Seed = Annotated[int, Option(help="For a solver's random numbers.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output files.")]

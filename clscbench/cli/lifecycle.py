@@ -28,6 +28,7 @@ def lifecycle(
         float | None, Option(help="In seconds, for the plan; the designs share as much again.")
     ] = None,
     gap: flags.Gap = None,
+    start: flags.Start = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write a timeline, maps and tables here.")] = None,
@@ -53,6 +54,7 @@ def lifecycle(
         isolated=True,
         gap=gap,
         progress=True,
+        start=start,
     )
     warn(
         [*result.warnings, *[result.reason] * bool(result.reason and result.status != "infeasible")]

@@ -42,6 +42,7 @@ def solve(
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Keep a long proof here, and resume it from here.")
     ] = None,
+    start: flags.Start = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write tables, GeoJSON and a map here.")] = None,
@@ -69,6 +70,8 @@ def solve(
         )
     if checkpoint and (compare or site_curve):
         raise InputError("--checkpoint keeps one proof; leave out --compare and --site-curve")
+    if start and (compare or site_curve):
+        raise InputError("--start is a plan for one solve; leave out --compare and --site-curve")
     if out and not overwrite:
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
@@ -91,7 +94,7 @@ def solve(
         answer = clscbench.site_curve(network, site_curve, model, sequential=sequential, **settings)
         results = [*answer.values()]
     else:
-        settings |= {"collect_at_least": collect_at_least, "checkpoint": checkpoint}
+        settings |= {"collect_at_least": collect_at_least, "checkpoint": checkpoint, "start": start}
         verb = "Resumed the" if checkpoint and checkpoint.exists() else "Started a"
         answer = clscbench.solve(network, model, sequential=sequential, **settings)
         results = [answer]

@@ -19,6 +19,7 @@ from clscbench.models.location.plan import Plan
 from clscbench.models.savings import Saving
 from clscbench.results.collection import Collection
 from clscbench.results.network import Leg, Network
+from clscbench.results.question import Start
 from clscbench.wording import counted
 
 FLOW_COLUMNS = ("period", "product", "direction", "customer", "site", "volume", "lost")
@@ -56,6 +57,7 @@ class Account:
     collection: Collection | None = None
     solver: str = ""
     rivals: Mapping[str, Rival] = field(default_factory=dict)
+    start: Start | None = None
 
     @property
     def title(self) -> str:

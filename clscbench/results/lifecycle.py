@@ -95,6 +95,7 @@ class LifecycleResultData(Answer):
             "kind": "lifecycle",
             "model": study.problem.model,
             "solver": account.solver,
+            **(account.start.to_dict() if account.start else {}),
             "study": study.name,
             "notes": [*study.notes, *study.warnings, *study.assumed],
             "format_version": FORMAT_VERSION,

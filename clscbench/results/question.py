@@ -3,11 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from clscbench.models.location.constraints import NO_CONSTRAINTS, Constraints, given
+from clscbench.models.location.plan import PLAN_FORMAT
 
-PLAN_FORMAT = 1
+
+class Start(NamedTuple):
+    """The plan that a solver was given to begin from."""
+
+    plan: Any
+    objective: float
+    file: str | None
+    other_network: str = ""
+    """The name of the network that it was saved for, if that is not the one solved."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in plan.json."""
+        return {"start": {"objective": self.objective, "file": self.file}}
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,7 @@ class Question:
     origin: Mapping[str, Any] = field(default_factory=dict)
     assumed: tuple[str, ...] = ()
     """A sentence on the figures that took their defaults, if any did."""
+    start: Start | None = None
 
     @property
     def cautions(self) -> list[str]:
@@ -55,6 +69,7 @@ class Question:
             **limits,
             **{name: value for name, value in self.losses.items() if value < math.inf},
             "solver": self.solver,
+            **(self.start.to_dict() if self.start else {}),
             "instance": self.instance,
             "notes": [*self.notes, *self.warnings, *self.cautions],
             **self.origin,

@@ -10,7 +10,7 @@ from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.models.lifecycle.checker import DIRECTIONS, LifecycleCosts
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.reports.network.mandate import collection_sentences, collection_tables
-from clscbench.reports.network.tables import money_format, verdict, with_unit
+from clscbench.reports.network.tables import money_format, start_sentences, verdict, with_unit
 from clscbench.reports.terminal import table_text
 from clscbench.results.account import FLOW_COLUMNS, Account
 from clscbench.wording import listed, one_line
@@ -36,7 +36,7 @@ def summary(answer: Answer, account: Account) -> str:
 
 
 def conclusion(answer: Answer, account: Account) -> list[str]:
-    said, cost = [verdict(answer)], answer.objective
+    said, cost = [verdict(answer), *start_sentences(account.start)], answer.objective
     if account.collection:
         said += collection_sentences(account.collection, cost) + _shares_by_period(account)
     costs = {

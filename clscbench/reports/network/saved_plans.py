@@ -1,14 +1,11 @@
 """The files of a solved network, and reading its plan.json."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError
 from clscbench.files import refuse_to_overwrite
-from clscbench.importers.tables.text import read_text
-from clscbench.results.question import PLAN_FORMAT
 
 TABLES = ("costs", "sites", "assignments", "split_flows", "coverage", "site_curve")
 LIFECYCLE_TABLES = ("costs", "sites", "assignments", "periods", "timeline", "designs")
@@ -42,13 +39,9 @@ def _is_ours(folder: Path, name: str) -> bool:
 
 def read_plan(path: Path) -> dict[str, Any]:
     """From a file of `solve --json`, or a folder of `solve --out`."""
-    path = path / "plan.json" if path.is_dir() else path
-    try:
-        plan = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
-    if not isinstance(plan, dict) or not isinstance(plan.get("forward_sites"), list):
+    from clscbench.importers.plans import read_saved
+
+    plan = read_saved(path)
+    if not isinstance(plan.get("forward_sites"), list):
         raise InputError(f"{path}: not one saved plan; it has no list of forward_sites")
-    if plan.get("format_version", PLAN_FORMAT) != PLAN_FORMAT:
-        raise InputError(f"{path}: saved by a newer clscbench. Upgrade clscbench.")
     return plan

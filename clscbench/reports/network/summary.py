@@ -7,6 +7,7 @@ from clscbench.reports.network.tables import (
     coverage_table,
     site_table,
     split_table,
+    start_sentences,
     verdict,
 )
 from clscbench.reports.terminal import table_text
@@ -34,6 +35,7 @@ def conclusion(result: ResultData) -> list[str]:
     caveat = [_SAVING_CAVEAT] if is_loose and result.lower_bound is not None else []
     return [
         verdict(result),
+        *start_sentences(question.start),
         *caveat,
         *(collection_sentences(collection, result.objective) if collection else ()),
     ]

@@ -10,6 +10,7 @@ from clscbench.models.location.checker import Costs
 from clscbench.models.location.reach import CostsWithLosses
 from clscbench.reports.document import Cell, Column, Table
 from clscbench.results.network import Network, capacity_of
+from clscbench.results.question import Start
 
 _MOST_DISTANCES = 10
 
@@ -37,6 +38,16 @@ def verdict(answer: Answer) -> str:
     return (
         f"{answer.status.capitalize()}: total cost {answer.objective:{style}}. {proof} ({timing})."
     )
+
+
+def start_sentences(start: Start | None) -> list[str]:
+    if start is None:
+        return []
+    cost = f"{start.objective:{money_format(start.objective)}}"
+    said = [f"Started from {start.file or 'a given plan'}, which costs {cost}."]
+    if start.other_network:
+        said.append(f"That plan was saved for {start.other_network}; its sites go by their names.")
+    return said
 
 
 def cost_table(costs: Costs, has_returns: bool) -> Table:
