@@ -30,4 +30,6 @@ def percent(share: float) -> str:
 
 def one_line(text: str) -> str:
     """Without the control characters that could steer a terminal or break a file."""
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() else " " for character in text)

@@ -1,6 +1,7 @@
 """A stored run: how a worker's outcome fills the columns of runs.csv."""
 
 import time
+from functools import lru_cache
 from typing import Any
 
 from clscbench.benchmarks.columns import FORMAT_VERSION, LARGEST_COUNT
@@ -32,7 +33,7 @@ def record_of(task: Task, outcome: Outcome, environment_id: str) -> dict[str, An
         "solver_name": solver.name,
         "solver_hash": solver.digest,
         "environment": environment_id,
-        "finished": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+        "finished": _timestamp(int(time.time())),
         "case_key": case.key,
         "format_version": FORMAT_VERSION,
     }
@@ -73,11 +74,13 @@ def _answer(case: Case, outcome: Outcome) -> dict[str, Any]:
 
 
 def _late_answer(case: Case, outcome: Outcome) -> dict[str, Any]:
-    result, at_limit, late = outcome.result, outcome.at_limit, dict[str, Any]()
-    if at_limit and result.lower_bound != at_limit.lower_bound:
+    if (at_limit := outcome.at_limit) is None:
+        return {}
+    result, late = outcome.result, dict[str, Any]()
+    if result.lower_bound != at_limit.lower_bound:
         late["late_lower_bound"] = result.lower_bound
         late["late_seconds"] = _significant(result.trace[-1].seconds)
-    if at_limit and result.costs and result.plan != at_limit.plan:
+    if result.costs and result.plan != at_limit.plan:
         late["late_objective"], late["late_plan"] = result.objective, case.plan_text(result.plan)
         late["late_seconds"] = _significant(_steps(result)[-1][0])
     return late
@@ -108,6 +111,11 @@ def _steps(result: Answer) -> list[tuple[float, float]]:
         if objective is not None and not (steps and steps[-1][1] == objective):
             steps.append((seconds, objective))
     return steps
+
+
+@lru_cache(maxsize=1)
+def _timestamp(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(second))
 
 
 def _significant(value: float, digits: int = 5) -> float:

@@ -14,6 +14,9 @@ from clscbench.core.answer import Finding, Progress
 from clscbench.core.clock import Clock
 from clscbench.solvers.scheduling import opened, queued_seconds
 
+_START, _CLOCK, _FINDING = "start", "clock", "finding"
+_MOST_SKIPPED_BYTES = 1 << 16
+
 
 class ClockReading(NamedTuple):
     taken_at: float
@@ -59,35 +62,42 @@ class RunSoFar(NamedTuple):
 class Journal:
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor
+        self._run_begins_at = 0
 
     def clear(self) -> None:
-        os.ftruncate(self._descriptor, 0)
-        os.lseek(self._descriptor, 0, os.SEEK_SET)  # the worker shares this position
+        """Forget the runs so far. Their entries are only skipped, until they are worth freeing."""
+        self._run_begins_at = os.lseek(self._descriptor, 0, os.SEEK_CUR)  # shared with the worker
+        if self._run_begins_at > _MOST_SKIPPED_BYTES:
+            os.ftruncate(self._descriptor, 0)
+            self._run_begins_at = os.lseek(self._descriptor, 0, os.SEEK_SET)
 
     def note_start(self, queued_seconds: float) -> None:
-        self._write(Start(time.monotonic(), os.getpid(), queued_seconds))
+        self._write(_START, time.monotonic(), os.getpid(), queued_seconds)
 
     def note_progress(self, progress: Progress, plan: object) -> None:
-        self._write((tuple(progress), plan))  # naming a class would take longer than the rest
+        self._write(_FINDING, tuple(progress), plan)
 
     def note_clock(self, clock: Clock) -> None:
         times = (clock.elapsed, clock.build_seconds)
-        self._write(ClockReading(time.monotonic(), clock.pauses, clock.is_building, *times))
+        self._write(_CLOCK, time.monotonic(), clock.pauses, clock.is_building, *times)
 
     def read(self, clock_pauses: bool) -> RunSoFar:
         """The findings so far, and the clock as it stands now."""
         size = os.fstat(self._descriptor).st_size
-        content = io.BytesIO(os.pread(self._descriptor, size, 0))
+        content = io.BytesIO(os.pread(self._descriptor, size, self._run_begins_at))
         start, findings, clock = None, [], ClockReading(time.monotonic(), clock_pauses)
         with suppress(EOFError, pickle.UnpicklingError):  # the last entry may be cut short
             while True:
-                if isinstance(entry := pickle.load(content), Start):
-                    start, clock = entry, ClockReading(entry.taken_at, clock_pauses)
-                elif isinstance(entry, ClockReading):
-                    clock = entry
+                subject, *entry = pickle.load(content)
+                if subject == _START:
+                    start = Start(*entry)
+                    clock = ClockReading(start.taken_at, clock_pauses)
+                elif subject == _CLOCK:
+                    clock = ClockReading(*entry)
                 else:
                     findings.append(Finding(Progress(*entry[0]), entry[1]))
         return RunSoFar(start, findings, clock.now())
 
-    def _write(self, entry: tuple[object, ...]) -> None:
+    def _write(self, *entry: object) -> None:
+        """As a plain tuple, since naming a class would take longer than the rest."""
         os.write(self._descriptor, pickle.dumps(entry))

@@ -4,6 +4,7 @@
 """
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from clscbench.core.arrays import MAX_PAIRS, Floats
@@ -82,17 +83,14 @@ class ProblemData:
 
 
 def needs_of(fields: dict[str, Any]) -> frozenset[str]:
-    def has(*names: str) -> bool:
-        return any(fields[name] is not None for name in names)
-
     present = {
-        COUNTS: has("n_forward", "n_reverse"),
+        COUNTS: fields["n_forward"] is not None or fields["n_reverse"] is not None,
         FORCED_SITES: fields["open_forward"] or fields["open_reverse"] or fields["closed"],
-        MAX_DISTANCE: has("max_distance"),
-        CAPACITIES: has("forward_capacity", "reverse_capacity"),
+        MAX_DISTANCE: fields["max_distance"] is not None,
+        CAPACITIES: not (fields["forward_capacity"] is fields["reverse_capacity"] is None),
         SINGLE_SOURCE: fields["single_source"],
     }
-    return frozenset(feature for feature, is_present in present.items() if is_present)
+    return frozenset(compress(present, present.values()))
 
 
 def size_needs(n_customers: int, n_sites: int) -> frozenset[str]:
