@@ -12,7 +12,7 @@ def opened(path: str, mode: int) -> int | None:
 
 def queued_seconds(schedstat: int | None) -> float:
     """How long it has been kept waiting for a processor, from its open schedstat file."""
-    if schedstat is not None:
-        with suppress(OSError, IndexError, ValueError):
-            return int(os.pread(schedstat, 100, 0).split()[1]) / 1e9
-    return 0.0
+    try:
+        return 0.0 if schedstat is None else int(os.pread(schedstat, 100, 0).split()[1]) / 1e9
+    except (OSError, IndexError, ValueError):
+        return 0.0
