@@ -11,8 +11,13 @@ from support import PROJECT, brute_force
 
 from clscbench import Problem, lagrangian_bounds, load, solve
 from clscbench.dissertation.experiment import appendix_cases, sweep_cases
-from clscbench.dissertation.lifetime.examples import example_a, example_b, example_d, example_g
-from clscbench.dissertation.lifetime.inferred import legacy_switch_times
+from clscbench.dissertation.lifetime.examples import (
+    example_a,
+    example_b,
+    example_d,
+    example_g,
+    legacy_switch_times,
+)
 from clscbench.dissertation.location_report.study import published
 from clscbench.lifetime import Product, Rate, Scenario, ScenarioStudy, Shop
 

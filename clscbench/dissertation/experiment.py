@@ -10,6 +10,7 @@ from clscbench.models.location.validation import CLOSED_LOOP_MODELS
 
 SWEEPS = ("alpha", "beta", "gamma")
 APPENDIX = "appendix"
+TIME_LIMIT = 600.0  # far above any run's need; it only keeps a stuck solver from hanging us
 EXAMPLE_PARAMETERS: dict[str, Any] = {"alpha": 0.75, "beta": 0.25, "gamma": 2.0}
 
 # The dissertation does not give the low and high α. These come from the levels of its appendix.

@@ -16,6 +16,7 @@ from clscbench.benchmarks.tasks import Task, interleaved
 from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.dissertation.experiment import (
     EXAMPLE_PARAMETERS,
+    TIME_LIMIT,
     appendix_cases,
     is_example,
     sweep_cases,
@@ -35,7 +36,6 @@ HEURISTICS = ("lagrangian", "lagrangian-ls")
 FAST_SOLVERS = (*HEURISTICS, DEFAULT_SOLVER)
 EXAMPLE_INSTANCE = "us263"
 
-_TIME_LIMIT = 600.0  # far above any run's need; it only keeps a stuck solver from hanging us
 _TABLE_2_2 = (
     ("Chicago, IL", "New York City, NY", "Houston, TX", "Los Angeles, CA"),
     ("Chicago, IL", "New York City, NY", "Houston, TX", "Jacksonville, FL"),
@@ -53,7 +53,7 @@ def run_reproduction(
     highs_on_all: bool,
 ) -> Results:
     exhibits: dict[int, Callable[[], dict[str, Any]]] = {2: _chapter_2, 3: chapter_3, 4: chapter_4}
-    for chapter in (own for own in chapters if own not in [*exhibits]):
+    for chapter in (asked for asked in chapters if asked not in [*exhibits]):
         raise InputError(f"there is no chapter {chapter} to reproduce; choose from 2, 3 and 4")
     with open_study(folder, "reproduce", options) as study:
         chapters = sorted(chapters or exhibits)
@@ -106,13 +106,12 @@ def _tasks(quick: bool, highs_on_all: bool) -> list[Task]:
     every = [*fast, solver_spec(REFERENCE_SOLVER)]
     appendix = [case for case in appendix_cases() if not quick or case.gamma == 2]
     timed = [case for case in appendix if not quick or _is_sampled(case)]
-    return [
-        *interleaved(timed, [*every, solver_spec(TUNED_SOLVER)], time_limit=_TIME_LIMIT),
-        *interleaved(
-            [case for case in appendix if case not in timed], fast, time_limit=_TIME_LIMIT
-        ),
-        *interleaved(sweep_cases(quick), every if highs_on_all else fast, time_limit=_TIME_LIMIT),
-    ]
+    batches = (
+        (timed, [*every, solver_spec(TUNED_SOLVER)]),
+        ([case for case in appendix if case not in timed], fast),
+        (sweep_cases(quick), every if highs_on_all else fast),
+    )
+    return [task for batch in batches for task in interleaved(*batch, time_limit=TIME_LIMIT)]
 
 
 def _is_sampled(case: LocationCase) -> bool:
@@ -132,14 +131,8 @@ def _chapter_2() -> dict[str, Any]:
     for solver, local_search in zip(HEURISTICS, (False, True), strict=True):
         *_, lower, upper = bounds_by_iteration(problem, local_search, Parameters()).T.round(2)
         bounds[solver] = {"lower": lower.tolist(), "upper": upper.tolist()}
-    return {
-        "plans": [
-            {
-                "names": names,
-                "points": own.tolist(),
-                "miles": cover_distance_lp(distances(points[0], own)),
-            }
-            for names, own in zip(_TABLE_2_2, points, strict=True)
-        ],
-        "bounds": bounds,
-    }
+    plans = []
+    for names, sites in zip(_TABLE_2_2, points, strict=True):
+        miles = cover_distance_lp(distances(points[0], sites))
+        plans.append({"names": names, "points": sites.tolist(), "miles": miles})
+    return {"plans": plans, "bounds": bounds}

@@ -8,9 +8,9 @@ from typing import Any
 from clscbench.errors import InputError, require, unknown_name
 from clscbench.importers.layouts.reading import benchmark_text, read_benchmark
 from clscbench.importers.networks.building import network_instance
-from clscbench.importers.networks.grt_files import looks_like_grt, read_grt
 from clscbench.importers.networks.options import TableOptions
-from clscbench.importers.networks.places import Places
+from clscbench.importers.networks.places import Places, read_places
+from clscbench.importers.networks.point_files import looks_like_grt, read_grt
 from clscbench.importers.tables.grids import is_workbook
 from clscbench.importers.tables.sources import Source
 from clscbench.importers.tables.text import decode, read_bytes
@@ -68,11 +68,11 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
     table_options = TableOptions(**options)
     if not isinstance(source, str | os.PathLike):
         _refuse_format("a DataFrame", table_options)
-        return network_instance("table", Places.read(source, table_options, None), table_options)
+        return network_instance("table", read_places(source, table_options), table_options)
     if isinstance(source, str) and is_built_in(source):
         _refuse_format(source, table_options)
         taken = ("fixed_cost", "matrix_holds") if takes_fixed_cost(source) else ()
-        _refuse_options(source, {k: options[k] for k in options if k not in taken})
+        _refuse_options(source, options, taken)
         return built_in_instance(source, table_options.fixed_cost)
     path = Path(source)
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
@@ -85,13 +85,13 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
     if is_workbook(data):
         _refuse_format(str(path), table_options)
     elif benchmark := benchmark_text(path, data, table_options):
-        _refuse_options(str(path), {k: options[k] for k in options if k not in _BENCHMARK_OPTIONS})
+        _refuse_options(str(path), options, _BENCHMARK_OPTIONS)
         return read_benchmark(path, benchmark, name, table_options)
     text = "" if is_workbook(data) else decode(path, data, table_options.encoding).content
     if looks_like_grt(text):
-        places = read_grt(path, text, table_options)
+        places = Places(*read_grt(path, text, table_options), are_sites=False)
     else:
-        places = Places.read(path, table_options, table_options.sheet)
+        places = read_places(path, table_options)
     return network_instance(name, places, table_options)
 
 
@@ -123,7 +123,7 @@ def _refuse_format(source: str, options: TableOptions) -> None:
         raise InputError(f"--format is for benchmark files, and {source} is not one")
 
 
-def _refuse_options(source: str, options: dict[str, Any]) -> None:
-    if options:
-        flag = next(iter(options)).replace("_", "-").replace("columns", "column")
+def _refuse_options(source: str, options: dict[str, Any], taken: tuple[str, ...]) -> None:
+    for name in (name for name in options if name not in taken):
+        flag = name.replace("_", "-").replace("columns", "column")
         raise InputError(f"--{flag} is for tables of places, and {source} is not one")

@@ -1,7 +1,7 @@
 """Uncertain returns (chapter 4): the order comes first, and the switching time adapts."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -156,10 +156,7 @@ class ScenarioStudy:
         InputError
             If an order is negative or no finite number.
         """
-        distinct, positions = _increasing(orders)
-        return np.array(
-            [recourse.costs(distinct)[positions] for recourse in self._recourses(distinct)]
-        )
+        return self._by_scenario(Recourse.costs, orders)
 
     def switch_times(self, orders: ArrayLike) -> Floats:
         """The τ_m behind each entry of `costs`: at the latest when the parts run out, (4.4).
@@ -179,10 +176,7 @@ class ScenarioStudy:
         InputError
             If an order is negative or no finite number.
         """
-        distinct, positions = _increasing(orders)
-        return np.array(
-            [recourse.switch_times(distinct)[positions] for recourse in self._recourses(distinct)]
-        )
+        return self._by_scenario(Recourse.switch_times, orders)
 
     def mean_rate_shortcut(self) -> Shortcut:
         """Order for the mean rate Σ p_m·λ_m by (3.6), and price that order (section 4.3.3).
@@ -203,6 +197,14 @@ class ScenarioStudy:
     def _most_returns(self) -> float:
         return max(scenario.returns.total for scenario in self.scenarios)
 
+    def _by_scenario(self, of: Callable[[Recourse, Floats], Floats], orders: ArrayLike) -> Floats:
+        """A `Recourse` needs the orders in increasing order."""
+        orders = as_numbers("the orders", orders)
+        distinct, positions = np.unique(np.asarray(orders, np.float64), return_inverse=True)
+        for order in (*distinct[:1], *distinct[-1:]):
+            as_amount("an order", order)
+        return np.array([of(one, distinct)[positions] for one in self._recourses(distinct)])
+
     def _recourses(self, orders: Floats) -> Iterator[Recourse]:
         for scenario in self.scenarios:
             product = self._product(scenario.returns)
@@ -210,14 +212,6 @@ class ScenarioStudy:
 
     def _product(self, returns: Rate) -> Product:
         return Product(returns, self.repair, self.holding, self.replace)
-
-
-def _increasing(orders: ArrayLike) -> tuple[Floats, np.ndarray]:
-    orders = as_numbers("the orders", orders)
-    distinct, positions = np.unique(np.asarray(orders, np.float64), return_inverse=True)
-    for order in (*distinct[:1], *distinct[-1:]):
-        as_amount("an order", order)
-    return distinct, positions
 
 
 def _check_probabilities(probabilities: Sequence[float]) -> None:

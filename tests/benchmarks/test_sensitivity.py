@@ -15,8 +15,12 @@ from clscbench.dissertation.sensitivity.alternatives import (
     DESIGN_ALTERNATIVES,
     HEURISTIC_ALTERNATIVES,
 )
-from clscbench.dissertation.sensitivity.designs import changed_cases, forward_first, unpacked
-from clscbench.dissertation.sensitivity.heuristic import heuristic_cases
+from clscbench.dissertation.sensitivity.measuring import (
+    changed_cases,
+    forward_first,
+    heuristic_cases,
+    unpacked,
+)
 from clscbench.errors import CheckError
 from clscbench.models.location.checker import check
 

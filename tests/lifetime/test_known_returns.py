@@ -5,8 +5,12 @@ import pytest
 
 from clscbench import InputError
 from clscbench.dissertation.lifetime.chapter_3 import never_repair_thresholds
-from clscbench.dissertation.lifetime.examples import example_a, example_b, example_d
-from clscbench.dissertation.lifetime.inferred import legacy_switch_times
+from clscbench.dissertation.lifetime.examples import (
+    example_a,
+    example_b,
+    example_d,
+    legacy_switch_times,
+)
 from clscbench.lifetime import Product, Rate, Shop
 
 # The shop; then the legacy times, and the exact times, orders and cost, from a brute-force grid.

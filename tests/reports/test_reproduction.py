@@ -12,11 +12,9 @@ import clscbench
 from clscbench.benchmarks.results import load_results
 from clscbench.dissertation import reproduction
 from clscbench.dissertation.lifetime_report import chapter_4_report
-from clscbench.dissertation.location_report.appendix import appendix_tables
-from clscbench.dissertation.location_report.other_designs import OtherDesigns
-from clscbench.dissertation.location_report.sensitivity import sensitivity_report
+from clscbench.dissertation.location_report.sensitivity import OtherDesigns, sensitivity_report
 from clscbench.dissertation.location_report.study import LocationStudy
-from clscbench.dissertation.location_report.tables import table_2_4
+from clscbench.dissertation.location_report.tables import appendix_tables, table_2_4
 from clscbench.models.location.similarity import cover_distance_lp
 from clscbench.solvers.built_in import BASELINES
 

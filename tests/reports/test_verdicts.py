@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from clscbench.dissertation.experiment import sweep_cases
-from clscbench.dissertation.location_report.design_claims import DESIGN_CLAIMS
+from clscbench.dissertation.location_report.claims import DESIGN_CLAIMS
 from clscbench.dissertation.verdicts import Verdict, rounds_to, tally
 
 

@@ -10,12 +10,10 @@ from clscbench.dissertation.lifetime.examples import (
     example_a,
     example_b,
     example_d,
-    synthetic_industry_case,
-)
-from clscbench.dissertation.lifetime.inferred import (
     legacy_cost_curve,
     legacy_switch_times,
     legacy_waiting,
+    synthetic_industry_case,
 )
 from clscbench.lifetime.curves import Curves, curves, rate_curves
 from clscbench.lifetime.known import Product, Shop
@@ -86,13 +84,12 @@ def _case(label: str, shop: Shop, published: Sequence[float] | str) -> dict[str,
 
 
 def _sensitivities() -> list[dict[str, Any]]:
-    shops = {
-        "constant": Shop([Product(Rate.steps([100], [10]), 1, 0.02, 2)], 5),
-        "increasing": Shop(
-            [Product(Rate.from_function(lambda t: 10 + t / 10, 100), 1, 0.02, 2)], 5
-        ),
-        "decreasing": example_a(100),
+    rates = {
+        "constant": Rate.steps([100], [10]),
+        "increasing": Rate.from_function(lambda t: 10 + t / 10, 100),
     }
+    shops = {name: Shop([Product(rate, 1, 0.02, 2)], 5) for name, rate in rates.items()}
+    shops["decreasing"] = example_a(100)
     return [
         {"rate": name, "switch_time": shop.best_buy().switch_time, **(shop.sensitivities() or {})}
         for name, shop in shops.items()
@@ -145,16 +142,13 @@ def _sweeps(
 
 def _other_figures() -> dict[str, dict[str, Curves]]:
     b, industry = example_b(1), synthetic_industry_case()
+    capacity = Rate.steps([100], [b.capacity])
     weeks, least = np.linspace(0, 52, 105), industry.best_buy().total_cost
     fixed_costs, repairs = np.linspace(0, 60, 25), np.linspace(0.25, 1, 16)
     return {
         "3.3": {"": rate_curves({"returns": example_a(25).products[0].returns})},
         "3.4": _cost_curves({f"v = {v}": example_a(v) for v in _PUBLISHED_A}),
-        "3.8": {
-            "": rate_curves(
-                {"returns": b.products[0].returns, "capacity": Rate.steps([100], [b.capacity])}
-            )
-        },
+        "3.8": {"": rate_curves({"returns": b.products[0].returns, "capacity": capacity})},
         "3.9": _cost_curves({f"v = {v:.2f}": example_b(v) for v in _PUBLISHED_B}),
         "3.14": {"": rate_curves({p.name: p.returns for p in example_d().products})},
         "3.15": {rule: _pairs(rule, fixed_costs, "fixed", "") for rule in _RULES},

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from clscbench.dissertation.lifetime.examples import example_g
-from clscbench.dissertation.lifetime.inferred import whole_period_table
+from clscbench.dissertation.lifetime.examples import example_g, whole_period_table
 from clscbench.lifetime.arguments import Floats
 from clscbench.lifetime.curves import Curves, curves, rate_curves
 from clscbench.lifetime.scenarios import ScenarioStudy
@@ -69,30 +68,22 @@ def chapter_4() -> dict[str, Any]:
     costs, times = study.costs(orders), study.switch_times(orders)
     period_costs, period_times = whole_period_table(study, orders)
     by_period = Tradeoff.of(orders, period_costs, study.probabilities)
-    ours = zip(
-        _quantities(tradeoff, costs, times),
-        _quantities(by_period, period_costs, period_times),
-        strict=True,
-    )
+    continuous = _quantities(tradeoff, costs, times)
+    whole_period = _quantities(by_period, period_costs, period_times)
+    quantities = zip(PUBLISHED_QUANTITIES.items(), continuous, whole_period, strict=True)
     weighted = by_period.weighting_method().orders
+    by_scenario = np.vstack([costs, tradeoff.expected_cost])
+    by_criterion = np.vstack([tradeoff.expected_cost, tradeoff.worst_regret])
     return {
         "quantities": [
-            [name, published, unit / 2, *values]
-            for (name, (published, unit)), values in zip(
-                PUBLISHED_QUANTITIES.items(), ours, strict=True
-            )
+            [name, published, unit / 2, *ours] for (name, (published, unit)), *ours in quantities
         ],
         "table_4_1": [
-            [order, published, _thousands(np.vstack([costs, tradeoff.expected_cost]), order)]
+            [order, published, _thousands(by_scenario, order)]
             for order, published in _PUBLISHED_TABLE_4_1.items()
         ],
         "table_4_2": [
-            [
-                order,
-                published,
-                _thousands(np.vstack([tradeoff.expected_cost, tradeoff.worst_regret]), order),
-                order in weighted,
-            ]
+            [order, published, _thousands(by_criterion, order), order in weighted]
             for order, published in _PUBLISHED_TABLE_4_2.items()
         ],
         "figures": {name: {"": found} for name, found in _figures(study, costs, times).items()},
@@ -131,23 +122,24 @@ def _quantities(tradeoff: Tradeoff, costs: Floats, times: Floats) -> list[float]
 def _figures(study: ScenarioStudy, costs: Floats, times: Floats) -> dict[str, Curves]:
     tradeoff, names = study.tradeoff, [scenario.name for scenario in study.scenarios]
 
-    def by_order(rows: Floats | None, **others: Floats) -> Curves:
-        lines = {} if rows is None else dict(zip(names, rows, strict=True))
-        lines |= {label.replace("_", " "): values for label, values in others.items()}
+    cost, regret = tradeoff.expected_cost, tradeoff.worst_regret
+
+    def by_order(lines: dict[str, Floats]) -> Curves:
         return curves(tradeoff.orders[::10], {label: y[::10] for label, y in lines.items()})
+
+    def by_scenario(rows: Floats, **others: Floats) -> Curves:
+        return by_order(dict(zip(names, rows, strict=True)) | others)
 
     efficient = tradeoff.pareto_set()
     published_costs, published_regrets = 1000 * np.array([*_PUBLISHED_TABLE_4_2.values()]).T
     return {
         "4.1": rate_curves({scenario.name: scenario.returns for scenario in study.scenarios}),
-        "4.2": by_order(costs, expected=tradeoff.expected_cost),
-        "4.3": by_order(times),
+        "4.2": by_scenario(costs, expected=cost),
+        "4.3": by_scenario(times),
         # The three scenarios are proportional and equally likely, so the medium one is the mean.
-        "4.4": by_order(None, expected_cost=tradeoff.expected_cost, cost_at_the_mean_rate=costs[1]),
-        "4.5": by_order(costs - costs.min(axis=1, keepdims=True), worst=tradeoff.worst_regret),
-        "4.6": by_order(
-            None, expected_cost=tradeoff.expected_cost, worst_regret=tradeoff.worst_regret
-        ),
+        "4.4": by_order({"expected cost": cost, "cost at the mean rate": costs[1]}),
+        "4.5": by_scenario(costs - costs.min(axis=1, keepdims=True), worst=regret),
+        "4.6": by_order({"expected cost": cost, "worst regret": regret}),
         "4.8": curves(efficient.expected_cost[::4], {"ours": efficient.worst_regret[::4]})
         | curves(published_costs, {"published": published_regrets}),
     }

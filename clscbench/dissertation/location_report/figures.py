@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from clscbench.dissertation.experiment import EXAMPLE_PARAMETERS, SWEEPS
-from clscbench.dissertation.location_report.study import DIRECTIONS, GREEK, LocationStudy
+from clscbench.dissertation.location_report.study import DIRECTIONS, GREEK, LocationStudy, where
 from clscbench.dissertation.reproduction import EXAMPLE_INSTANCE, FAST_SOLVERS
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE, city_instance
 from clscbench.models.location.plan import Plan, numbers_from
@@ -30,6 +30,7 @@ from clscbench.solvers.built_in import REFERENCE_SOLVER
 _EXAMPLE = f"{EXAMPLE_INSTANCE} at " + ", ".join(
     f"{GREEK[k]} = {v:g}" for k, v in EXAMPLE_PARAMETERS.items()
 )
+_MEANS = "Lines are means over the levels of the other two parameters"
 
 
 def _city_map(panel: Any, name: str, title: str) -> Map:
@@ -40,9 +41,7 @@ def _city_map(panel: Any, name: str, title: str) -> Map:
 
 def networks(study: LocationStudy) -> Figure:
     figure, panels = new_figure(2, 2, height=4.3)
-    chosen = study.optima[study.optima["instance"] == EXAMPLE_INSTANCE]
-    for name, value in EXAMPLE_PARAMETERS.items():
-        chosen = chosen[chosen[name] == value]
+    chosen = where(study.optima, instance=EXAMPLE_INSTANCE, **EXAMPLE_PARAMETERS)
     for panel, run in zip(panels.flat, chosen.to_dict("records"), strict=False):
         title = (
             f"{run['model'].upper()}: {run['forward']} forward and {run['reverse']} reverse sites"
@@ -63,15 +62,10 @@ def example_plans(plans: list[dict[str, Any]]) -> Figure:
     drawn = _city_map(panel, EXAMPLE_INSTANCE, "")
     named: dict[str, list[float]] = {}
     for number, (plan, size) in enumerate(zip(plans, (16, 10, 6), strict=True)):
-        style = {
-            "markerfacecolor": "none" if number < 2 else None,
-            "markeredgewidth": 1.4,
-            "markersize": size,
-        }
-        points = np.array(plan["points"]).T
-        panel.plot(
-            *points, MARKERS[number], color=COLOURS[number], label=f"plan {number + 1}", **style
-        )
+        style = {"color": COLOURS[number], "markersize": size, "markeredgewidth": 1.4}
+        points, face = np.array(plan["points"]).T, "none" if number < 2 else None
+        label = f"plan {number + 1}"
+        panel.plot(*points, MARKERS[number], markerfacecolor=face, label=label, **style)
         named |= dict(zip(plan["names"], plan["points"], strict=True))
     drawn.name(np.array([*named.values()]), [*named], distance=10)
     legend_below(figure)
@@ -91,7 +85,7 @@ def data_sets() -> Figure:
 def time_ratio_figure(study: LocationStudy) -> Figure:
     figure, panels = new_figure(1, 2, sharey=True)
     for panel, name in zip(panels, CITY_SETS, strict=True):
-        theirs = study.optima[study.optima["instance"] == name]
+        theirs = where(study.optima, instance=name)
         for (number, solver), baseline in product(enumerate(FAST_SOLVERS), study.baselines):
             fill = "full" if baseline == REFERENCE_SOLVER else "none"
             ratios = study.speed_ups(solver, name, baseline)
@@ -117,25 +111,24 @@ def _plot_in_order(panel: Axes, ratios: pd.Series, label: str, number: int, fill
     panel.plot(places, np.sort(ratios), MARKERS[number], markersize=3, label=label, **style)
 
 
-def along_sweeps(
-    study: LocationStudy, measures: tuple[str, ...], name: str, title: str, unit: str
-) -> Figure:
+def value_along_sweeps(study: LocationStudy) -> Figure:
+    figure = _along_sweeps(study, ("value",), "value, %")
+    title = "Value of integration along α, β and γ"
+    return Figure("value_of_integration", title, figure, study.note(f"{_MEANS}; bands span them."))
+
+
+def similarity_along_sweeps(study: LocationStudy) -> Figure:
+    figure = _along_sweeps(study, DIRECTIONS, "ratio")
+    title = "Similarity of the integrated and the sequential network"
+    return Figure("similarity", title, figure, study.note(f"{_MEANS}."))
+
+
+def _along_sweeps(study: LocationStudy, measures: tuple[str, ...], unit: str) -> Any:
+    """A panel for each model and sweep. A single measure also gets a band around its mean."""
     figure, panels = new_figure(3, 3, height=5.8, sharey="row")
     for row, model in zip(panels, CLOSED_LOOP_MODELS, strict=True):
         for panel, sweep in zip(row, SWEEPS, strict=True):
-            swept = study.designs[
-                (study.designs["model"] == model) & (study.designs["sweep"] == sweep)
-            ]
-            for colour, (instance, own) in zip(COLOURS, swept.groupby("instance"), strict=False):
-                for dashes, measure in zip(("-", ":"), measures, strict=False):
-                    values = own.groupby(sweep)[measure]
-                    label = f"{instance}, {measure}" if len(measures) > 1 else instance
-                    panel.plot(values.mean(), dashes, color=colour, linewidth=1.3, label=label)
-                    if len(measures) == 1:
-                        low, high = values.min(), values.max()
-                        panel.fill_between(
-                            low.index, low, high, color=colour, alpha=0.15, linewidth=0
-                        )
+            _draw_sweep(panel, where(study.designs, model=model, sweep=sweep), sweep, measures)
             panel.set_xlabel(GREEK[sweep])
         if row[0].get_ylim()[1] > 50:
             row[0].set_yscale("symlog", linthresh=1)
@@ -143,13 +136,18 @@ def along_sweeps(
             plain_numbers(row[0].yaxis)
         row[0].set_ylabel(f"{model.upper()}: {unit}")
     legend_below(figure)
-    note = "Lines are means over the levels of the other two parameters"
-    return Figure(
-        name,
-        title,
-        figure,
-        study.note(note + ("; bands span them." if len(measures) == 1 else ".")),
-    )
+    return figure
+
+
+def _draw_sweep(panel: Any, designs: pd.DataFrame, sweep: str, measures: tuple[str, ...]) -> None:
+    for colour, (instance, points) in zip(COLOURS, designs.groupby("instance"), strict=False):
+        for dashes, measure in zip(("-", ":"), measures, strict=False):
+            values = points.groupby(sweep)[measure]
+            label = f"{instance}, {measure}" if len(measures) > 1 else instance
+            panel.plot(values.mean(), dashes, color=colour, linewidth=1.3, label=label)
+            if len(measures) == 1:
+                low, high = values.min(), values.max()
+                panel.fill_between(low.index, low, high, color=colour, alpha=0.15, linewidth=0)
 
 
 def bounds_figure(bounds: dict[str, dict[str, list[float]]]) -> Figure:
@@ -158,14 +156,8 @@ def bounds_figure(bounds: dict[str, dict[str, list[float]]]) -> Figure:
     for panel, (solver, history) in zip(panels, bounds.items(), strict=True):
         for number, side in enumerate(("upper", "lower")):
             excess = 100 * (np.array(history[side]) / best - 1)
-            label = f"best {side} bound"
-            panel.step(
-                np.arange(len(excess)) + 1,
-                excess,
-                where="post",
-                label=label,
-                **series_style(number),
-            )
+            iterations, label = np.arange(len(excess)) + 1, f"best {side} bound"
+            panel.step(iterations, excess, where="post", label=label, **series_style(number))
         panel.set_yscale("symlog", linthresh=0.01)
         panel.set(xlabel="iteration", ylim=(-150, 2000))
         panel.set_title(solver, fontsize=9)

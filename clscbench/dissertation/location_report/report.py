@@ -6,87 +6,55 @@ import pandas as pd
 
 from clscbench.benchmarks.scores import geometric_mean
 from clscbench.dissertation.experiment import ALPHA_LEVELS
-from clscbench.dissertation.location_report import figures, tables
-from clscbench.dissertation.location_report.appendix import appendix_tables
-from clscbench.dissertation.location_report.claims import (
-    Judged,
-    claim_table,
-    judged_claims,
-    verdict_table,
-)
+from clscbench.dissertation.location_report import claims, figures, tables
 from clscbench.dissertation.location_report.sensitivity import sensitivity_report
 from clscbench.dissertation.location_report.study import (
-    DIRECTIONS,
     MISS_PERCENT,
     PARAMETERS,
     LocationStudy,
+    where,
 )
 from clscbench.dissertation.reproduction import HEURISTICS
 from clscbench.dissertation.verdicts import Verdict, tally
 from clscbench.instances.cities import CITY_SETS, STAND_IN_NOTE
-from clscbench.reports.document import Report, Section
+from clscbench.reports.document import Block, Report, Section
 from clscbench.solvers.built_in import DEFAULT_SOLVER
 
 
 def location_report(runs: pd.DataFrame, exhibits: dict[str, Any]) -> Report:
     study, plans = LocationStudy(runs), exhibits["plans"]
-    found, ratios = judged_claims(study), tables.time_ratios(study)
+    found, ratios = claims.judged_claims(study), tables.time_ratios(study)
     sensitivity = sensitivity_report(study, exhibits)
-    value = figures.along_sweeps(
-        study,
-        ("value",),
-        "value_of_integration",
-        "Value of integration along α, β and γ",
-        "value, %",
-    )
-    similarity = figures.along_sweeps(
-        study,
-        DIRECTIONS,
-        "similarity",
-        "Similarity of the integrated and the sequential network",
-        "ratio",
-    )
+    integration: list[Block] = [
+        tables.table_2_4(study),
+        _where_rd_differs(study),
+        tables.table_2_4_by_sweep(study),
+        figures.value_along_sweeps(study),
+        figures.similarity_along_sweeps(study),
+        tables.table_2_3(study),
+    ]
+    performance: list[Block] = [
+        ratios,
+        figures.time_ratio_figure(study),
+        tables.table_2_5(study),
+        tables.appendix_gaps(study),
+        figures.bounds_figure(exhibits["bounds"]),
+    ]
+    maps = [figures.data_sets(), figures.networks(study)]
     sections = [
-        Section("Claims", [claim_table(study, found)]),
-        Section(
-            "Value of integration",
-            [
-                tables.table_2_4(study),
-                _where_rd_differs(study),
-                tables.table_2_4_by_sweep(study),
-                value,
-                similarity,
-                tables.table_2_3(study),
-            ],
-        ),
+        Section("Claims", [claims.claim_table(study, found)]),
+        Section("Value of integration", integration),
         *sensitivity.sections,
-        Section(
-            "Algorithm performance",
-            [
-                ratios,
-                figures.time_ratio_figure(study),
-                tables.table_2_5(study),
-                tables.appendix_gaps(study),
-                figures.bounds_figure(exhibits["bounds"]),
-            ],
-        ),
-        Section(
-            "Networks",
-            [
-                figures.data_sets(),
-                figures.networks(study),
-                tables.table_2_2(plans),
-                figures.example_plans(plans),
-            ],
-        ),
-        Section("Appendix A", appendix_tables(study)),
+        Section("Algorithm performance", performance),
+        Section("Networks", [*maps, tables.table_2_2(plans), figures.example_plans(plans)]),
+        Section("Appendix A", tables.appendix_tables(study)),
     ]
     conclusion = [_verdicts(study, found), *sensitivity.conclusion, _solvers(study), STAND_IN_NOTE]
-    headline = [verdict_table(found), tables.table_2_4(study, ("value",)), ratios]
+    headline = [claims.verdict_table(found), tables.table_2_4(study, ("value",)), ratios]
     return Report("", conclusion, sections, headline)
 
 
-def _verdicts(study: LocationStudy, found: list[Judged]) -> str:
+def _verdicts(study: LocationStudy, found: list[claims.Judged]) -> str:
     sample = "This is a quick sample, not the full experiment; do not quote it. " * study.is_sample
     by_set = " ".join(
         f"On {name}, {tally(claim.findings[name].verdict for claim in found)}."
@@ -102,15 +70,15 @@ def _verdicts(study: LocationStudy, found: list[Judged]) -> str:
 def _solvers(study: LocationStudy) -> str:
     ratios = [
         " and ".join(
-            f"{geometric_mean(study.speed_ups(DEFAULT_SOLVER, name, own)):,.0f} ({name})"
+            f"{geometric_mean(study.speed_ups(DEFAULT_SOLVER, name, baseline)):,.0f} ({name})"
             for name in CITY_SETS
         )
-        + f" times faster than {own}"
-        for own in study.baselines
+        + f" times faster than {baseline}"
+        for baseline in study.baselines
     ]
-    plain, searched = (study.appendix[study.appendix["solver"] == solver] for solver in HEURISTICS)
+    plain, searched = (where(study.appendix, solver=solver) for solver in HEURISTICS)
     misses = (100 * plain["true_gap"] > MISS_PERCENT).groupby(plain["instance"])
-    missed = " and ".join(f"{own.sum()} of {len(own)} cases on {name}" for name, own in misses)
+    missed = " and ".join(f"{m.sum()} of {len(m)} cases on {name}" for name, m in misses)
     return (
         f"Branch and bound agrees with HiGHS on the {study.n_reference_runs} appendix cases that "
         f"both ran, and by geometric mean is {', and '.join(ratios)}. Our "
@@ -121,14 +89,11 @@ def _solvers(study: LocationStudy) -> str:
 
 
 def _where_rd_differs(study: LocationStudy) -> str:
-    rd = study.designs[study.designs["model"] == "rd"]
+    rd = where(study.designs, model="rd")
     top, large = rd.sort_values("value").iloc[-1], rd[rd["value"] >= 2]
-    runs = study.sweeps[study.sweeps["solver"] == DEFAULT_SOLVER]
-    for column in ("instance", "model", "sweep", *PARAMETERS):
-        runs = runs[runs[column] == top[column]]
-    integrated, sequential = (
-        len(sites.split()) for sites in runs.sort_values("mode")["forward_sites"]
-    )
+    point = {column: top[column] for column in ("instance", "model", "sweep", *PARAMETERS)}
+    runs = where(study.sweeps, solver=DEFAULT_SOLVER, **point).sort_values("mode")
+    integrated, sequential = (len(sites.split()) for sites in runs["forward_sites"])
     low = ALPHA_LEVELS["rd"][0]
     return (
         f"RD's value reaches 2% at {len(large)} of {len(rd):,} points, and "

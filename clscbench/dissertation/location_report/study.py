@@ -33,14 +33,21 @@ def published(name: str) -> pd.DataFrame:
     return _published(name).copy()
 
 
+def where(frame: pd.DataFrame, **values: object) -> pd.DataFrame:
+    """The rows that have these values in these columns."""
+    for column, value in values.items():
+        frame = frame[frame[column] == value]
+    return frame
+
+
 class LocationStudy:
     def __init__(self, runs: pd.DataFrame) -> None:
         self.runs = runs
         self.sweeps = runs[runs["sweep"] != APPENDIX]
-        self.appendix = runs[runs["sweep"] == APPENDIX]
-        self.n_sweep_runs = int((self.sweeps["solver"] == DEFAULT_SOLVER).sum())
-        self.n_reference_runs = int((self.appendix["solver"] == REFERENCE_SOLVER).sum())
-        self.baselines = [own for own in BASELINES if (self.appendix["solver"] == own).any()]
+        self.appendix = where(runs, sweep=APPENDIX)
+        self.n_sweep_runs = len(where(self.sweeps, solver=DEFAULT_SOLVER))
+        self.n_reference_runs = len(where(self.appendix, solver=REFERENCE_SOLVER))
+        self.baselines = [name for name in BASELINES if len(where(self.appendix, solver=name))]
         """Those that the folder has runs of."""
         self.has_every_sweep_run = self.n_sweep_runs == len(sweep_cases())
         self.is_sample = not self.has_every_sweep_run or (
@@ -56,11 +63,9 @@ class LocationStudy:
     @cached_property
     def designs(self) -> pd.DataFrame:
         """A row for each point of each sweep: the value of integration in %, and similarities."""
-        exact = self.sweeps[self.sweeps["solver"] == DEFAULT_SOLVER]
+        exact = where(self.sweeps, solver=DEFAULT_SOLVER)
         keys = [column for column in CASE_COLUMNS if column != "mode"]
-        integrated, sequential = (
-            exact[exact["mode"] == mode] for mode in ("integrated", "sequential")
-        )
+        integrated, sequential = (where(exact, mode=mode) for mode in ("integrated", "sequential"))
         pairs = integrated.merge(sequential, on=keys, suffixes=("", "_other"))
         value = 100 * (pairs["objective_other"] / pairs["objective"] - 1)
         return pairs[keys].assign(value=value, **self._similarities(pairs))
@@ -68,7 +73,7 @@ class LocationStudy:
     @cached_property
     def optima(self) -> pd.DataFrame:
         """The appendix cases, with their numbers of sites and the published row beside them."""
-        exact = self.appendix[self.appendix["solver"] == DEFAULT_SOLVER]
+        exact = where(self.appendix, solver=DEFAULT_SOLVER)
         counts = {d: exact[f"{d}_sites"].map(lambda text: len(text.split())) for d in DIRECTIONS}
         wide = published("appendix_a").set_index(["instance", *PARAMETERS])
         by_model = {
@@ -85,7 +90,7 @@ class LocationStudy:
         """How alike two models' plans are, at each point of the appendix grid."""
         keys, rows = ["instance", *PARAMETERS], []
         for first, second in MODEL_PAIRS:
-            one, other = (self.optima[self.optima["model"] == model] for model in (first, second))
+            one, other = (where(self.optima, model=model) for model in (first, second))
             pairs = one.merge(other, on=keys, suffixes=("", "_other"))
             names = {f"{d}_similarity_{first}_{second}": f"published_{d}" for d in DIRECTIONS}
             theirs = published("appendix_a")[[*keys, *names]].rename(columns=names)
@@ -99,18 +104,14 @@ class LocationStudy:
         index = ["instance", "model", *PARAMETERS]
         return self.appendix.pivot(index=index, columns="solver", values="seconds")
 
-    def speed_ups(self, solver: str, instance: str, baseline: str = REFERENCE_SOLVER) -> pd.Series:
+    def speed_ups(self, solver: str, instance: str, baseline: str) -> pd.Series:
         """HiGHS's time over the solver's, on each appendix case that HiGHS has run."""
         seconds = self.seconds.xs(instance)
         return pd.Series(seconds[baseline] / seconds[solver]).dropna()
 
     def _similarities(self, pairs: pd.DataFrame) -> dict[str, list[float]]:
-        return {
-            d: [
-                self._distances[name].ratio(numbers_from(one), numbers_from(other))
-                for name, one, other in pairs[
-                    ["instance", f"{d}_sites", f"{d}_sites_other"]
-                ].to_numpy()
-            ]
-            for d in DIRECTIONS
-        }
+        def ratios(sites: str) -> list[float]:
+            rows = pairs[["instance", sites, f"{sites}_other"]].to_numpy()
+            return [self._distances[name].ratio(*map(numbers_from, two)) for name, *two in rows]
+
+        return {d: ratios(f"{d}_sites") for d in DIRECTIONS}

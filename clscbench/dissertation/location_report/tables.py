@@ -1,22 +1,27 @@
-"""Tables 2.2 to 2.5 and the time ratios."""
+"""Tables 2.2 to 2.5, the time ratios, and Tables A.1 and A.2, each beside the published one."""
 
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.dissertation.experiment import SWEEPS
 from clscbench.dissertation.location_report.study import (
+    DIRECTIONS,
     GREEK,
     MISS_PERCENT,
+    PARAMETERS,
     PUBLISHED_RATIOS,
     LocationStudy,
     published,
+    where,
 )
 from clscbench.dissertation.reproduction import FAST_SOLVERS, HEURISTICS
 from clscbench.instances.cities import CITY_SETS
 from clscbench.models.location.validation import CLOSED_LOOP_MODELS
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table, beside
-from clscbench.solvers.built_in import DEFAULT_SOLVER
+from clscbench.solvers.built_in import DEFAULT_SOLVER, REFERENCE_SOLVER
 
 _PUBLISHED_RUNS = {"cl": 3840, "fd": 3840, "rd": 3600}
 _PUBLISHED_MILES = (None, 2153, 190)
@@ -26,7 +31,17 @@ MEASURES = {
     "reverse": ("reverse similarity", "reverse_similarity_{}"),
 }
 STATISTICS = ("mean", "max")
+CELLS_2_4 = list(product(MEASURES, STATISTICS))
+COLUMNS_2_4 = [Column(statistic, ".2f", MEASURES[measure][0]) for measure, statistic in CELLS_2_4]
 _LABELS = [Column("model"), Column("data set")]
+
+_PARAMETER_COLUMNS = [Column(GREEK[name]) for name in PARAMETERS]
+_BLANKS = "A dash is illegible in the scan of the dissertation, or was not run."
+
+
+def published_2_4(model: object, instance: object, measure: str, statistic: str) -> float:
+    row = where(published("table_2_4"), model=model, instance=instance)
+    return float(row[MEASURES[measure][1].format(statistic)].item())
 
 
 def table_2_2(plans: list[dict[str, Any]]) -> Table:
@@ -44,23 +59,17 @@ def table_2_2(plans: list[dict[str, Any]]) -> Table:
 def table_2_3(study: LocationStudy) -> Table:
     rows: list[list[Cell]] = []
     for model in CLOSED_LOOP_MODELS:
-        runs = study.sweeps[
-            (study.sweeps["model"] == model) & (study.sweeps["solver"] == DEFAULT_SOLVER)
-        ]
+        runs = where(study.sweeps, model=model, solver=DEFAULT_SOLVER)
         points = [runs.loc[runs["sweep"] == sweep, sweep] for sweep in SWEEPS]
         ranges = [f"{p.min():g} to {p.max():g} ({p.nunique()})" for p in points]
         rows.append([model.upper(), *ranges, _PUBLISHED_RUNS[model], len(runs)])
-    columns = [
-        Column("model"),
-        *(Column(f"{GREEK[s]} (points)") for s in SWEEPS),
-        *beside("runs", ",d"),
-    ]
+    swept = [Column(f"{GREEK[sweep]} (points)") for sweep in SWEEPS]
+    columns = [Column("model"), *swept, *beside("runs", ",d")]
     note = study.note("Each sweep leaves out its lower end, which gives the published counts.")
     return Table("table_2_3", "Table 2.3: experimental design", columns, rows, note)
 
 
 def table_2_4(study: LocationStudy, measures: tuple[str, ...] = tuple(MEASURES)) -> Table:
-    theirs = published("table_2_4").set_index(["model", "instance"]).to_dict("index")
     columns = [*_LABELS]
     for measure, statistic in product(measures, STATISTICS):
         columns += beside(f"{statistic} {MEASURES[measure][0]}", ".2f")
@@ -68,33 +77,31 @@ def table_2_4(study: LocationStudy, measures: tuple[str, ...] = tuple(MEASURES))
     for (model, instance), designs in study.designs.groupby(["model", "instance"]):
         rows.append([str(model).upper(), str(instance)])
         for measure, statistic in product(measures, STATISTICS):
-            column = MEASURES[measure][1].format(statistic)
-            rows[-1] += [theirs[model, instance][column], designs[measure].agg(statistic)]
+            theirs = published_2_4(model, instance, measure, statistic)
+            rows[-1] += [theirs, designs[measure].agg(statistic)]
     note = study.note("Ours are from proven optima.")
     return Table("table_2_4", "Table 2.4: value and impact of integration", columns, rows, note)
 
 
 def table_2_4_by_sweep(study: LocationStudy) -> Table:
-    theirs = published("table_2_4").set_index(["model", "instance"]).to_dict("index")
-    cells = list(product(MEASURES, STATISTICS))
     rows: list[list[Cell]] = []
     for (model, instance), designs in study.designs.groupby(["model", "instance"]):
-        labels, row = [str(model).upper(), str(instance)], theirs[model, instance]
-        rows.append([*labels, "all, published", *(row[MEASURES[m][1].format(s)] for m, s in cells)])
+        labels = [str(model).upper(), str(instance)]
+        theirs = [published_2_4(model, instance, *cell) for cell in CELLS_2_4]
+        rows.append([*labels, "all, published", *theirs])
         for sweep in SWEEPS:
-            swept = designs[designs["sweep"] == sweep]
-            rows.append([*labels, f"{GREEK[sweep]}, ours", *(swept[m].agg(s) for m, s in cells)])
-    columns = [*_LABELS, Column("sweep"), *(Column(s, ".2f", MEASURES[m][0]) for m, s in cells)]
+            ours = [where(designs, sweep=sweep)[m].agg(s) for m, s in CELLS_2_4]
+            rows.append([*labels, f"{GREEK[sweep]}, ours", *ours])
+    columns = [*_LABELS, Column("sweep"), *COLUMNS_2_4]
     note = study.note("The dissertation does not split its table.")
     return Table("table_2_4_by_sweep", "Table 2.4, split by sweep", columns, rows, note)
 
 
 def table_2_5(study: LocationStudy) -> Table:
     theirs = published("table_2_5").set_index(["model", "instance"]).to_dict("index")
-    groups = dict(iter(study.sweeps.groupby(["model", "instance", "solver"])))
     rows: list[list[Cell]] = []
     for model, instance, solver in product(CLOSED_LOOP_MODELS, CITY_SETS, FAST_SOLVERS):
-        runs = groups[model, instance, solver]
+        runs = where(study.sweeps, model=model, instance=instance, solver=solver)
         true_gap = 100 * runs.loc[runs["mode"] == "integrated", "true_gap"]
         ours = [m.agg(s) for m in (runs["seconds"], 100 * runs["gap"]) for s in STATISTICS]
         rows.append([model.upper(), instance, solver])
@@ -118,22 +125,12 @@ def table_2_5(study: LocationStudy) -> Table:
 def time_ratios(study: LocationStudy) -> Table:
     rows: list[list[Cell]] = []
     for instance in CITY_SETS:
-        rows.append(
-            [instance, "published", "CPLEX", 81, None, None, None, *PUBLISHED_RATIOS[instance]]
-        )
+        theirs = PUBLISHED_RATIOS[instance]
+        rows.append([instance, "published", "CPLEX", 81, None, None, None, *theirs])
         for solver, baseline in product(FAST_SOLVERS, study.baselines):
             ratios = study.speed_ups(solver, instance, baseline)
-            rows.append(
-                [
-                    instance,
-                    solver,
-                    baseline,
-                    len(ratios),
-                    *ratio_with_interval(ratios),
-                    ratios.mean(),
-                    ratios.max(),
-                ]
-            )
+            ours = (*ratio_with_interval(ratios), ratios.mean(), ratios.max())
+            rows.append([instance, solver, baseline, len(ratios), *ours])
     columns = [
         Column("data set"),
         Column("solver"),
@@ -155,24 +152,89 @@ def time_ratios(study: LocationStudy) -> Table:
 def appendix_gaps(study: LocationStudy) -> Table:
     rows: list[list[Cell]] = []
     for solver in HEURISTICS:
-        runs = study.appendix[study.appendix["solver"] == solver]
-        gap = 100 * runs["true_gap"]
-        rows.append(
-            [
-                solver,
-                len(runs),
-                gap.mean(),
-                gap.median(),
-                gap.max(),
-                int((gap > MISS_PERCENT).sum()),
-            ]
-        )
+        gap = 100 * where(study.appendix, solver=solver)["true_gap"]
+        misses = int((gap > MISS_PERCENT).sum())
+        rows.append([solver, len(gap), gap.mean(), gap.median(), gap.max(), misses])
     columns = [
         Column("solver"),
         Column("cases", "d"),
         *(Column(title, ".4f", "true gap, %") for title in ("mean", "median", "max")),
         Column(f"cases above {MISS_PERCENT}%", "d"),
     ]
-    return Table(
-        "appendix_gaps", "The heuristics on the appendix cases", columns, rows, study.note()
+    title = "The heuristics on the appendix cases"
+    return Table("appendix_gaps", title, columns, rows, study.note())
+
+
+def appendix_tables(study: LocationStudy) -> list[Table]:
+    tables = [_agreement(study)]
+    for number, instance in enumerate(CITY_SETS, 1):
+        tables += [_plans(study, number, instance), _similarities(study, number, instance)]
+    return tables
+
+
+def _agreement(study: LocationStudy) -> Table:
+    rows: list[list[Cell]] = []
+    for instance in CITY_SETS:
+        optima = where(study.optima, instance=instance)
+        apart = np.abs(
+            np.concatenate([optima[d] - optima[f"published_{d}_sites"] for d in DIRECTIONS])
+        )
+        similar = where(study.model_similarities, instance=instance)
+        ours, theirs = (
+            np.concatenate([similar[p + d] for d in DIRECTIONS]) for p in ("", "published_")
+        )
+        legible = ~np.isnan(theirs)
+        counts = [int(test.sum()) for test in (apart >= 0, apart == 0, apart <= 1)]
+        rows.append([instance, *counts, np.corrcoef(ours[legible], theirs[legible])[0, 1]])
+    columns = [
+        Column("data set"),
+        *(Column(title, "d", "facility counts") for title in ("legible", "equal", "within one")),
+        Column("correlation of similarity ratios", ".2f"),
+    ]
+    note = study.note(
+        "The fixed costs were chosen against these counts, so agreement is in-sample."
     )
+    return Table("appendix_agreement", "Agreement with Appendix A", columns, rows, note)
+
+
+def _plans(study: LocationStudy, number: int, instance: str) -> Table:
+    optima, times = where(study.optima, instance=instance), study.seconds.reset_index()
+    merged = optima.merge(times, on=["instance", "model", *PARAMETERS])
+    merged = merged.sort_values([*PARAMETERS, "model"])
+    names = [
+        *(*PARAMETERS, "model", "objective"),
+        *(name for d in DIRECTIONS for name in (f"published_{d}_sites", d)),
+        *("published_lagrangian_seconds", "lagrangian"),
+        *("published_cplex_seconds", REFERENCE_SOLVER),
+        *("lagrangian-ls", DEFAULT_SOLVER, *study.baselines[1:]),
+    ]
+    columns = [
+        *_PARAMETER_COLUMNS,
+        Column("model"),
+        Column("optimum", ",.2f"),
+        *(column for d in DIRECTIONS for column in beside(f"{d} sites", ".0f")),
+        *beside("Lagrangian, s", THREE_DIGITS, ".2f"),
+        *beside("MIP solver, s", ".2f", ",.2f"),
+        Column("with search", THREE_DIGITS, "ours only, s"),
+        Column("exact", THREE_DIGITS, "ours only, s"),
+        *(Column("tuned MIP", ".2f", "ours only, s") for _ in study.baselines[1:]),
+    ]
+    rows = merged.assign(model=merged["model"].str.upper())[names].to_numpy().tolist()
+    note = study.note(
+        f"Our MIP solver is {REFERENCE_SOLVER}, 'with search' is lagrangian-ls, and 'exact' is "
+        f"{DEFAULT_SOLVER}. {_BLANKS}"
+    )
+    return Table(f"table_a_{number}", f"Table A.{number}: {instance}", columns, rows, note)
+
+
+def _similarities(study: LocationStudy, number: int, instance: str) -> Table:
+    similar = where(study.model_similarities, instance=instance)
+    names = [*PARAMETERS, "pair", *(name for d in DIRECTIONS for name in (f"published_{d}", d))]
+    columns = [
+        *_PARAMETER_COLUMNS,
+        Column("models"),
+        *(c for d in DIRECTIONS for c in beside(f"{d} similarity", ".2f")),
+    ]
+    title = f"Table A.{number}, continued: how alike the models' plans are on {instance}"
+    rows = similar[names].to_numpy().tolist()
+    return Table(f"table_a_{number}_similarity", title, columns, rows, study.note(_BLANKS))

@@ -1,19 +1,28 @@
 """Computes each alternative, and stores it as soon as it is whole."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from clscbench.benchmarks.runner import Study
+from clscbench.benchmarks.tasks import Task
+from clscbench.benchmarks.workers.messages import Outcome
+from clscbench.dissertation.experiment import TIME_LIMIT
 from clscbench.dissertation.sensitivity.alternatives import (
     DESIGN_ALTERNATIVES,
     HEURISTIC_ALTERNATIVES,
     Alternative,
 )
-from clscbench.dissertation.sensitivity.designs import changed_cases, design_points, packed
-from clscbench.dissertation.sensitivity.heuristic import heuristic_cases, heuristic_gaps
-from clscbench.dissertation.sensitivity.optima import optimal_plan, solve_on_workers
+from clscbench.dissertation.sensitivity.measuring import (
+    changed_cases,
+    design_points,
+    heuristic_cases,
+    heuristic_gaps,
+    optimal_plan,
+    packed,
+)
+from clscbench.errors import CheckError
 from clscbench.kinds.location.case import LocationCase
 from clscbench.models.location.plan import Plan
 from clscbench.solvers.built_in import DEFAULT_SOLVER
@@ -83,7 +92,7 @@ def _run_designs(
             if case in (missing := waiting[alternative.name]):
                 missing.remove(case)
                 if not missing:
-                    points = design_points(alternative, {own: plans[own] for own in cases})
+                    points = design_points(alternative, {done: plans[done] for done in cases})
                     section.add("designs", alternative, cases, packed(points))
 
     distinct = dict.fromkeys(case for _, cases in needs for case in cases)
@@ -91,7 +100,26 @@ def _run_designs(
         for case in distinct:
             keep(case, optimal_plan(case.problem(), case.sequential))
     else:
-        solve_on_workers(study, distinct, keep)
+        _solve_on_workers(study, distinct, keep)
+
+
+def _solve_on_workers(
+    study: Study, cases: Iterable[LocationCase], keep: Callable[[LocationCase, Plan], None]
+) -> None:
+    def keep_if_proven(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
+        case, result = task.case, outcome.result
+        assert isinstance(case, LocationCase)
+        if result.status != "optimal" or result.plan is None:
+            raise CheckError(
+                f"a run of the sensitivity section ended as {result.status}, so no table was "
+                f"written: {case.instance.name} {case.model} {case.mode} alpha={case.alpha:g} "
+                f"beta={case.beta:g} gamma={case.gamma:g}. {result.reason}"
+            )
+        keep(case, result.plan)
+
+    solver = solver_spec(DEFAULT_SOLVER)
+    tasks = [Task(case, solver, 0, TIME_LIMIT) for case in cases]
+    study.execute(tasks, keep_if_proven, "Sensitivity")
 
 
 def _key(cases: list[LocationCase]) -> str:

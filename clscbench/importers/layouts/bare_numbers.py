@@ -11,13 +11,7 @@ from clscbench.errors import InputError
 from clscbench.importers.layouts.blocks import BlockLayout, block_layouts
 from clscbench.importers.layouts.contents import TITLES, Contents, no_layout_fits
 from clscbench.importers.layouts.evidence import weigh
-from clscbench.importers.layouts.line_breaks import LineBreaks
-from clscbench.importers.layouts.p_median import (
-    looks_like_pmed,
-    looks_like_pmedcap,
-    read_pmed,
-    read_pmedcap,
-)
+from clscbench.importers.layouts.p_median import P_MEDIAN
 from clscbench.importers.layouts.tokens import Tokens
 
 _COUNTS = re.compile(r"\s*(\d{1,15})\s+(\d{1,15})(?=\s|$)")
@@ -36,12 +30,10 @@ def read_bare_numbers(path: Path, text: str, layout: str | None) -> Contents:
             check_size(max(second, 1), max(first, 1), str(path))
     text, capacity_words = _CAPACITY.subn("0", text)
     tokens = Tokens(path, text, signed=True)  # an unknown layout may hold coordinates
-    if layout == "pmedcap" or (layout is None and looks_like_pmedcap(tokens)):
-        tokens.refuse_negative()
-        return read_pmedcap(tokens)
-    if layout == "pmed" or (layout is None and looks_like_pmed(tokens)):
-        tokens.refuse_negative()
-        return read_pmed(tokens)
+    for name, (looks_like, read) in P_MEDIAN.items():
+        if layout == name or (layout is None and looks_like(tokens)):
+            tokens.refuse_negative()
+            return read(tokens)
     return _read_blocks(tokens, layout or ("orlib" if capacity_words else None))
 
 
@@ -60,7 +52,7 @@ def _read_blocks(tokens: Tokens, name: str | None) -> Contents:
 
     if not whole:
         _refuse_fixed_costs_and_matrix(tokens, first, second)
-    verdict = weigh(tokens.values, LineBreaks(tokens), layouts)
+    verdict = weigh(tokens, layouts)
     if not verdict.layouts:
         raise _unknown_layout(tokens, layouts[0], whole)
     left = [layout for layout in verdict.layouts if layout in whole]
@@ -68,11 +60,13 @@ def _read_blocks(tokens: Tokens, name: str | None) -> Contents:
         raise _wrong_length(tokens, verdict.layouts, whole)
     contents = left[0].read(tokens.values)
     if len(verdict.layouts) > 1 or not verdict.evidence:
-        if contents.layout == "orlib" and all(
-            _agree(contents, o.read(tokens.values)) for o in left
-        ):
+        alternatives = (layout.read(tokens.values) for layout in left)
+        if contents.layout == "orlib" and all(_agree(contents, other) for other in alternatives):
             return contents
-        raise _cannot_tell(tokens, left)
+        raise InputError(
+            f"{tokens.path}: its line breaks and values leave the order of its numbers open. "
+            f"Check it against the file's source, and give {_choices(left)}."
+        )
     contents = replace(contents, notes=(f"The layout was told by {verdict.evidence}.",))
     if verdict.is_doubtful:
         others = [layout for layout in whole if layout != left[0]]
@@ -93,13 +87,6 @@ def _agree(one: Contents, other: Contents) -> bool:
 
 def _choices(layouts: list[BlockLayout]) -> str:
     return " or ".join(f"--format {layout.name} ({layout.summary})" for layout in layouts)
-
-
-def _cannot_tell(tokens: Tokens, layouts: list[BlockLayout]) -> InputError:
-    return InputError(
-        f"{tokens.path}: its line breaks and values leave the order of its numbers open. "
-        f"Check it against the file's source, and give {_choices(layouts)}."
-    )
 
 
 def _unknown_layout(tokens: Tokens, usual: BlockLayout, whole: list[BlockLayout]) -> InputError:

@@ -31,7 +31,7 @@ class BlockLayout(ABC):
 
     @property
     def row_length(self) -> int:
-        return self.n
+        return self.n if self.has_a_row_for_each_site else self.m
 
     @abstractmethod
     def read(self, values: Floats) -> Contents: ...
@@ -123,10 +123,6 @@ class DiazFernandez(BlockLayout):
     name = "diaz-fernandez"
     summary = "a row of costs for each customer, then demands, fixed costs and capacities"
 
-    @property
-    def row_length(self) -> int:
-        return self.m
-
     def read(self, values: Floats) -> Contents:
         ends = np.cumsum([self.n * self.m, self.n, self.m])
         cost, demand, fixed, capacity = np.split(values[2:], ends)
@@ -144,10 +140,6 @@ class CustomerRows(BlockLayout):
 
     name = "customer-rows"
     summary = "capacities, fixed costs, demands, then a row of costs for each customer"
-
-    @property
-    def row_length(self) -> int:
-        return self.m
 
     def read(self, values: Floats) -> Contents:
         capacity, fixed, demand, cost = np.split(values[2:], np.cumsum([self.m, self.m, self.n]))

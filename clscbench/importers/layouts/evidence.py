@@ -1,17 +1,20 @@
 """Which block layout a file is in. Its count of numbers cannot tell, but its lines and values can.
 
-Line breaks show where the writer's records begin, unless the file was rewrapped. Values show it
-because the right layout puts like with like: demands resemble demands, and not costs.
+Line breaks show it because a writer begins a line for each block and each row of costs, and may
+wrap the long ones. Only in a file that was rewrapped as a whole, or from its site pairs on, do the
+lines show nothing. Values show it because the right layout puts like with like: demands resemble
+demands, and not costs.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from clscbench.core.arrays import Floats
+from clscbench.core.arrays import Floats, Ints
 from clscbench.importers.layouts.blocks import BlockLayout, CustomerRows, OrLibrary
-from clscbench.importers.layouts.line_breaks import LineBreaks
+from clscbench.importers.layouts.tokens import Tokens
 
 # Scores are log-likelihoods. OR-Library is by far the commonest layout, so it needs a smaller lead.
 _LEAD, _LEAD_FOR_OR_LIBRARY = 7.0, 3.0
@@ -19,6 +22,68 @@ _LEAD_IN_STEPS = 3.0
 _WIDE_LEAD, _SURE_LEAD = 30.0, 150.0
 _SAMPLE = 200_000  # numbers of each role
 _OVER_CAPACITY_PENALTY = 5.0
+
+
+class LineBreaks:
+    """Those of the opening megabytes. Positions count the file's numbers from 0."""
+
+    def __init__(self, tokens: Tokens) -> None:
+        self._count, self.starts = len(tokens.values), tokens.line_starts()
+        self._widths = np.diff(self.starts)  # the last line may be cut short
+        self._header_alone = self.starts[:2].tolist() == [0, 2]
+        width = self.even_width(after=2)
+        # A header on a line of its own, above lines of m + 2 or n + 2 numbers, is no accident.
+        is_record = self._header_alone and width is not None and width - 2 in tokens.values[:2]
+        self.are_rewrapped = not is_record and (
+            width is not None or _are_filled(tokens.opening_lines())
+        )
+
+    def even_width(self, after: int) -> int | None:
+        """How many numbers a line holds, if that never changes from the position `after` on."""
+        widths = np.unique(self._widths[self.starts[:-1] >= after])
+        return int(widths[0]) if len(widths) == 1 else None
+
+    def begin(self, records: Ints, row_length: int) -> bool:
+        """Whether each record begins a line. Of a long or truncated file, only those seen count."""
+        seen = records[records < min(self._count, self.starts[-1] + row_length)]
+        return len(seen) > 1 and bool(np.isin(seen, self.starts).all())
+
+    def contradict(self, layout: BlockLayout) -> bool:
+        if self.are_rewrapped:
+            return False
+        m, records = layout.m, layout.required_breaks()
+        if m > 2:
+            in_pairs = bool(np.isin(layout.site_pairs(), self.starts).all())
+            if layout.has_site_pairs and not in_pairs and 2 + m in self.starts:
+                return True  # two blocks of m numbers
+            if not layout.has_site_pairs and (self._widths[1 : m + 1] == 2).all():
+                return True
+        if layout.has_site_pairs and self.even_width(after=2 + 2 * m) is not None:
+            return not np.isin(records[:2], self.starts).all()
+        return not self.begin(records, layout.row_length) or self._show_transpose(layout)
+
+    def _show_transpose(self, layout: BlockLayout) -> bool:
+        """Whether the lines cut the costs into columns, and not as they cut a block as long."""
+        if isinstance(layout, OrLibrary):  # its rows hold more than costs
+            return False
+        column = layout.m if layout.has_a_row_for_each_site else layout.n
+        columns = layout.first_cost() + np.arange(0, layout.m * layout.n, column)
+        if column == 1 or layout.m == layout.n or not self.begin(columns, column):
+            return False
+        bounds = np.append(layout.records(), layout.length)
+        lines = np.diff(np.searchsorted(self.starts, bounds))
+        is_as_long = np.diff(bounds) == layout.row_length
+        is_seen = (bounds[1:] <= self.starts[-1]) | (self.starts[-1] + column >= self._count)
+        return len(set(lines[is_as_long & is_seen].tolist())) > 1
+
+
+def _are_filled(lines: list[str]) -> bool:
+    """Whether no line has room for the next one's first number, as an editor wraps text."""
+    longest = max(map(len, lines))
+    return all(
+        len(line) + 1 + len(following.split(maxsplit=1)[0]) > longest
+        for line, following in pairwise(lines)
+    )
 
 
 class Likeness(NamedTuple):
@@ -39,8 +104,9 @@ class Verdict(NamedTuple):
     is_doubtful: bool = False
 
 
-def weigh(values: Floats, lines: LineBreaks, layouts: Sequence[BlockLayout]) -> Verdict:
+def weigh(tokens: Tokens, layouts: Sequence[BlockLayout]) -> Verdict:
     """Narrow `layouts` down to those that the file's lines and values leave open, if any."""
+    values, lines = tokens.values, LineBreaks(tokens)
     possible = [layout for layout in layouts if not lines.contradict(layout)]
     whole = [layout for layout in possible if layout.length == len(values)]
     verdict = _likeliest(values, lines, [o for o in layouts if not isinstance(o, CustomerRows)])
@@ -147,12 +213,9 @@ def likeness(layout: BlockLayout, values: Floats) -> Likeness:
     roles = [np.log1p(role[:_SAMPLE]) for role in (capacity, read.fixed_cost, read.demand, costs)]
     overall = float(np.concatenate(roles).var()) or 1.0
     is_over = read.capacity is not None and bool(read.demand.sum() > read.capacity.sum())
-    return Likeness(
-        sum(_gain(role - role.mean(), overall) for role in roles)
-        - _OVER_CAPACITY_PENALTY * is_over,
-        sum(_gain(np.diff(role), 2 * overall) for role in roles),
-        is_over,
-    )
+    of_level = sum(_gain(role - role.mean(), overall) for role in roles)
+    of_steps = sum(_gain(np.diff(role), 2 * overall) for role in roles)
+    return Likeness(of_level - _OVER_CAPACITY_PENALTY * is_over, of_steps, is_over)
 
 
 def _gain(errors: Floats, overall: float) -> float:

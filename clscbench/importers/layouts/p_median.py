@@ -41,13 +41,9 @@ def read_pmed(tokens: Tokens) -> Contents:
     if parts > 1:
         apart = int(np.argmax(part_of != part_of[0])) + 1
         raise InputError(f"{tokens.path}: no path of edges leads from node 1 to node {apart}")
-    return Contents(
-        "pmed",
-        shortest_path(graph, directed=False),
-        p=p,
-        first_number=1,
-        notes=("Costs are shortest paths, and a repeated edge takes its last cost.",),
-    )
+    note = "Costs are shortest paths, and a repeated edge takes its last cost."
+    cost = shortest_path(graph, directed=False)
+    return Contents("pmed", cost, p=p, first_number=1, notes=(note,))
 
 
 def looks_like_pmedcap(tokens: Tokens) -> bool:
@@ -82,3 +78,7 @@ def read_pmedcap(tokens: Tokens) -> Contents:
 
 def _is_node(values: Floats, n: float) -> np.ndarray:
     return np.asarray((values >= 1) & (values <= n) & (values % 1 == 0))
+
+
+P_MEDIAN = {"pmedcap": (looks_like_pmedcap, read_pmedcap), "pmed": (looks_like_pmed, read_pmed)}
+"""How to know each layout, and how to read it."""

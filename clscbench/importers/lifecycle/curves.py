@@ -15,6 +15,7 @@ from clscbench.importers.tables.toml_files import Settings
 from clscbench.models.lifecycle.validation import check_study_size
 
 _TABLE_KEYS = ("file", "column", "period", "scale", "sheet", "encoding", "decimal")
+_TABLE_EXAMPLE = '{ file = "a.csv", column = "sales", period = "year", decimal = "," }'
 _BASS_KEYS = ("innovation", "imitation", "total", "start")
 _FORMS = {
     "sales": "a Bass curve such as { innovation = 0.03, imitation = 0.8, total = 6 }",
@@ -64,7 +65,7 @@ class Curves:
 
     def of(self, products: list[Settings]) -> list[tuple[Floats, Floats]]:
         """The sales and returns of each. Lists and tables come first, to give the periods."""
-        given = [[self._given(own, key) for key in _FORMS] for own in products]
+        given = [[self._given(product, key) for key in _FORMS] for product in products]
         curves = []
         for product, (sales, returns) in zip(products, given, strict=True):
             sales = self._bass(sales) if isinstance(sales, Settings) else sales
@@ -84,7 +85,7 @@ class Curves:
                 return settings
             values = self._from_table(settings)
         elif isinstance(value, list) and value:
-            values = np.array([_number(place, t, own) for t, own in enumerate(value, 1)])
+            values = np.array([_number(place, t, entry) for t, entry in enumerate(value, 1)])
         else:
             fault = "is missing" if value is None else f"cannot be {value!r:.60}"
             raise InputError(
@@ -129,15 +130,13 @@ class Curves:
 
     def _from_table(self, settings: Settings) -> Floats:
         settings.allow(_TABLE_KEYS)
-        headers = [settings.need("column", str), settings.get("period", str)]
-        wanted = {words(header) for header in headers if header}
+        counts, period = settings.need("column", str), settings.get("period", str) or None
+        wanted = {words(header) for header in (counts, period) if header}
         dialect = Dialect(*(settings.get(key, str) for key in ("sheet", "encoding", "decimal")))
-        with settings.blamed(
-            '{ file = "a.csv", column = "sales", period = "year", decimal = "," }'
-        ):
+        with settings.blamed(_TABLE_EXAMPLE):
             path = self.folder / settings.need("file", str)
             table = read_table(path, lambda title: words(title) in wanted, dialect)
-            column = table.column_called(headers[0])
+            column = table.column_called(counts)
             is_percent = says_percent(table.header[column])
             bare = np.array(["%" not in text for text in table.texts(column)])
             scale = amount(settings, "scale", 0.01 if is_percent and bare.all() else 1.0)
@@ -146,10 +145,7 @@ class Curves:
                 raise table.error(
                     rows[0], column, "it has no %, unlike others. Give all or none one"
                 )
-            found = find_periods(
-                table, column, table.column_called(headers[1]) if headers[1] else None
-            )
-            if found:
+            if found := find_periods(table, column, period):
                 values = values[found.ordering.rows]
                 self._match(tuple(found.labels[row] for row in found.ordering.rows), table.source)
         order = f"from {self.labels[0]} to {self.labels[-1]}" if found else "in its rows' order"

@@ -40,14 +40,13 @@ class StudyPlaces:
             return self._demand
         if not isinstance(product.values["demand"], str):
             return self._listed(product, "demand", len(self._demand))
-        other = self._with_column(product, "demand", "demand", without=["demand"])
-        return volumes(other)
+        return volumes(self._with_column(product, "demand", "demand", without="demand"))
 
     def processing(self, product: Settings) -> Floats:
         if not isinstance(product.values.get("processing"), str):
             return self._listed(product, "processing", len(self.instance.sites))
         # Any column of amounts by site is read as the saving is.
-        values = self._with_column(product, "processing", "saving", without=["saving_scale"]).saving
+        values = self._with_column(product, "processing", "saving", without="saving_scale").saving
         if values is None:
             raise InputError(f"{product.place}: 'processing' names no filled column of the sites")
         return values
@@ -59,10 +58,8 @@ class StudyPlaces:
             table = entry if isinstance(entry, dict) else {"file": entry}
             settings = Settings.of(place := f"{place}, instance", table)
             settings.allow(("file", *TABLE_KEYS))
-            self._options, self._source = (
-                table_options(settings, folder),
-                settings.values.get("file"),
-            )
+            self._options = table_options(settings, folder)
+            self._source = settings.values.get("file")
             if not hasattr(self._source, "columns"):
                 name = settings.need("file", str)
                 self._source = name if is_built_in(name) else folder / name
@@ -76,16 +73,16 @@ class StudyPlaces:
                 may_stand_in = not (
                     isinstance(self._source, str) or self._options.get("whole_demand")
                 )
-                if not (may_stand_in and all(isinstance(own, str) for own in columns)):
+                if not (may_stand_in and all(isinstance(column, str) for column in columns)):
                     raise
-            self._options = self._naming("demand", columns[0], ["demand"])
+            self._options = self._naming("demand", columns[0], without="demand")
             return load(self._source, **self._options)
 
-    def _naming(self, role: str, header: object, without: list[str]) -> dict[str, Any]:
-        options = {key: value for key, value in self._options.items() if key not in without}
+    def _naming(self, role: str, header: object, without: str) -> dict[str, Any]:
+        options = {key: value for key, value in self._options.items() if key != without}
         return options | {"columns": {**options.get("columns", {}), role: header}}
 
-    def _with_column(self, product: Settings, key: str, role: str, without: list[str]) -> Instance:
+    def _with_column(self, product: Settings, key: str, role: str, without: str) -> Instance:
         header = product.need(key, str)
         if isinstance(self._source, Instance | str):
             raise InputError(
@@ -104,8 +101,8 @@ class StudyPlaces:
         meaning = f"its {key}" + (f" × {scale:g}" if scale else "")
         self.notes = [_without(note, header) for note in self.notes]
         self.notes.append(f"{product.place.partition(', ')[2]}: read {header!r} as {meaning}.")
-        doubts = (own for own in other.warnings if repr(header) in own)
-        self.warnings += [re.sub(r" [^.]*--saving-scale.*", "", own) for own in doubts]
+        doubts = (warning for warning in other.warnings if repr(header) in warning)
+        self.warnings += [re.sub(r" [^.]*--saving-scale.*", "", doubt) for doubt in doubts]
         return other
 
     def _listed(self, product: Settings, key: str, size: int) -> Floats:
@@ -117,5 +114,5 @@ class StudyPlaces:
 def _without(note: str, header: str) -> str:
     """The instance's account of its columns, once a product has used one more."""
     read, _, unused = note.partition(" Not used: ")
-    others = [own for own in unused.removesuffix(".").split(", ") if own != repr(header)]
+    others = [title for title in unused.removesuffix(".").split(", ") if title != repr(header)]
     return f"{read} Not used: {', '.join(others)}." if any(others) else read

@@ -90,13 +90,13 @@ def read_study(source: StudySource, as_mip: bool | None = False, **overrides: An
             raise InputError("'collect_each_period' needs a share, as 'collect_at_least'")
         streams = [
             stream
-            for named, own in zip(products.items(), by_product, strict=True)
-            for stream in _streams(*named, *own, places, study)
+            for named, curve_pair in zip(products.items(), by_product, strict=True)
+            for stream in _streams(*named, *curve_pair, places, study)
         ]
         if share is not None and all(stream.lost_cost is None for stream in streams):
             raise InputError("'collect_at_least' needs a 'reach': without it, all is collected")
         with _flags_as_keys():
-            asked = _constraints(study)
+            asked = Constraints(**{key: study.get(key, *_CONSTRAINTS[key]) for key in _CONSTRAINTS})
             problem = _problem(study, places, streams, asked, periods, as_mip)
     warnings = [*places.warnings, *curves.warnings, *_unused(instance, problem, asked)]
     warnings += _doubts(study, zip(products.values(), by_product, strict=True), instance)
@@ -134,8 +134,8 @@ def _assumed(
 ) -> tuple[str, ...]:
     """A sentence on the figures that the study leaves to their defaults, if it leaves any."""
     keys = ["gamma", "processing", *["weight"] * (len(products) > 1)]
-    left_out = [key for key in keys if all(key not in own.values for own in products)]
-    if any("reach" in own.values and "lost_return_cost" not in own.values for own in products):
+    left_out = [key for key in keys if all(key not in product.values for product in products)]
+    if any(product.values.keys() & {*_LOSSES} == {"reach"} for product in products):
         left_out.append("lost_return_cost")
     left_out += {"beta", "saving", "opening", "closing", "discount_rate"} - study.values.keys()
     names = assumed_figures(instance, model, left_out)
@@ -149,9 +149,9 @@ def _doubts(
     for key in ("opening", "closing"):
         if (value := amount(study, key, 0.0)) > _DOUBTFUL_MULTIPLE:
             yield f"{study.place}: {key!r} is {value:,g} times a site's fixed cost, not an amount."
-    for product, own in curves:
+    for product, curve_pair in curves:
         are_shares = "demand" not in product.values and instance.demand.sum() < 1.01
-        if (peak := np.max(own)) > _DOUBTFUL_MULTIPLE and not are_shares:
+        if (peak := np.max(curve_pair)) > _DOUBTFUL_MULTIPLE and not are_shares:
             yield (
                 f"{product.place}: its curves reach {peak:,g} times each customer's demand. If "
                 "they count units, divide them by the total demand; a table takes 'scale' for that."
@@ -163,7 +163,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         for key in (key for key in ("demand", "processing") if labels_of(value.get(key))):
             raise InputError(f"give {key!r} as a list in the order of the places, without labels")
-        return {str(key): _plain(own) for key, own in value.items() if own is not None}
+        return {str(key): _plain(entry) for key, entry in value.items() if entry is not None}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     value = value.tolist() if hasattr(value, "tolist") and not hasattr(value, "columns") else value
@@ -179,7 +179,7 @@ def _products(study: Settings, overrides: dict[str, Any]) -> dict[str, Settings]
         if (name := product.get("name", str, default=f"product {number}")) in products:
             raise InputError(f"{product.place}: another product is called {name!r} too")
         shared, forced = (
-            {k: own[k] for k in _LOSSES if k in own} for own in (study.values, overrides)
+            {k: given[k] for k in _LOSSES if k in given} for given in (study.values, overrides)
         )
         place = f"{study.place}, product {name!r}" if "name" in product.values else product.place
         products[name] = Settings(place, shared | product.values | forced)
@@ -215,11 +215,6 @@ def _streams(
     )
 
 
-def _constraints(study: Settings) -> Constraints:
-    values = {key: study.get(key, *kinds) for key, kinds in _CONSTRAINTS.items()}
-    return Constraints(**values)
-
-
 def _problem(
     study: Settings,
     places: StudyPlaces,
@@ -235,9 +230,8 @@ def _problem(
     capacity = limits["forward_capacity"], limits["reverse_capacity"]
     if limits["single_source"] or not (places.is_per_unit or capacity == (None, None)):
         raise InputError(f"the capacities of {instance.name} cannot be used over several periods")
-    is_limited = any(
-        own is not None for own in (*capacity, limits["n_forward"], limits["n_reverse"])
-    )
+    n_open = limits["n_forward"], limits["n_reverse"]
+    is_limited = any(limit is not None for limit in (*capacity, *n_open))
     if as_mip or (as_mip is None and is_limited):
         check_mip_size(streams, len(instance.sites))
     if (pairs := len(instance.customers) * len(instance.sites)) <= MAX_PAIRS:  # or none is made
@@ -272,7 +266,7 @@ def _problem(
         may_open=in_each_period(*[~marked("closed")] * 2),
         distance=distances_of(instance, "'reach'") if has_reach else None,
         max_distance=limits["max_distance"],
-        n_open=(limits["n_forward"], limits["n_reverse"]),
+        n_open=n_open,
         capacity=capacity,
     )
 
@@ -282,12 +276,10 @@ def _fixed_costs(study: Settings, instance: Instance, model: str) -> tuple[Float
     if reverse is None or "beta" in study.values:
         reverse = amount(study, "beta", DEFAULT_BETA) * instance.fixed_cost
     fixed = np.array([instance.fixed_cost, reverse])
-    saving = (
-        DEFAULT_SAVING_SHARE * fixed.min(axis=0) if instance.saving is None else instance.saving
-    )
     if "saving" in study.values:
         return fixed, np.full(len(reverse), amount(study, "saving"))
-    return fixed, saving * (model == "cl")
+    usual = DEFAULT_SAVING_SHARE * fixed.min(axis=0)
+    return fixed, (usual if instance.saving is None else instance.saving) * (model == "cl")
 
 
 def _unused(instance: Instance, problem: LifecycleProblem, asked: Constraints) -> list[str]:

@@ -129,27 +129,25 @@ def read_returns(
     TableWarning
         If something in the table was skipped or assumed.
     """
-    _check_source(source)
-    texts = {
-        "column": column,
-        "period": period,
-        "sheet": sheet,
-        "encoding": encoding,
-        "decimal": decimal,
-    }
-    for name, text in texts.items():
+    if not isinstance(source, str | os.PathLike):
+        import pandas as pd
+
+        require("the table of returns", source, pd.DataFrame, "a path or a DataFrame")
+    headers = {"column": column, "period": period}
+    dialect = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    for name, text in (headers | dialect).items():
         require(name, text, str | None, "text")
-    chosen = {words(header) for header in (column, period) if header is not None}
+    chosen = {words(header) for header in headers.values() if header is not None}
 
     @cache
     def recognise(title: str) -> bool:
         has_role = any(role.rank(title) is not None for role in (RETURNS, _PERIOD))
         return has_role or words(title) in chosen
 
-    table = read_table(source, recognise, Dialect(sheet, encoding, decimal))
-    counts = find_counts(table, _named(table, column))
+    table = read_table(source, recognise, Dialect(**dialect))
+    counts = find_counts(table, column)
     returns = table.numbers(counts)
-    periods = find_periods(table, counts, _named(table, period))
+    periods = find_periods(table, counts, period)
     _warn_of_odd_counts(table, counts, returns)
     for warning in table.warnings:
         warnings.warn(warning, TableWarning, stacklevel=2)
@@ -168,17 +166,6 @@ def read_returns(
     return ReturnSeries(np.arange(len(returns) + 1.0), returns, reading=reading)
 
 
-def _check_source(source: object) -> None:
-    if not isinstance(source, str | os.PathLike):
-        import pandas as pd
-
-        require("the table of returns", source, pd.DataFrame, "a path or a DataFrame")
-
-
-def _named(table: InputTable, header: str | None) -> int | None:
-    return None if header is None else table.column_called(header)
-
-
 def _warn_of_odd_counts(table: InputTable, column: int, returns: Floats) -> None:
     title = table.header[column]
     if len(returns) > 4 and returns[-1] == returns[:-1].sum() > returns[:-1].max() * 2:
@@ -187,11 +174,9 @@ def _warn_of_odd_counts(table: InputTable, column: int, returns: Floats) -> None
             "was read as a period. If it is a total, remove it."
         )
     if 0 < returns.max() < 1:
-        table.warnings.append(
-            f"{table.source}: every number under {title!r} is below 1. They were read as counts; "
-            "if they are rates, multiply them by the units in use."
+        table.warn(
+            f"every number under {title!r} is below 1. They were read as counts; if they are "
+            "rates, multiply them by the units in use."
         )
     elif _SCALED.search(words(title)):
-        table.warnings.append(
-            f"{table.source}: the numbers under {title!r} were read as single units, not scaled."
-        )
+        table.warn(f"the numbers under {title!r} were read as single units, not scaled.")

@@ -9,9 +9,9 @@ from clscbench.errors import InputError
 from clscbench.importers.networks import roles
 from clscbench.importers.networks.demand import read_demand
 from clscbench.importers.networks.distances import from_geography, from_matrix, read_geography
-from clscbench.importers.networks.matrices.meaning import what_it_holds
+from clscbench.importers.networks.matrices.matrix import what_it_holds
 from clscbench.importers.networks.options import TableOptions
-from clscbench.importers.networks.places import Places
+from clscbench.importers.networks.places import Places, read_places
 from clscbench.importers.networks.sheets import lists_sites
 from clscbench.importers.networks.site_limits import site_limits
 from clscbench.importers.networks.units import warn_of_periods
@@ -49,7 +49,7 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
     saving = site_table.optional(roles.SAVING) if site_table else None
     limits = site_limits(sites, demand.title, options) if site_table else _no_limits(sites, options)
     if options.demand_scale is None and options.fixed_cost_scale is None:
-        warn_of_periods(sites.table, sites.title(roles.FIXED_COST), demand.title)
+        warn_of_periods(sites.table, roles.FIXED_COST, sites.title(roles.FIXED_COST), demand.title)
     if not limits.get("capacity_fault"):
         _check_scales(sites, (roles.CAPACITY, roles.REVERSE_CAPACITY), options)
     _check_scales(sites, _OF_SITES, options)
@@ -75,7 +75,7 @@ def network_instance(name: str, customers: Places, options: TableOptions) -> Ins
         true_demand=demand.values if options.whole_demand else None,
         cost_per_distance=options.cost_per_distance,
         notes=(
-            *(place.summary() for place in places),
+            *(place.table.summary(place.read_as) for place in places),
             *demand.notes,
             *(matrix.notes if matrix else ()),
             f"{moved} costs {options.cost_per_distance:g} × {distances.basis}.",
@@ -107,11 +107,11 @@ def _with_distance_notes(instance: Instance, options: TableOptions) -> Instance:
 
 
 def _sites(customers: Places, options: TableOptions) -> Places:
-    origin, source = customers.origin, options.sites
+    source = options.sites
     if source is None and options.sites_sheet is not None:
         source = customers.workbook("--sites-sheet", "--sites")
     if source is None:
-        for sheet in origin.other_sheets if origin else ():
+        for sheet in customers.other_sheets:
             if lists_sites(sheet, options) and options.matrix_sheet != sheet.name:
                 customers.table.warnings.append(
                     f"{sheet.source} was not read as the sites. If it lists them, add "
@@ -119,12 +119,11 @@ def _sites(customers: Places, options: TableOptions) -> Places:
                 )
         _warn_of_mixed_kinds(customers.table)
         return customers
-    sites = Places.read(source, options, options.sites_sheet, roles.SITE_NAME, customers)
-    others = sites.origin.other_sheets if sites.origin else ()
-    if others and sites.sheet_in(source) == customers.sheet_in(source):
+    sites = read_places(source, options, customers)
+    if sites.other_sheets and sites.sheet_in(source) == customers.sheet_in(source):
         sites.table.warnings.append(
             f"{sites.table.source} was read as both the customers and the sites. If the sites are "
-            f"on another sheet, name it, as in --sites-sheet {quoted(others[0].name)}."
+            f"on another sheet, name it, as in --sites-sheet {quoted(sites.other_sheets[0].name)}."
         )
     return sites
 
@@ -135,10 +134,10 @@ def _warn_of_mixed_kinds(table: InputTable) -> None:
         if len(kinds := {*table.texts(column)}) > 4 or any(c.isdigit() for c in "".join(kinds)):
             continue
         if any(map(roles.CUSTOMER_SHEET.fits, kinds)) and any(map(roles.SITE_SHEET.fits, kinds)):
-            table.warnings.append(
-                f"{table.source}: every row is both a customer and a candidate site, though "
-                f"{title!r} seems to tell them apart. If so, move the sites to a table of their "
-                "own, and give it as --sites FILE."
+            table.warn(
+                f"every row is both a customer and a candidate site, though {title!r} seems to "
+                "tell them apart. If so, move the sites to a table of their own, and give it as "
+                "--sites FILE."
             )
 
 
@@ -172,7 +171,7 @@ def _fixed_cost(sites: Places, count: int, options: TableOptions) -> Floats:
     if options.fixed_cost is not None:
         return np.full(count, float(options.fixed_cost))
     otherwise = ", or give all sites one with --fixed-cost"
-    for sheet in sites.origin.other_sheets if sites.origin and options.sites is None else ():
+    for sheet in sites.other_sheets if options.sites is None else ():
         if lists_sites(sheet, options):
             otherwise += (
                 f". If the sites are on another sheet, add --sites-sheet {quoted(sheet.name)}"

@@ -1,4 +1,4 @@
-"""Checks on latitudes and longitudes."""
+"""Coordinates, on the globe or on a plane, and the checks on them."""
 
 import re
 
@@ -39,9 +39,9 @@ def read_degrees(table: InputTable, latitude: int, longitude: int, options: Tabl
     if options.radians:
         points = np.degrees(points)
     elif points.any() and (np.abs(points) <= (np.pi, np.pi / 2)).all():
-        table.warnings.append(
-            f"{table.source}: the coordinates look like radians but were read as degrees. "
-            "If they are radians, add --radians."
+        table.warn(
+            "the coordinates look like radians but were read as degrees. If they are radians, add "
+            "--radians."
         )
     if (swapped_row := _swapped_row(points)) is not None:
         lon, lat = points[swapped_row]
@@ -58,9 +58,7 @@ def _hemisphere_signs(table: InputTable, degrees: Floats, plus: str, minus: str)
     for column in (k for k in range(1, len(table.header)) if role.fits(table.header[k - 1])):
         letters = [text.casefold() for text in table.texts(column)]
         if minus in letters and {*letters} <= {plus, minus} and (degrees >= 0).all():
-            table.warnings.append(
-                f"{table.source}: {table.header[column]!r} gave the {role.name}s their signs."
-            )
+            table.warn(f"{table.header[column]!r} gave the {role.name}s their signs.")
             return np.where(np.array(letters) == minus, -1.0, 1.0)
     return 1
 
@@ -79,21 +77,21 @@ def _swapped_row(points: Floats) -> int | None:
     return int(suspects[0]) if suspects.size else None
 
 
-def warn_of_degrees(
-    table: InputTable, x: int, y: int, points: Floats, options: TableOptions
-) -> None:
-    """GIS programs export longitude and latitude as X and Y, which are otherwise a plane's."""
+def read_plane(table: InputTable, x: int, y: int, options: TableOptions) -> Floats:
+    """Rows of (x, y). GIS programs export degrees under those titles too, so they get a warning."""
+    points = np.column_stack([table.numbers(k, signed=True) for k in (x, y)])
     titles = table.header[x], table.header[y]
     named = options.columns.keys() & {"x", "y"}
     if named or options.matrix is not None or _LENGTH.search(words(titles[0])):
-        return
+        return points
     # Whole numbers in this range are far more often a textbook's square than a map.
     could_be_map = options.unit == "km" or (points % 1).any()
     extent = np.abs(points).max(axis=0)
     if could_be_map and extent.max() <= 180 and extent.min() <= 90:
         east, north = titles if extent[1] <= 90 else titles[::-1]
-        table.warnings.append(
-            f"{table.source}: {titles[0]!r} and {titles[1]!r} were read as points on a plane, but "
-            f"could be degrees. If they are, add {column_flag(roles.LONGITUDE, east)} "
+        table.warn(
+            f"{titles[0]!r} and {titles[1]!r} were read as points on a plane, but could be "
+            f"degrees. If they are, add {column_flag(roles.LONGITUDE, east)} "
             f"{column_flag(roles.LATITUDE, north)}. If not, add {column_flag(roles.X, titles[0])}."
         )
+    return points

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from clscbench.core.arrays import Floats
-from clscbench.errors import InputError
 from clscbench.importers.networks import roles
 from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.networks.places import Places
@@ -36,20 +35,19 @@ def read_demand(customers: Places, options: TableOptions) -> Demand:
     if options.demand is not None:
         note = f"Every customer has a demand of {options.demand:g}."
         return Demand(np.full(len(customers), float(options.demand)), notes=(note,))
-    origin = customers.origin
     if options.demand_table is not None:
         return _joined(customers, options.demand_table, options.demand_sheet, options)
     if options.demand_sheet is not None:
         workbook = customers.workbook("--demand-sheet", "--demand-table")
         return _joined(customers, workbook, options.demand_sheet, options)
-    if origin and customers.find(roles.DEMAND) is None:
-        sheets = [sheet for sheet in origin.other_sheets if _merit(sheet, options)[0]]
+    if customers.path and customers.find(roles.DEMAND) is None:
+        sheets = [sheet for sheet in customers.other_sheets if _merit(sheet, options)[0]]
         if sheet := best_sheet(sheets, lambda _: (), "--demand-sheet"):
             customers.table.warnings.append(
                 f"{customers.table.source} has no demand column, so the demand was taken from "
                 f"sheet {sheet!r}. If that is right, add --demand-sheet {quoted(sheet)}."
             )
-            return _joined(customers, origin.path, sheet, options)
+            return _joined(customers, customers.path, sheet, options)
     values = customers.required(roles.DEMAND, _OTHERWISE)
     return Demand(values, customers.title(roles.DEMAND))
 
@@ -67,16 +65,13 @@ def _recognise(title: str, options: TableOptions) -> bool:
 
 
 def _read(source: Source, sheet: str | None, options: TableOptions) -> InputTable:
-    table = read_table(source, lambda title: _recognise(title, options), options.dialect(sheet))
+    dialect = options.dialect(sheet)
+    table = read_table(source, lambda title: _recognise(title, options), dialect)
     if len(table.header) > 1:
         return table
     # A title such as "Orders of 2025" can pass for the header of a single column.
     lines = {*table.header, *table.texts(0)}
-    return read_table(
-        source,
-        lambda title: title not in lines and _recognise(title, options),
-        options.dialect(sheet),
-    )
+    return read_table(source, lambda text: text not in lines and _recognise(text, options), dialect)
 
 
 def _joined(customers: Places, source: Source, sheet: str | None, options: TableOptions) -> Demand:
@@ -87,7 +82,7 @@ def _joined(customers: Places, source: Source, sheet: str | None, options: Table
     column = table.require(roles.DEMAND, options.columns.get(roles.DEMAND.name))
     amounts, read_as = read_amounts(table, column, roles.DEMAND, options.demand_scale)
     key, own_key = _keys(table, column, customers, options)
-    owners = _owners(table, key, customers.table, own_key)
+    owners = _owners(table, customers.table, key, own_key)
     counts = np.bincount(owners, minlength=len(customers))
     if (absent := np.flatnonzero(counts == 0)).size:
         table.warnings.append(
@@ -97,14 +92,10 @@ def _joined(customers: Places, source: Source, sheet: str | None, options: Table
     if counts.max() > 1:
         _check_summing(table, [k for k in range(len(table.header)) if k not in (key, column)])
     customers.read_as.setdefault(own_key, "the key to the demand")
-    notes = (
-        table.summary(
-            {key: f"the customer's {customers.table.header[own_key]!r}", column: read_as}
-        ),
-        f"Its {len(owners):,} rows were summed for {np.count_nonzero(counts):,} customers.",
-    )
+    meanings = {key: f"the customer's {customers.table.header[own_key]!r}", column: read_as}
+    summed = f"Its {len(owners):,} rows were summed for {np.count_nonzero(counts):,} customers."
     totals = np.bincount(owners, amounts, len(customers)).astype(np.float64)
-    return Demand(totals, table.header[column], notes, table)
+    return Demand(totals, table.header[column], (table.summary(meanings), summed), table)
 
 
 def _keys(
@@ -125,19 +116,17 @@ def _keys(
                 says_customer = roles.CUSTOMER_SHEET.fits(title)
                 merits[key, own_key] = says_customer, len(names & known), names <= known
     if not merits:
-        raise InputError(
-            f"{table.source}: none of {table.listing()} holds the names of the customers in "
+        raise table.refusal(
+            f"none of {table.listing()} holds the names of the customers in "
             f"{customers.table.source}. Name the two columns with --column demand-name=HEADER "
             "--column name=HEADER."
         )
     best, *rivals = (pair for pair, merit in merits.items() if merit == max(merits.values()))
     for key, own_key in rivals:
-        if _owners(table, key, customers.table, own_key) != _owners(
-            table, best[0], customers.table, best[1]
-        ):
-            raise InputError(
-                f"{table.source}: {table.header[best[0]]!r} and {table.header[key]!r} match the "
-                f"customers in different ways. Choose with "
+        if _owners(table, customers.table, key, own_key) != _owners(table, customers.table, *best):
+            raise table.refusal(
+                f"{table.header[best[0]]!r} and {table.header[key]!r} match the customers in "
+                "different ways. Choose with "
                 f"{column_flag(roles.DEMAND_NAME, table.header[best[0]])} "
                 f"{column_flag(roles.NAME, customers.table.header[best[1]])}."
             )
@@ -148,7 +137,7 @@ def _folded(table: InputTable, column: int) -> set[str]:
     return {text.casefold() for text in table.texts(column)} - {""}
 
 
-def _owners(table: InputTable, key: int, customers: InputTable, own_key: int) -> list[int]:
+def _owners(table: InputTable, customers: InputTable, key: int, own_key: int) -> list[int]:
     """For each row of demand, the position of its customer."""
     names = [name.casefold() for name in customers.texts(own_key)]
     counts, positions = Counter(filter(None, names)), {name: k for k, name in enumerate(names)}
@@ -157,7 +146,7 @@ def _owners(table: InputTable, key: int, customers: InputTable, own_key: int) ->
         if (count := counts[name.casefold()]) != 1:
             cause = f"names {count} customers" if count else "is not the name of a customer"
             cause = f"{name!r} {cause} in {customers.source}" if name else "the name is empty"
-            padded = [own for own in names if own.lstrip("0") == name.lstrip("0") != ""]
+            padded = [known for known in names if known.lstrip("0") == name.lstrip("0") != ""]
             if padded and not count:
                 cause += f", which has {padded[0]!r}. Write the two with the same leading zeros"
             raise table.error(row, key, cause)
@@ -170,9 +159,9 @@ def _check_summing(table: InputTable, columns: list[int]) -> None:
     first_rows: dict[tuple[Cell, ...], int] = {}
     for row, cells in enumerate(zip(*table.columns, strict=True) if columns else ()):
         if (first := first_rows.setdefault(cells, row)) != row:
-            table.warnings.append(
-                f"{table.source}: {table.place(row)} repeats {table.place(first)}, and both were "
-                "summed. If it was copied by mistake, remove it."
+            table.warn(
+                f"{table.place(row)} repeats {table.place(first)}, and both were summed. If it was "
+                "copied by mistake, remove it."
             )
             break
     for column in columns:
@@ -184,7 +173,7 @@ def _check_summing(table: InputTable, columns: list[int]) -> None:
             cause = f"{texts[row]!r} marks a subtotal, which would count twice. Remove such rows."
             raise table.error(row, column, cause)
         if _ALTERNATIVES.fits(table.header[column]):
-            table.warnings.append(
-                f"{table.source}: the demand was summed over all {len(kinds):,} values of "
+            table.warn(
+                f"the demand was summed over all {len(kinds):,} values of "
                 f"{table.header[column]!r}. If only one is meant, keep only its rows."
             )

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 from clscbench.core.arrays import check_size
 from clscbench.errors import InputError
 from clscbench.importers.networks import roles
-from clscbench.importers.networks.matrices.arranging import arrange
 from clscbench.importers.networks.matrices.extras import ignore_flag
-from clscbench.importers.networks.matrices.matching import count_known, match
+from clscbench.importers.networks.matrices.matching import arrange, count_known, match
 from clscbench.importers.networks.matrices.matrix import Matrix
 from clscbench.importers.networks.matrices.reading import read_matrix
 from clscbench.importers.networks.options import TableOptions
@@ -49,10 +48,9 @@ def from_geography(
     geography: Geography | None, customers: Places, sites: Places, factor: float
 ) -> Distances:
     if geography is None:
-        raise InputError(
-            f"{sites.table.source}: no latitude and longitude, nor x and y, among "
-            f"{sites.table.listing()}. Name them with --column latitude=HEADER "
-            "--column longitude=HEADER, or give --matrix FILE."
+        raise sites.table.refusal(
+            f"no latitude and longitude, nor x and y, among {sites.table.listing()}. Name them "
+            "with --column latitude=HEADER --column longitude=HEADER, or give --matrix FILE."
         )
     check_size(len(customers), len(sites), customers.table.source, has_matrix=not factor)
     basis = f"the great-circle distance in {geography.unit}"
@@ -66,13 +64,18 @@ def from_matrix(source: Source, places: list[Places], options: TableOptions) -> 
     labels = () if options.matrix_by_position else matrix.labels()
     names = [place.names(labels) for place in places]
     customers, sites = names[0], names[-1]
-    matched = match(matrix, customers, sites, options)
-    matrix = matched.matrix
+    matrix, is_guess = match(matrix, customers, sites, options)
     are_listed = len(places) > 1 or count_known(matrix.columns, sites) > 0
     if not are_listed:
         sites = tuple(matrix.columns)
     check_size(len(customers), len(sites), places[0].table.source, has_matrix=not matrix.is_long)
-    values = arrange(matched, customers, sites, options)
+    values, mirrored = arrange(matrix, customers, sites, options)
+    if is_guess and not mirrored:
+        matrix.table.warnings.insert(
+            0,
+            f"{matrix.table.source} is not symmetric, and its rows (or first names) were read as "
+            "the customers. If they are the sites, add --matrix-rows sites.",
+        )
     if not are_listed:
         _announce_sites(matrix, options)
     basis = f"the entry in {matrix.table.source}"

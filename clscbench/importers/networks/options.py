@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, SupportsFloat
@@ -66,8 +66,7 @@ class TableOptions:
     def __post_init__(self) -> None:
         labels: object = self.matrix_ignore
         if isinstance(labels, list | tuple | set):
-            csv.writer(line := io.StringIO(), lineterminator="").writerow(labels)
-            object.__setattr__(self, "matrix_ignore", line.getvalue())
+            object.__setattr__(self, "matrix_ignore", csv_line(labels))
         self._check_texts()
         self._check_numbers()
         if self.unit not in ("miles", "km"):
@@ -81,16 +80,13 @@ class TableOptions:
         for name in _NEED_A_MATRIX:
             if self.matrix is None and getattr(self, name):
                 raise InputError(f"{_flag(name)} needs --matrix FILE")
-        if self.demand is not None and self.joins_demand:
+        joins_demand = self.demand_table is not None or self.demand_sheet is not None
+        if self.demand is not None and joins_demand:
             raise InputError("give --demand, or --demand-table or --demand-sheet, but not both")
         columns = {role.strip().lower().replace("_", "-"): h for role, h in self.columns.items()}
         for role in columns.keys() - ROLES.keys():
             raise unknown_name("column role", role, ROLES)
         object.__setattr__(self, "columns", columns)
-
-    @property
-    def joins_demand(self) -> bool:
-        return self.demand_table is not None or self.demand_sheet is not None
 
     def dialect(self, sheet: str | None) -> Dialect:
         return Dialect(sheet, self.encoding, self.decimal)
@@ -140,3 +136,8 @@ def table_options(instance: Settings, folder: Path) -> dict[str, Any]:
 
 def _flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
+
+
+def csv_line(labels: Iterable[str]) -> str:
+    csv.writer(line := io.StringIO(), lineterminator="").writerow(labels)
+    return line.getvalue()

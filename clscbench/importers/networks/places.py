@@ -1,21 +1,16 @@
 """One table of places: customers, candidate sites or both."""
 
 import os
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from pathlib import Path
-
-import numpy as np
 
 from clscbench.core.arrays import Floats
 from clscbench.errors import InputError
-from clscbench.importers.networks import geojson_files, roles
-from clscbench.importers.networks.coordinates import read_degrees, warn_of_degrees
+from clscbench.importers.networks import point_files, roles
+from clscbench.importers.networks.coordinates import read_degrees, read_plane
 from clscbench.importers.networks.options import TableOptions
-from clscbench.importers.networks.repeated_names import told_apart
 from clscbench.importers.networks.sheets import (
-    Merit,
-    Origin,
     Sheet,
     best_sheet,
     merit_as_customers,
@@ -29,7 +24,7 @@ from clscbench.importers.tables.numbers import readings
 from clscbench.importers.tables.reading import read_table
 from clscbench.importers.tables.sources import Source
 from clscbench.importers.tables.table import InputTable
-from clscbench.importers.tables.text import decode, read_bytes
+from clscbench.importers.tables.text import read_bytes
 from clscbench.wording import unused_title
 
 _KNOWN = (*roles.PLACE_ROLES, roles.SITE_NAME, *roles.OPTIONAL_ROLES)
@@ -38,15 +33,14 @@ _KNOWN = (*roles.PLACE_ROLES, roles.SITE_NAME, *roles.OPTIONAL_ROLES)
 class Places:
     """Reads columns by their role, and remembers which it read as what."""
 
-    def __init__(
-        self,
-        table: InputTable,
-        options: TableOptions,
-        name_role: Role = roles.NAME,
-        origin: Origin | None = None,
-    ) -> None:
-        self.table, self.origin = table, origin
-        self._options, self._name_role = options, name_role
+    def __init__(self, table: InputTable, options: TableOptions, *, are_sites: bool) -> None:
+        self.table, self._options = table, options
+        self._name_role = roles.SITE_NAME if are_sites else roles.NAME
+        self.path: Path | None = None
+        """Of the table's file. None for a DataFrame, and for a file of points."""
+        self.sheet: str | None = None
+        self.other_sheets: list[Sheet] = []
+        """Known only if the sheet was not named by the user."""
         self.read_as: dict[int, str] = {}
         self._skip_parameter_row()
         named = [column for _, column in table.candidates(roles.NAME)]
@@ -56,76 +50,22 @@ class Places:
                 "column. If it holds two tables, give each a sheet or a file of its own."
             )
 
-    @classmethod
-    def read(
-        cls,
-        source: Source,
-        options: TableOptions,
-        sheet: str | None,
-        name_role: Role = roles.NAME,
-        customers: "Places | None" = None,
-    ) -> "Places":
-        """Read a table, a workbook, GeoJSON points or a DataFrame.
-
-        Parameters
-        ----------
-        source
-            The file or DataFrame.
-        options
-            What the user has said about it.
-        sheet
-            The workbook's sheet, or None to find it.
-        name_role
-            The role of the column that names the places.
-        customers
-            When reading the sites: the customers, whose sheet is then the last choice.
-        """
-
-        def recognise(title: str) -> bool:
-            return plays(title, _KNOWN, options)
-
-        if not isinstance(source, str | os.PathLike):
-            return cls(read_table(source, recognise, options.dialect(sheet)), options, name_role)
-        path = Path(source)
-        if geojson_files.looks_like_json(data := read_bytes(path)):
-            return cls._from_geojson(path, data, options, name_role)
-        sheets = sheets_of(path) if sheet is None else []
-        if sheets:
-            flag = "--sheet" if customers is None else "--sites-sheet"
-            sheet = best_sheet(sheets, _merit(path, options, customers), flag)
-        origin = Origin(path, sheet, [other for other in sheets if other.name != sheet])
-        table = read_table(path, recognise, options.dialect(sheet))
-        if not any(map(recognise, table.header)):
-            _refuse_row_of_data(table)
-        return cls(table, options, name_role, origin)
-
-    @classmethod
-    def _from_geojson(
-        cls, path: Path, data: bytes, options: TableOptions, name_role: Role
-    ) -> "Places":
-        text, warnings = decode(path, data, options.encoding)
-        table = geojson_files.read_geojson(path, text)
-        table.decimal, table.warnings = options.decimal, list(warnings)
-        columns = {"longitude": geojson_files.LONGITUDE, "latitude": geojson_files.LATITUDE}
-        columns |= {role: h for role, h in options.columns.items() if table.columns_named(h)}
-        return cls(table, replace(options, columns=columns, west_positive=False), name_role)
-
     def __len__(self) -> int:
         return self.table.height
 
     def sheet_in(self, source: Source) -> str | None:
         """The sheet that these places came from, if `source` is the same workbook."""
-        if self.origin is None or not isinstance(source, str | os.PathLike):
+        if self.path is None or not isinstance(source, str | os.PathLike):
             return None
-        return self.origin.sheet if self.origin.path.resolve() == Path(source).resolve() else None
+        return self.sheet if self.path.resolve() == Path(source).resolve() else None
 
     def workbook(self, sheet_flag: str, file_flag: str) -> Path:
         """The workbook of these places, for a `sheet_flag` that came without its `file_flag`."""
-        if self.origin is None or not sheets_of(self.origin.path):
+        if self.path is None or not sheets_of(self.path):
             raise InputError(
                 f"{self.table.source} is not a workbook, so {sheet_flag} needs {file_flag} FILE"
             )
-        return self.origin.path
+        return self.path
 
     def find(self, role: Role) -> int | None:
         return self.table.find(role, self._options.columns.get(role.name))
@@ -153,21 +93,16 @@ class Places:
     def points(self) -> tuple[Floats, bool] | None:
         """The coordinates, and whether they are on the globe rather than on a plane."""
         pairs = [(roles.LATITUDE, roles.LONGITUDE), (roles.X, roles.Y)]
-        if self._options.columns.keys() & {"x", "y"}:
+        if (chosen := self._options.columns).keys() & {"x", "y"}:
             pairs.reverse()
-        for pair in pairs:
-            if any(self.find(role) is not None for role in pair):
-                chosen = self._options.columns
-                first, second = (self.table.require(r, chosen.get(r.name)) for r in pair)
-                self.read_as |= {first: pair[0].name, second: pair[1].name}
-                if pair[0] is roles.LATITUDE:
-                    return read_degrees(self.table, first, second, self._options), True
-                plane = np.column_stack(
-                    [self.table.numbers(k, signed=True) for k in (first, second)]
-                )
-                warn_of_degrees(self.table, first, second, plane, self._options)
-                return plane, False
-        return None
+        pair = next((p for p in pairs if any(self.find(role) is not None for role in p)), None)
+        if pair is None:
+            return None
+        first, second = (self.table.require(role, chosen.get(role.name)) for role in pair)
+        self.read_as |= {first: pair[0].name, second: pair[1].name}
+        if pair[0] is roles.LATITUDE:
+            return read_degrees(self.table, first, second, self._options), True
+        return read_plane(self.table, first, second, self._options), False
 
     def name_columns(self) -> list[int]:
         chosen = self._options.columns.get(self._name_role.name)
@@ -197,9 +132,39 @@ class Places:
         self.read_as[column] = "name"
         if len(set(names)) == len(names):
             return tuple(names)
-        unique, qualifier = told_apart(self.table, column, others, in_matrix=matches[column] > 0)
-        if qualifier is not None:
-            self.read_as[qualifier] = "telling equal names apart"
+        return self._told_apart(column, others, in_matrix=matches[column] > 0)
+
+    def _told_apart(self, column: int, others: list[int], *, in_matrix: bool) -> tuple[str, ...]:
+        """Unique names for a `column` with repeats. The `others` are columns of names too."""
+        table, names = self.table, self.table.texts(column)
+        if copied := first_repeat(zip(*table.columns, strict=True)):
+            earlier, later = copied
+            cause = f"duplicate name {names[later]!r}: the whole of {table.place(earlier)} again"
+            raise table.error(later, column, f"{cause}. Remove one, or merge the two.")
+        earlier, later = first_repeat(names) or (0, 0)
+        cause = f"duplicate name {names[later]!r}, also in {table.place(earlier)}"
+        if in_matrix:
+            cause += ", so the matrix cannot tell them apart. Rename one in both files."
+            cure = "If the matrix is wide and in the same order, add --matrix-by-position."
+            raise table.error(later, column, f"{cause} {cure}")
+        counts = Counter(names)
+
+        def qualified(qualifiers: Iterable[str]) -> tuple[str, ...]:
+            pairs = zip(names, qualifiers, strict=True)
+            return tuple(f"{n} ({q})" if counts[n] > 1 else n for n, q in pairs)
+
+        for qualifier in [*(k for _, k in table.candidates(roles.REGION)), *others]:
+            if not first_repeat(unique := qualified(table.texts(qualifier))):
+                self.read_as[qualifier] = "telling equal names apart"
+                return unique
+        unique = qualified(map(table.place, range(len(names))))
+        if first_repeat(unique):
+            raise table.error(later, column, f"{cause}. Rename one.")
+        repeated = sum(count for count in counts.values() if count > 1)
+        table.warn(
+            f"{repeated:,} places share a name with another. Each is kept as a place of its own, "
+            f"such as {unique[earlier]!r} and {unique[later]!r}."
+        )
         return unique
 
     def other_columns(self, names: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -212,9 +177,6 @@ class Places:
                 others[header] = dict(zip(names, texts, strict=True))
         return others
 
-    def summary(self) -> str:
-        return self.table.summary(self.read_as)
-
     def _skip_parameter_row(self) -> None:
         """Some workbooks keep parameters or units under the header, in a row that is no place."""
         columns = [k for r in (roles.LATITUDE, roles.X) for _, k in self.table.candidates(r)]
@@ -222,6 +184,40 @@ class Places:
         first = self.table.row(0)
         if len(self) > 1 and columns and names and all(first[k] == "" for k in columns + names):
             self.table.skip_row(0, "it has neither a name nor coordinates")
+
+
+def read_places(source: Source, options: TableOptions, customers: Places | None = None) -> Places:
+    """Read a table, a workbook, GeoJSON points or a DataFrame.
+
+    Given the `customers`, it reads the sites, and the customers' sheet is the last choice.
+    """
+    are_sites = customers is not None
+    sheet = options.sites_sheet if are_sites else options.sheet
+
+    def recognise(title: str) -> bool:
+        return plays(title, _KNOWN, options)
+
+    def merit(candidate: Sheet) -> tuple[int, ...]:
+        if customers is None:
+            return merit_as_customers(candidate, options)
+        return merit_as_sites(candidate, options, customers.sheet_in(source))
+
+    if not isinstance(source, str | os.PathLike):
+        table = read_table(source, recognise, options.dialect(sheet))
+        return Places(table, options, are_sites=are_sites)
+    path = Path(source)
+    if point_files.looks_like_json(data := read_bytes(path)):
+        return Places(*point_files.read_geojson(path, data, options), are_sites=are_sites)
+    sheets = sheets_of(path) if sheet is None else []
+    if sheets:
+        sheet = best_sheet(sheets, merit, "--sites-sheet" if are_sites else "--sheet")
+    table = read_table(path, recognise, options.dialect(sheet))
+    if not any(map(recognise, table.header)):
+        _refuse_row_of_data(table)
+    places = Places(table, options, are_sites=are_sites)
+    places.path, places.sheet = path, sheet
+    places.other_sheets = [other for other in sheets if other.name != sheet]
+    return places
 
 
 def _refuse_row_of_data(table: InputTable) -> None:
@@ -233,7 +229,10 @@ def _refuse_row_of_data(table: InputTable) -> None:
         )
 
 
-def _merit(path: Path, options: TableOptions, customers: Places | None) -> Callable[[Sheet], Merit]:
-    if customers is None:
-        return lambda sheet: merit_as_customers(sheet, options)
-    return lambda sheet: merit_as_sites(sheet, options, customers.sheet_in(path))
+def first_repeat(values: Iterable[Hashable]) -> tuple[int, int] | None:
+    """The two positions of the first value that comes again."""
+    seen: dict[Hashable, int] = {}
+    for position, value in enumerate(values):
+        if seen.setdefault(value, position) != position:
+            return seen[value], position
+    return None

@@ -1,7 +1,7 @@
 """Which sheet of a workbook holds the customers, and which the sites."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -30,16 +30,6 @@ class Sheet:
         return max((set(filter(recognise, row)) for row in self.top_rows), key=len)
 
 
-@dataclass(frozen=True)
-class Origin:
-    """The file that a table came from."""
-
-    path: Path
-    sheet: str | None = None
-    other_sheets: Sequence[Sheet] = ()
-    """Known only if the sheet was not named by the user."""
-
-
 def sheets_of(source: Source) -> list[Sheet]:
     """The visible sheets that hold anything; none, unless `source` is a workbook."""
     if not isinstance(source, str | os.PathLike):
@@ -56,7 +46,7 @@ def sheets_of(source: Source) -> list[Sheet]:
 def best_sheet(sheets: Sequence[Sheet], merit: Callable[[Sheet], Merit], flag: str) -> str | None:
     """The name of the sheet of most merit. A tie is refused, and `flag` settles it."""
     merits = list(map(merit, sheets))
-    best = [sheet for sheet, own in zip(sheets, merits, strict=True) if own == max(merits)]
+    best = [sheets[k] for k in range(len(sheets)) if merits[k] == max(merits)]
     if len(best) > 1:
         raise InputError(
             f"{' and '.join(sheet.source for sheet in best)} could each be the table. "
@@ -104,10 +94,9 @@ def merit_as_sites(sheet: Sheet, options: TableOptions, customers_sheet: str | N
 def lists_sites(sheet: Sheet, options: TableOptions) -> bool:
     """Whether both its name and its header say so."""
     known = (roles.LATITUDE, roles.X, roles.FIXED_COST)
-    return roles.SITE_SHEET.fits(sheet.name) and bool(
-        sheet.titles(lambda title: plays(title, known, options))
-    )
+    titles = (text for row in sheet.top_rows for text in row)
+    return roles.SITE_SHEET.fits(sheet.name) and _has(titles, options, *known)
 
 
-def _has(titles: set[str], options: TableOptions, *wanted: Role) -> bool:
+def _has(titles: Iterable[str], options: TableOptions, *wanted: Role) -> bool:
     return any(plays(title, wanted, options) for title in titles)

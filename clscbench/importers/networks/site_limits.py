@@ -10,7 +10,7 @@ from clscbench.errors import InputError
 from clscbench.importers.networks import roles
 from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.networks.places import Places
-from clscbench.importers.networks.units import read_amounts, warn_of_capacity_period
+from clscbench.importers.networks.units import read_amounts, warn_of_capacity_unit
 from clscbench.importers.tables.headers import Role, words
 from clscbench.importers.tables.table import Unreadable
 from clscbench.models.location.constraints import NO_CONSTRAINTS, Constraints
@@ -72,9 +72,9 @@ def _capacity(sites: Places, role: Role, demand_title: str, options: TableOption
         return None
     scale, title = options.scale(role), table.header[column]
     if scale is None and options.demand_scale not in (None, 1):
-        raise InputError(
-            f"{table.source}: the demand is scaled, and {title!r} may or may not be in the same "
-            f"unit. Add --{role.name}-scale {options.demand_scale:g}, or --{role.name}-scale 1."
+        raise table.refusal(
+            f"the demand is scaled, and {title!r} may or may not be in the same unit. Add "
+            f"--{role.name}-scale {options.demand_scale:g}, or --{role.name}-scale 1."
         )
     texts = table.texts(column)
     if "" in texts:
@@ -85,6 +85,6 @@ def _capacity(sites: Places, role: Role, demand_title: str, options: TableOption
     limited = replace(table, columns=columns)  # which shares its warnings
     values, meaning = read_amounts(limited, column, role, scale)
     if scale is None:
-        warn_of_capacity_period(table, role, title, demand_title)
+        warn_of_capacity_unit(table, role, title, demand_title)
     sites.read_as[column] = f"{meaning} (if --capacitated)"
     return np.where(unlimited, np.inf, values)

@@ -39,9 +39,7 @@ def read_amounts(
     values, title = table.numbers(column), table.header[column]
     marks = set("".join(table.texts(column)))
     if len(signs := sorted(c for c in marks if unicodedata.category(c) == "Sc")) > 1:
-        table.warnings.append(
-            f"{table.source}: {title!r} mixes {' and '.join(signs)}, read as one currency."
-        )
+        table.warn(f"{title!r} mixes {' and '.join(signs)}, read as one currency.")
     if scale is not None:
         return values * scale, f"{role.name} × {scale:.15g}"
     start = f"{table.source}: {title!r} is used as it stands, though"
@@ -60,31 +58,27 @@ def read_amounts(
     return values, role.name
 
 
-def warn_of_periods(table: InputTable, fixed_cost_title: str, demand_title: str) -> None:
-    """A monthly rent and a year's demand cannot be added up."""
-    paid, demanded = (_stated(_PER_YEAR, title) for title in (fixed_cost_title, demand_title))
-    if paid and demanded and paid != demanded:
-        factor = paid / demanded * (_stated(_MULTIPLES, fixed_cost_title) or 1)
-        table.warnings.append(
-            f"{table.source}: {fixed_cost_title!r} and {demand_title!r} cover different periods. "
-            f"To put the cost in the demand's period, add --fixed-cost-scale {factor:.12g}."
+def warn_of_periods(table: InputTable, role: Role, title: str, demand_title: str) -> None:
+    """A monthly rent or a daily capacity does not go with a year's demand."""
+    stated, demanded = (_stated(_PER_YEAR, header) for header in (title, demand_title))
+    if stated and demanded and stated != demanded:
+        factor = stated / demanded * (_stated(_MULTIPLES, title) or 1)
+        amount = "cost" if role is roles.FIXED_COST else "capacity"
+        table.warn(
+            f"{title!r} and {demand_title!r} cover different periods. To put the {amount} in the "
+            f"demand's period, add --{role.name}-scale {factor:.12g}."
         )
 
 
-def warn_of_capacity_period(table: InputTable, role: Role, title: str, demand_title: str) -> None:
-    handled, demanded = (_stated(_PER_YEAR, own) for own in (title, demand_title))
-    if handled and demanded and handled != demanded:
-        factor = handled / demanded * (_stated(_MULTIPLES, title) or 1)
-        table.warnings.append(
-            f"{table.source}: {title!r} and {demand_title!r} cover different periods. To put the "
-            f"capacity in the demand's period, add --{role.name}-scale {factor:.12g}."
-        )
-    units = [re.search(r"[(\[]([^\d()\[\]]+)[)\]]", own) for own in (title, demand_title)]
+def warn_of_capacity_unit(table: InputTable, role: Role, title: str, demand_title: str) -> None:
+    warn_of_periods(table, role, title, demand_title)
+    has_period = _stated(_PER_YEAR, title) or _stated(_PER_YEAR, demand_title)
+    units = [re.search(r"[(\[]([^\d()\[\]]+)[)\]]", header) for header in (title, demand_title)]
     named = {words(unit[1]).removesuffix("s") for unit in units if unit}
-    if len(named) > 1 and not (handled or demanded or _stated(_MULTIPLES, title)):
-        table.warnings.append(
-            f"{table.source}: {title!r} and {demand_title!r} seem to be in different units, and "
-            f"were compared as they stand. To convert the capacity, add --{role.name}-scale FACTOR."
+    if len(named) > 1 and not (has_period or _stated(_MULTIPLES, title)):
+        table.warn(
+            f"{title!r} and {demand_title!r} seem to be in different units, and were compared as "
+            f"they stand. To convert the capacity, add --{role.name}-scale FACTOR."
         )
 
 
@@ -96,21 +90,21 @@ def _read_rates(table: InputTable, column: int, scale: float | None) -> tuple[Fl
         return np.where(bare, values / (1 / scale), values), f"return-rate × {scale:.15g}"
     if bare.all() and says_percent(title):
         if 0 < values.max() < 1:
-            table.warnings.append(
-                f"{table.source}: {title!r} was read in percent, so no rate is above "
-                f"{values.max():g}%. If its numbers are fractions, add --return-rate-scale 1."
+            table.warn(
+                f"{title!r} was read in percent, so no rate is above {values.max():g}%. If its "
+                "numbers are fractions, add --return-rate-scale 1."
             )
         return values / 100, "return-rate in percent"
     if many := _stated(_PER_MANY, title):
-        table.warnings.append(
-            f"{table.source}: {title!r} was read as returns per unit delivered, though its header "
-            f"says per {many:,}. To divide it, add --return-rate-scale {1 / many:g}."
+        table.warn(
+            f"{title!r} was read as returns per unit delivered, though its header says per "
+            f"{many:,}. To divide it, add --return-rate-scale {1 / many:g}."
         )
     elif (highest := values[bare].max(initial=0)) > (0 if says_percent(title) else 1):
-        table.warnings.append(
-            f"{table.source}: {title!r} was read as returns per unit delivered, so {highest:g} is "
-            f"{100 * highest:,g}%. If it is in percent, add --return-rate-scale 0.01. "
-            "If it is right as it is, add --return-rate-scale 1."
+        table.warn(
+            f"{title!r} was read as returns per unit delivered, so {highest:g} is "
+            f"{100 * highest:,g}%. If it is in percent, add --return-rate-scale 0.01. If it is "
+            "right as it is, add --return-rate-scale 1."
         )
     return values, "return-rate"
 

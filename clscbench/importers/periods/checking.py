@@ -3,18 +3,20 @@
 import numpy as np
 
 from clscbench.errors import InputError
-from clscbench.importers.periods.columns import candidates, header_unit, in_column
+from clscbench.importers.periods.columns import candidates, in_column
 from clscbench.importers.periods.ordering import Fault, Periods
+from clscbench.importers.periods.vocabulary import header_unit
 from clscbench.importers.tables.headers import quoted
 from clscbench.importers.tables.numbers import readings
 from clscbench.importers.tables.table import InputTable
 
 
-def find_periods(table: InputTable, counts: int, chosen: int | None = None) -> Periods | None:
+def find_periods(table: InputTable, counts: int, header: str | None) -> Periods | None:
     """The periods of a table whose column `counts` holds the returns, or None if it shows none.
 
-    Doubts are added to the table's warnings. The user may have `chosen` the column.
+    Doubts are added to the table's warnings. The user may have named the column's `header`.
     """
+    chosen = None if header is None else table.column_called(header)
     if chosen is None:
         found = candidates(table, counts)
     else:
@@ -29,12 +31,12 @@ def find_periods(table: InputTable, counts: int, chosen: int | None = None) -> P
     if periods.ordering.faults:
         raise _refusal(table, periods, periods.ordering.faults[0], found)
     if periods is not first and not periods.ordering.is_dated:
-        table.warnings.append(
-            f"{table.source}: the dates under {table.header[first.columns[-1]]!r} are not evenly "
-            f"spaced, so the periods are those under {table.header[periods.columns[-1]]!r}."
+        table.warn(
+            f"the dates under {table.header[first.columns[-1]]!r} are not evenly spaced, so the "
+            f"periods are those under {table.header[periods.columns[-1]]!r}."
         )
     if periods.ordering.caveat:
-        table.warnings.append(f"{table.source}: {periods.ordering.caveat}.")
+        table.warn(f"{periods.ordering.caveat}.")
     if not periods.ordering.is_dated:
         _check_later_rounds(table, periods, counts)
     return periods
@@ -87,9 +89,9 @@ def _check_unknown_labels(table: InputTable, counts: int, chosen: int | None) ->
         if "" in labels and any(labels):
             raise table.error(labels.index(""), column, "the period is empty; is this row a total?")
         if len(set(labels)) > 1:
-            table.warnings.append(
-                f"{table.source}: labels such as {labels[0][:60]!r} under {table.header[column]!r} "
-                "are no known periods, so the rows were not checked for order, gaps or repeats."
+            table.warn(
+                f"labels such as {labels[0][:60]!r} under {table.header[column]!r} are no known "
+                "periods, so the rows were not checked for order, gaps or repeats."
             )
             return
 

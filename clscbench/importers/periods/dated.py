@@ -9,8 +9,14 @@ from statistics import mode
 
 import numpy as np
 
-from clscbench.importers.periods.dates import FIELD_ORDERS, Period, day, period_of
-from clscbench.importers.periods.labels import Label, split_label
+from clscbench.importers.periods.labels import (
+    FIELD_ORDERS,
+    Label,
+    Period,
+    day,
+    period_of,
+    split_label,
+)
 from clscbench.importers.periods.ordering import (
     DAYS_IN,
     UNEVENNESS,
@@ -95,9 +101,8 @@ def _ordering(periods: list[Period | None], labels: Sequence[Label | None]) -> O
     caveat = "" if step in _USUAL_STEPS.get(unit, (1,)) else f"each row stands for {step} {unit}s"
     if unit == "week" and step == 1 and (year := _year_without_week_53(known)):
         caveat = f"{year} has no week 53 here. If these are ISO weeks, that row is missing"
-    return Ordering(
-        rows, faults_in(rows, steps, steps != step), caveat, days_per_row=step * DAYS_IN[unit]
-    )
+    faults = faults_in(rows, steps, steps != step)
+    return Ordering(rows, faults, caveat, days_per_row=step * DAYS_IN[unit])
 
 
 def _year_without_week_53(weeks: list[Period]) -> int | None:
@@ -139,13 +144,9 @@ def _of_days(days: list[int], seconds: list[int]) -> Ordering:
         if (np.diff([12 * d.year + d.month for d in dates]) == 1).all():
             wrong[:] = False
     caveat = "each row stands for 2 months" if 55 * _DAY < step < 65 * _DAY else ""
+    faults, length = faults_in(rows, steps, wrong), step / _DAY
     return Ordering(
-        rows,
-        faults_in(rows, steps, wrong),
-        caveat,
-        is_daily=step <= _DAY,
-        is_exact=is_exact,
-        days_per_row=step / _DAY,
+        rows, faults, caveat, is_daily=step <= _DAY, is_exact=is_exact, days_per_row=length
     )
 
 

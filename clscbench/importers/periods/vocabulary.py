@@ -19,6 +19,8 @@ _UNITS = {
     "part": "periods?|p|t|time|periode|periodo|zeitraum",
     "year": "years?|yr|fy|jahr|annee|ano|anno|jaar",
 }
+# Words of a header such as "sales per week" or "days in repair", whose column holds amounts.
+_AMOUNT = re.compile(r"\b(per|by|each|in|this|last|days|weeks|months|years|lead|cost|sales|sold)\b")
 
 
 @lru_cache(maxsize=1 << 10)
@@ -26,8 +28,10 @@ def unit_named(word: str) -> str | None:
     return next((unit for unit, names in _UNITS.items() if re.fullmatch(names, word)), None)
 
 
-def unit_of_header(header: str) -> str | None:
+def header_unit(header: str) -> str | None:
     """The unit of time that a header speaks of. A single letter counts only if it stands alone."""
+    if _AMOUNT.search(words(header)):
+        return None
     spelled = words(header).split()
     named = {unit_named(word) for word in spelled if len(word) > 1 or spelled == ["t"]}
     return next((unit for unit in _UNITS if unit in named), None)

@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from clscbench.errors import InputError, unknown_name
 from clscbench.importers.tables.table import Cell
-from clscbench.importers.tables.workbooks.layout import Layout
-from clscbench.importers.tables.workbooks.sheets import Sheet
+from clscbench.importers.tables.workbooks.sheets import Layout, Sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,8 +47,8 @@ def text_grids(path: Path, text: str) -> list[Grid]:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     separators = declared[1] if declared else ",;\t| "
     return [
-        Grid(str(path), _splitter(path, text, mark), mark, columns=partial(_columns, text, mark))
-        for mark in separators
+        Grid(str(path), partial(_rows, path, text, m), m, columns=partial(_columns, text, m))
+        for m in separators
     ]
 
 
@@ -91,21 +90,18 @@ def clean_columns(text: str, separator: str, header: int, width: int) -> list[li
     return [column.tolist() for column in frame.to_numpy()[1:].T]
 
 
-def _splitter(path: Path, text: str, separator: str) -> Callable[[], Rows]:
-    def rows() -> Rows:
-        lines = (line[0].strip(" ") for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        number = 1
-        try:
-            for cells in reader:
-                if any(cell.count("\n") > 3 for cell in cells if len(cell) > 8):
-                    raise csv.Error("a quotation mark is not closed")
-                yield number, [_clean(cell) for cell in cells]
-                number = reader.line_num + 1
-        except csv.Error as error:
-            raise InputError(f"{path}, row {number}: {error}") from error
-
-    return rows
+def _rows(path: Path, text: str, separator: str) -> Rows:
+    lines = (line[0].strip(" ") for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if any(cell.count("\n") > 3 for cell in cells if len(cell) > 8):
+                raise csv.Error("a quotation mark is not closed")
+            yield number, [_clean(cell) for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, row {number}: {error}") from error
 
 
 def workbook_grids(path: Path, data: bytes, sheet: str | None) -> list[Grid]:

@@ -72,14 +72,11 @@ def read_table(
             grids = text_grids(path, text)
     else:
         grids = [frame_grid(source)]
-    headers = [
-        (header, grid)
-        for grid in grids
-        if (header := _best_header(grid, recognise, first_wide_row))
-    ]
+    found = ((_best_header(grid, recognise, first_wide_row), grid) for grid in grids)
+    headers = [(header, grid) for header, grid in found if header]
     if not headers:
         raise InputError(f"{grids[0].source if grids else source}: there is no table in it")
-    header, grid = max(headers, key=lambda found: found[0])
+    header, grid = max(headers, key=lambda pair: pair[0])
     rivals = [g.source for h, g in headers if not g.separator and h.recognised == header.recognised]
     if len(rivals) > 1:
         raise InputError(f"{' and '.join(rivals)} could each be the table. Choose with --sheet.")

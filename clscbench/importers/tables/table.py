@@ -92,6 +92,13 @@ class InputTable:
                 )
         return InputError(f"{self.source}, {place}: {cause}")
 
+    def refusal(self, cause: str) -> InputError:
+        """An error that lies in no one cell."""
+        return InputError(f"{self.source}: {cause}")
+
+    def warn(self, doubt: str) -> None:
+        self.warnings.append(f"{self.source}: {doubt}")
+
     def skip_row(self, row: int, why: str) -> None:
         self.warnings.append(f"{self.source}, {self.place(row)} was skipped: {why}.")
         del self.row_numbers[row]
@@ -105,9 +112,9 @@ class InputTable:
     def column_called(self, header: str) -> int:
         columns = self.columns_named(header)
         if not columns:
-            raise InputError(f"{self.source}: no column {header!r} among {self.listing()}")
+            raise self.refusal(f"no column {header!r} among {self.listing()}")
         if len(columns) > 1:
-            raise InputError(f"{self.source}: several columns are called {header!r}. Rename one.")
+            raise self.refusal(f"several columns are called {header!r}. Rename one.")
         return columns[0]
 
     def candidates(self, role: Role) -> list[tuple[int, int]]:
@@ -130,9 +137,9 @@ class InputTable:
                     "--sites FILE. If it is one table, rename one of the two columns."
                 )
             cure = f"Choose with {column_flag(role, titles[0])}."
-            raise InputError(
-                f"{self.source}: {' and '.join(map(repr, titles))} could each be the {role.name} "
-                f"column. {cure if len(set(titles)) > 1 else 'Rename or remove one.'}"
+            raise self.refusal(
+                f"{' and '.join(map(repr, titles))} could each be the {role.name} column. "
+                f"{cure if len(set(titles)) > 1 else 'Rename or remove one.'}"
             )
         return found[0] if found else None
 
@@ -145,9 +152,9 @@ class InputTable:
         if column is None and chosen:
             raise no_such_column(role.name, chosen, [self])
         if column is None:
-            raise InputError(
-                f"{self.source}: no {role.name} column among {self.listing()}. "
-                f"Name it with --column {role.name}=HEADER{otherwise}."
+            raise self.refusal(
+                f"no {role.name} column among {self.listing()}. Name it with --column "
+                f"{role.name}=HEADER{otherwise}."
             )
         return column
 

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
 # What Western text does not contain: stray symbols, a capital inside a word, runs of accents.
@@ -57,7 +58,7 @@ def read_text(path: Path) -> str:
 def decode(path: Path, data: bytes, encoding: str | None = None, *, has_flag: bool = True) -> Text:
     """`has_flag` says whether --encoding applies to the file. A byte-order mark overrules it."""
     warnings: tuple[str, ...] = ()
-    marked = _marked_encoding(data)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     flag = "give --encoding or " if has_flag and not marked else ""
     encoding = marked or encoding or _unmarked_unicode(data)
     if encoding is None:
@@ -80,11 +81,6 @@ def decode(path: Path, data: bytes, encoding: str | None = None, *, has_flag: bo
     if "\0" in text:
         raise InputError(f"{path}: not a text file or a workbook")
     return Text(re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, warnings)
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    marks = (*_MARKS, (codecs.BOM_UTF8, "utf-8"))
-    return next((encoding for mark, encoding in marks if data.startswith(mark)), None)
 
 
 def _unmarked_unicode(data: bytes) -> str | None:

@@ -1,11 +1,11 @@
 """The columns and rows of a matrix that stand for no place."""
 
 import csv
-import io
 import re
 from collections.abc import Collection, Iterable
 
 from clscbench.errors import InputError
+from clscbench.importers.networks.options import csv_line
 from clscbench.importers.tables.headers import quoted, words
 from clscbench.importers.tables.table import InputTable, listed
 
@@ -59,9 +59,7 @@ def ignored(text: str | None, table: InputTable, labels: Iterable[str]) -> set[s
 
 def ignore_flag(labels: Iterable[str], already: str | None) -> str:
     """The flag that leaves out `labels` too, ready to paste into a shell."""
-    line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(labels)
-    return "--matrix-ignore " + quoted(",".join(filter(None, (already, line.getvalue()))))
+    return "--matrix-ignore " + quoted(",".join(filter(None, (already, csv_line(labels)))))
 
 
 def drop_rows(table: InputTable, column: int, labels: Collection[str]) -> None:

@@ -1,16 +1,78 @@
-"""What a missing link means: a blank diagonal, half of a symmetric matrix, or no way through."""
+"""What a missing link means: a blank diagonal, half of a symmetric matrix, or no way through.
 
-from collections.abc import Sequence
+A grid holds the cost of each link while the gaps are filled, from a wide or a long matrix.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from clscbench.core.arrays import DENSE_PAIRS, MAX_PAIRS, Floats, Ints
 from clscbench.errors import InputError
-from clscbench.importers.networks.matrices.grids import WholeGrid
+from clscbench.importers.networks.matrices.matrix import Entries, union
 from clscbench.importers.tables.table import InputTable
+from clscbench.models.location.links.listed import ListedCosts
+
+SPARSE_SHARE = 0.25  # with more of its links than this, a matrix that fits is the better form
 
 _OR_FORBID = "To read it as it stands, add --missing-links forbid."
 _FEWEST_TO_MIRROR = 3  # one or two gaps make no pattern
+
+
+class WholeGrid:
+    """`cost` is NaN where the file has no value. `reverse` reads its links the other way."""
+
+    unlisted = 0
+    """Pairs that `cost` leaves out, since the file has them in neither direction."""
+
+    def __init__(
+        self, cost: Floats, reverse: Callable[[], Floats], same: tuple[Ints, Ints]
+    ) -> None:
+        """`same` are the customers and sites that share a name."""
+        self.cost, self.reverse, self.same = cost, reverse, same
+        self.diagonal: Any = same
+
+    def linked(self) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each customer, and each site, has a link."""
+        is_link = np.isfinite(self.cost)
+        return np.any(is_link, axis=1), np.any(is_link, axis=0)
+
+    def first_missing(self) -> int:
+        """Its position in the whole matrix, row by row."""
+        return int(np.isfinite(self.cost).argmin())
+
+    def unit_costs(self) -> Floats | ListedCosts:
+        return self.cost
+
+
+class ListedGrid(WholeGrid):
+    """Its arrays are flat."""
+
+    def __init__(self, cost: Entries, reverse: Entries, same: tuple[Ints, Ints]) -> None:
+        self._shape = n, m = cost.shape
+        diagonal = same[0] * m + same[1]
+        self._positions = union(cost.positions, reverse.positions, diagonal)
+        super().__init__(cost.at(self._positions), lambda: reverse.at(self._positions), same)
+        self.diagonal = np.searchsorted(self._positions, diagonal)
+        self.unlisted = n * m - len(self._positions)
+
+    def linked(self) -> tuple[np.ndarray, np.ndarray]:
+        (customer, site), (n, m) = self._links(), self._shape
+        return np.bincount(customer, minlength=n) > 0, np.bincount(site, minlength=m) > 0
+
+    def first_missing(self) -> int:
+        present = self._positions[np.isfinite(self.cost)]
+        return int(np.count_nonzero(present == np.arange(len(present))))
+
+    def unit_costs(self) -> Floats | ListedCosts:
+        costs = ListedCosts(self._shape, *self._links(), self.cost[np.isfinite(self.cost)])
+        is_full = len(costs.cost) > SPARSE_SHARE * costs.size and costs.size <= MAX_PAIRS
+        return costs.new_matrix() if is_full or costs.size <= DENSE_PAIRS else costs
+
+    def _links(self) -> tuple[Ints, Ints]:
+        return np.divmod(self._positions[np.isfinite(self.cost)], self._shape[1])
 
 
 @dataclass(frozen=True)
@@ -78,13 +140,13 @@ def _mirror(links: Links, *, asked: bool) -> bool:
 
 
 def _zero_diagonal(links: Links, *, asked: bool) -> None:
-    grid, (customers, sites) = links.grid, links.grid.own
-    own = grid.cost[grid.diagonal]
-    blank = np.isnan(own)
+    grid, (customers, sites) = links.grid, links.grid.same
+    to_itself = grid.cost[grid.diagonal]
+    blank = np.isnan(to_itself)
     if not asked and blank.any():
         # A place that serves nobody in the matrix was not meant as a site.
         blank &= grid.linked()[1][sites]
-    grid.cost[grid.diagonal] = np.where(blank, 0, own)
+    grid.cost[grid.diagonal] = np.where(blank, 0, to_itself)
     if not asked and blank.any():
         example = links.customers[customers[blank][0]]
         links.table.warnings.append(
@@ -95,12 +157,12 @@ def _zero_diagonal(links: Links, *, asked: bool) -> None:
 
 def _warn_of_high_diagonal(links: Links) -> None:
     """Routing programs bar a place from itself with a figure such as 9999."""
-    own = links.grid.cost[links.grid.diagonal]
-    is_even = len(own) > 1 and 0 < own[0] < np.inf and (own == own[0]).all()
-    if links.names_are_places and is_even and (links.grid.cost >= own[0]).sum() == len(own):
-        links.table.warnings.append(
-            f"{links.table.source}: each place is {own[0]:g} from itself, further than from any "
-            "other. If a site can serve its own place for nothing, write 0 there."
+    costs = links.grid.cost[links.grid.diagonal]
+    is_even = len(costs) > 1 and 0 < costs[0] < np.inf and (costs == costs[0]).all()
+    if links.names_are_places and is_even and (links.grid.cost >= costs[0]).sum() == len(costs):
+        links.table.warn(
+            f"each place is {costs[0]:g} from itself, further than from any other. If a site can "
+            "serve its own place for nothing, write 0 there."
         )
 
 

@@ -1,33 +1,42 @@
-"""Matches a matrix's labels to places: which side is the customers, and by name or by number."""
+"""Matches a matrix's labels to places, and arranges its values by customer and site.
+
+Matching settles which side is the customers, and whether labels go by name or by number.
+"""
 
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from clscbench.importers.networks.matrices.matrix import Matrix
+import numpy as np
+
+from clscbench.core.arrays import Floats, Ints
+from clscbench.errors import InputError
+from clscbench.importers.networks.matrices.extras import ignore_flag
+from clscbench.importers.networks.matrices.gaps import Links, ListedGrid, WholeGrid, fill_gaps
+from clscbench.importers.networks.matrices.matrix import Entries, Matrix
+from clscbench.importers.networks.matrices.wide import IF_IN_ORDER, IF_LONG
 from clscbench.importers.networks.options import TableOptions
+from clscbench.importers.networks.places import first_repeat
+from clscbench.models.location.links.listed import ListedCosts
 
 _ONE_NUMBER = re.compile(r"\D*(\d{1,18})\D*")
 
-
-class Matched(NamedTuple):
-    matrix: Matrix
-    """With the customers in its rows, and labelled with the places' names where they fit."""
-    is_guess: bool
-    """Nothing shows which side is the customers, and it matters."""
+_MERE_NUMBER = re.compile(r"(row |feature )?\d+")
 
 
 def match(
     matrix: Matrix, customers: Sequence[str], sites: Sequence[str], options: TableOptions
-) -> Matched:
-    """Turn and relabel `matrix`. Labels that fit no place are left as they are."""
+) -> tuple[Matrix, bool]:
+    """Put the customers in the rows, and the places' names in place of the labels that they fit.
+
+    Also returns whether that is a guess: nothing shows which side is the customers, and it matters.
+    """
     ways = {
         "customers": _relabelled(matrix, customers, sites, options),
         "sites": _relabelled(matrix.transposed(), customers, sites, options),
     }
     if options.matrix_rows:
-        return Matched(ways[options.matrix_rows], is_guess=False)
+        return ways[options.matrix_rows], False
     fitting = [
         way
         for way in ways.values()
@@ -35,12 +44,12 @@ def match(
         and count_known(way.columns, sites) == len(way.columns)
     ]
     if len(fitting) == 1:
-        return Matched(fitting[0], is_guess=False)
+        return fitting[0], False
     in_rows, in_columns = (count_known(way.rows, customers) for way in ways.values())
     if matrix.rows_are and (in_rows == in_columns or min(in_rows, in_columns)):
-        return Matched(ways[matrix.rows_are], is_guess=False)
+        return ways[matrix.rows_are], False
     is_guess = in_rows == in_columns > 0 and not matrix.is_symmetric()
-    return Matched(ways["customers" if in_rows >= in_columns else "sites"], is_guess)
+    return ways["customers" if in_rows >= in_columns else "sites"], is_guess
 
 
 def count_known(labels: Collection[str], names: Sequence[str]) -> int:
@@ -81,3 +90,86 @@ def _by_number(names: Collection[str]) -> dict[int, str]:
     """Empty, unless each name holds one number and no two hold the same."""
     numbered = {int(found[1]): name for name in names if (found := _ONE_NUMBER.fullmatch(name))}
     return numbered if len(numbered) == len(names) else {}
+
+
+def arrange(
+    matrix: Matrix, customers: Sequence[str], sites: Sequence[str], options: TableOptions
+) -> tuple[Floats | ListedCosts, bool]:
+    """Unit costs, customers × sites, infinite where forbidden; and whether they were mirrored."""
+    # Customer 3 and site 3 of two separate tables need not be one place.
+    names_are_places = (
+        customers is sites
+        or options.missing_links in ("zero-diagonal", "mirror")
+        or not any(_MERE_NUMBER.fullmatch(name) for name in sites)
+    )
+    others = (sites, customers) if names_are_places else ((), ())
+    _check_labels(matrix, matrix.rows, "customer", customers, others[0], options)
+    _check_labels(matrix, matrix.columns, "site", sites, others[1], options)
+    links = Links(matrix.table, customers, sites, _grid(matrix, customers, sites), names_are_places)
+    mirrored = fill_gaps(links, options.missing_links)
+    cost = links.grid.cost
+    np.multiply(cost, options.cost_per_distance, out=cost, where=np.isfinite(cost))
+    return links.grid.unit_costs(), mirrored
+
+
+def _positions(labels: Collection[str], names: Sequence[str]) -> Ints:
+    """Where each label stands among the `names`, in any letter case; -1 if it does not."""
+    exact = {name: k for k, name in enumerate(names)}
+    folded = {name.casefold(): k for name, k in exact.items()}
+    return np.array([exact.get(label, folded.get(label.casefold(), -1)) for label in labels])
+
+
+def _grid(matrix: Matrix, customers: Sequence[str], sites: Sequence[str]) -> WholeGrid:
+    own_site, values = _positions(customers, sites), matrix.values
+    same = np.flatnonzero(own_site >= 0), own_site[own_site >= 0]
+    shape = len(customers), len(sites)
+    there = _positions(matrix.rows, customers), _positions(matrix.columns, sites), shape
+    back = _positions(matrix.columns, customers), _positions(matrix.rows, sites), shape
+    if isinstance(values, Entries):
+        return ListedGrid(values.moved(*there), values.transpose().moved(*back), same)
+    return WholeGrid(_moved(values, *there), lambda: _moved(values.T, *back), same)
+
+
+def _moved(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Floats:
+    if min(rows.min(), columns.min()) < 0:
+        values = values[np.ix_(rows >= 0, columns >= 0)]
+    cost = np.full(shape, np.nan)
+    cost[np.ix_(rows[rows >= 0], columns[columns >= 0])] = values
+    return cost
+
+
+def _check_labels(
+    matrix: Matrix,
+    labels: dict[str, str],
+    kind: str,
+    names: Sequence[str],
+    others: Sequence[str],
+    options: TableOptions,
+) -> None:
+    """Each label is one of `names`, or, in a matrix of all places, one of the `others`."""
+    positions = dict(zip(labels, _positions(labels, names).tolist(), strict=True))
+    if repeat := first_repeat(k if k >= 0 else label for label, k in positions.items()):
+        first, second = (list(labels)[k] for k in repeat)
+        raise InputError(f"{matrix.table.source}, {labels[second]}: {second!r} repeats {first!r}")
+    any_known = count_known(labels, names) > 0
+    allowed = {name.casefold() for name in others} if any_known else set()
+    unknown = [label for label, k in positions.items() if k < 0 and label.casefold() not in allowed]
+    if not unknown:
+        return
+    if any_known and len(unknown) <= 20:
+        flag = ignore_flag(unknown, options.matrix_ignore)
+        cure = f"Correct the name, or leave it out with {flag}."
+    elif any_known:
+        cure = f"Nor are {len(unknown) - 1:,} others. Add them to the {kind}s, or remove them here."
+    elif options.matrix_rows and count_known(labels, others):
+        cure = "Leave out --matrix-rows, or give it the other value."
+    else:
+        cure = f"The {kind}s have names such as {names[0]!r}."
+        if not matrix.is_long:
+            cure += f" {IF_IN_ORDER} {IF_LONG}"
+        elif all(map(str.isdecimal, labels)) and not options.matrix_by_position:
+            cure += " If it numbers them in their own order, add --matrix-by-position."
+    raise InputError(
+        f"{matrix.table.source}, {labels[unknown[0]]}: {unknown[0]!r} is not the name of a {kind}. "
+        f"{cure}"
+    )

@@ -1,18 +1,80 @@
-"""A matrix as its file has it, before it is matched to places."""
+"""A matrix as its file has it, before it is matched to places, and what it says that it holds."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from clscbench.core.arrays import Floats, Ints
 from clscbench.errors import InputError
 from clscbench.importers.networks import roles
-from clscbench.importers.networks.matrices.entries import Entries, union
+from clscbench.importers.networks.options import TableOptions
+from clscbench.importers.tables.headers import Role
 from clscbench.importers.tables.numbers import readings
 from clscbench.importers.tables.table import NO_VALUE, InputTable, as_text
+from clscbench.models.location.distances import UNKNOWN
 
 _INFINITE = ("inf", "∞")
+
+_MONEY = Role(
+    "costs",
+    (
+        "costs?(?! cent)|prices?|rates?|tariffs?|fares?|fees?|charges?|[a-z]*kosten|preise?|tarifs?"
+        "|cost[oe]s?|couts?|euros?|dollars?|eur|usd|gbp|chf|sek|nok|dkk|pln|inr|jpy|cny|cad|aud",
+    ),
+)
+_LENGTHS = (
+    Role("km", ("kms?|kilomet(er|re)s?",)),
+    Role("miles", ("miles?|mi|mileage",)),
+    Role("metres", ("met(er|re)s?|dist(ances?)? m",)),
+    Role("distances", ("distances?|dist|length|entfernung(en)?|distanz(en)?|distancias?",)),
+)
+_NEITHER = Role(
+    UNKNOWN, ("times?|durations?|minutes|hours|seconds|co 2|(mins?|freight)(?! (dist|km|mile))",)
+)
+
+
+def union(*positions: Ints) -> Ints:
+    """Each position once, in order. `np.unique` hashes them, which takes many times as long."""
+    ordered = np.sort(np.concatenate(positions))
+    return ordered[np.diff(ordered, prepend=-1) > 0]
+
+
+class Entries(NamedTuple):
+    """Each pair of a row and a column comes at most once."""
+
+    shape: tuple[int, int]
+    row: Ints
+    column: Ints
+    value: Floats
+
+    @property
+    def positions(self) -> Ints:
+        """In the whole matrix, row by row."""
+        return self.row * self.shape[1] + self.column
+
+    def transpose(self) -> "Entries":
+        return Entries((self.shape[1], self.shape[0]), self.column, self.row, self.value)
+
+    def moved(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> "Entries":
+        """To where `rows` and `columns` send them. One that is sent to -1 is left out."""
+        row, column = rows[self.row], columns[self.column]
+        kept = (row >= 0) & (column >= 0)
+        return Entries(shape, row[kept], column[kept], self.value[kept])
+
+    def at(self, positions: Ints) -> Floats:
+        """NaN where there is none. `positions` are in order, and include those of all entries."""
+        values = np.full(len(positions), np.nan)
+        values[np.searchsorted(positions, self.positions)] = self.value
+        return values
+
+    def is_symmetric(self) -> bool:
+        other = self.transpose()
+        positions = union(self.positions, other.positions)
+        return np.array_equal(self.at(positions), other.at(positions), equal_nan=True)
 
 
 @dataclass(frozen=True)
@@ -35,13 +97,8 @@ class Matrix:
         return isinstance(self.values, Entries)
 
     def transposed(self) -> "Matrix":
-        return replace(
-            self,
-            rows=self.columns,
-            columns=self.rows,
-            values=self.values.transpose(),
-            rows_are=None,
-        )
+        values = self.values.transpose()
+        return replace(self, rows=self.columns, columns=self.rows, values=values, rows_are=None)
 
     def labels(self) -> set[str]:
         return {label.casefold() for label in (*self.rows, *self.columns)}
@@ -105,3 +162,27 @@ def is_word(text: str) -> bool:
 def is_counting(texts: Sequence[str]) -> bool:
     """0, 1, 2, … or 1, 2, 3, …"""
     return any(all(text == str(k) for k, text in enumerate(texts, first)) for first in (0, 1))
+
+
+def what_it_holds(matrix: Matrix, options: TableOptions) -> str | None:
+    """A value for `Instance.matrix_holds`, or None if nothing tells."""
+    said = _said_by(matrix.heading)
+    if said != "costs" and roles.NO_DISTANCE.fits(matrix.heading):
+        said = UNKNOWN
+    if options.whole_demand and said != "costs":  # even a header in km may stand over tonne-km
+        return None
+    if said:
+        return said
+    # A title, a sheet or a file may be named after the whole study, so these only raise a doubt.
+    file, _, sheet = matrix.table.source.partition(", sheet ")
+    for name in (matrix.table.title, sheet, re.split(r"[/\\]", file)[-1]):
+        if said := _said_by(name):
+            return UNKNOWN if said == "costs" else said
+    return "distances" if options.cost_per_distance != 1 else None
+
+
+def _said_by(text: str) -> str | None:
+    length = next((role.name for role in _LENGTHS if role.fits(text)), None)
+    if _MONEY.fits(text) or any(unicodedata.category(sign) == "Sc" for sign in text):
+        return UNKNOWN if length else "costs"
+    return UNKNOWN if _NEITHER.fits(text) else length

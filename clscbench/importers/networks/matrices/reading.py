@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence, Set
 
 from clscbench.errors import InputError
 from clscbench.importers.networks import roles
-from clscbench.importers.networks.matrices.ends import link_ends
-from clscbench.importers.networks.matrices.long import read_long
+from clscbench.importers.networks.matrices.long import link_ends, read_long
 from clscbench.importers.networks.matrices.matrix import Matrix, is_word
-from clscbench.importers.networks.matrices.unlabelled import read_unlabelled
-from clscbench.importers.networks.matrices.wide import read_wide
+from clscbench.importers.networks.matrices.wide import read_unlabelled, read_wide
 from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.networks.places import Places
 from clscbench.importers.networks.sheets import Merit, Sheet, best_sheet, plays, sheets_of
@@ -47,7 +45,7 @@ def read_matrix(source: Source, places: Sequence[Places], options: TableOptions)
         _check_header(table, ends, names)
         return read_long(table, ends, options)
     if options.matrix_by_position:
-        return read_unlabelled(table, places, options)
+        return read_unlabelled(table, places, names, options)
     return read_wide(table, places, names, options)
 
 
@@ -57,9 +55,9 @@ def _check_header(table: InputTable, ends: tuple[int, int], names: Set[str]) -> 
         table.header[k].casefold() in names or table.header[k] in table.texts(k) for k in ends
     )
     if named == 2 or (named and any(map(readings, table.header))):
-        raise InputError(
-            f"{table.source}: its first row, {table.listing()}, is a link and not a header. "
-            "Add a header such as from,to,distance."
+        raise table.refusal(
+            f"its first row, {table.listing()}, is a link and not a header. Add a header such as "
+            "from,to,distance."
         )
 
 
@@ -99,10 +97,7 @@ def _below_most_words(source: Source, names: Set[str], dialect: Dialect) -> Inpu
     return table if is_header else None
 
 
-def _names_over_names(table: InputTable, names: Set[str]) -> list[int]:
-    """The columns whose title is just one more of their names: the sign of a row of data."""
-    return [
-        k
-        for k, title in enumerate(table.header)
-        if title.casefold() in names and table.holds_words(k)
-    ]
+def _names_over_names(table: InputTable, names: Set[str]) -> bool:
+    """Whether a column's title is just one more of its names: the sign of a row of data."""
+    named = (k for k, title in enumerate(table.header) if title.casefold() in names)
+    return any(map(table.holds_words, named))

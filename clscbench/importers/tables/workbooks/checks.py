@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from clscbench.errors import InputError
 from clscbench.importers.tables.numbers import readings
 from clscbench.importers.tables.table import Cell, InputTable, Unreadable
-from clscbench.importers.tables.workbooks.layout import Layout
+from clscbench.importers.tables.workbooks.sheets import Layout
 
 
 def check_unreadable_cells(
@@ -57,9 +57,8 @@ def warn_of_hidden(table: InputTable, layout: Layout) -> None:
     for kind, hidden in (("row", numbers), ("column", titles)):
         if hidden:
             which = f"{kind} {hidden[0]} is" if len(hidden) == 1 else f"{kind}s {_some(hidden)} are"
-            table.warnings.append(
-                f"{table.source}: {which} hidden, but read like any other. "
-                f"To leave a {kind} out, delete it."
+            table.warn(
+                f"{which} hidden, but read like any other. To leave a {kind} out, delete it."
             )
 
 

@@ -3,8 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from functools import partial
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from clscbench.importers.tables.numbers import readings
@@ -35,11 +33,6 @@ _SPANNED = (_TABLE + "number-rows-spanned", _TABLE + "number-columns-spanned")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 
 
-class _Repeated(NamedTuple):
-    row: Row
-    times: int
-
-
 def ods_sheets(archive: Archive) -> list[Sheet]:
     if "META-INF/manifest.xml" in archive:
         manifest = archive.root("META-INF/manifest.xml")
@@ -55,10 +48,7 @@ def ods_sheets(archive: Archive) -> list[Sheet]:
             content.add_column(element)
         elif element.tag == _TABLE + "table":
             visible = element.get(_TABLE + "style-name") not in hiding_styles
-            name, rows = element.get(_TABLE + "name", ""), partial(_expanded, content.rows)
-            sheets.append(
-                Sheet(name, visible, rows, content.hidden_columns, (), content.merges.copy)
-            )
+            sheets.append(content.sheet(element.get(_TABLE + "name", ""), visible))
             content = _Content()
         elif any(child.get(_TABLE + "display") == "false" for child in element):
             hiding_styles.add(element.get(_STYLE + "name"))
@@ -69,10 +59,17 @@ class _Content:
     """One sheet so far. Equal neighbours are stored once, with a count."""
 
     def __init__(self) -> None:
-        self.rows: list[_Repeated] = []
+        self._repeated: list[tuple[Row, int]] = []
         self.merges: list[Merge] = []
         self.hidden_columns: set[int] = set()
         self._n_rows = self._n_columns = self._n_cells = 0
+
+    def sheet(self, name: str, visible: bool) -> Sheet:
+        return Sheet(name, visible, self._rows, self.hidden_columns, merges=self.merges.copy)
+
+    def _rows(self) -> Iterator[Row]:
+        for row, times in self._repeated:
+            yield from (row._replace(number=row.number + k) for k in range(times))
 
     def add_column(self, element: Element) -> None:
         first = self._n_columns
@@ -95,13 +92,9 @@ class _Content:
         if cells:
             self._n_cells += times * len(cells)
             check_cell_count(self._n_cells)
-            self.rows.append(_Repeated(Row(number, cells, _is_hidden(element)), times))
+            self._repeated.append((Row(number, cells, _is_hidden(element)), times))
         for top in range(number, number + (times if cells and spans else 1)):
             self.merges += (Merge(top, top + down, left, right) for down, left, right in spans)
-
-
-def _expanded(rows: list[_Repeated]) -> Iterator[Row]:
-    return (row._replace(number=row.number + k) for row, times in rows for k in range(times))
 
 
 def _times(element: Element, lines: str) -> int:

@@ -9,7 +9,7 @@ from clscbench.importers.tables.workbooks.ods import ods_sheets
 from clscbench.importers.tables.workbooks.sheets import Sheet
 from clscbench.importers.tables.workbooks.xls import xls_sheets
 from clscbench.importers.tables.workbooks.xlsb import xlsb_sheets
-from clscbench.importers.tables.workbooks.xlsx import xlsx_sheets
+from clscbench.importers.tables.workbooks.xlsx import XlsxWorkbook
 
 
 def open_sheets(data: bytes) -> list[Sheet]:
@@ -18,7 +18,8 @@ def open_sheets(data: bytes) -> list[Sheet]:
     archive = Archive(data)
     if "content.xml" in archive or "encrypted-package" in archive:
         return ods_sheets(archive)
-    return xlsb_sheets(archive, data) if "xl/workbook.bin" in archive else xlsx_sheets(archive)
+    is_binary = "xl/workbook.bin" in archive
+    return xlsb_sheets(archive, data) if is_binary else XlsxWorkbook(archive).sheets
 
 
 @contextmanager

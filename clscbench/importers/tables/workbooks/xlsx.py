@@ -26,11 +26,7 @@ _TRUE = ("1", "true")
 _MERGE = re.compile(r"""mergeCell\s+ref\s*=\s*["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)""")
 
 
-def xlsx_sheets(archive: Archive) -> list[Sheet]:
-    return _Workbook(archive).sheets
-
-
-class _Workbook:
+class XlsxWorkbook:
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
         main = archive.related("").get("officeDocument", "xl/workbook.xml")

@@ -1,17 +1,24 @@
-"""GeoJSON points (RFC 7946) as a table of places."""
+"""Two formats of points, each read as a table of places and the options that it implies.
+
+- GeoJSON (RFC 7946).
+- Daskin's .grt files: `index longitude latitude demand1 demand2 fixed < City ST >`.
+"""
 
 import json
 import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from clscbench.errors import InputError
+from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.tables.table import Cell, InputTable
+from clscbench.importers.tables.text import decode
 
-LONGITUDE, LATITUDE = "geometry longitude", "geometry latitude"
+_LONGITUDE, _LATITUDE = "geometry longitude", "geometry latitude"
 # Files from before the RFC name their system. These are all degrees, within metres of WGS 84.
 _IN_DEGREES = re.compile(
     r"CRS:?8[34]|\b(4326|4979|4258|4269|4283|4674|7844)\b"
@@ -22,14 +29,18 @@ _PROJECTED = re.compile(r"\bPROJ(CS|CRS|ECTEDCRS)\b", re.IGNORECASE)
 _BETWEEN_VALUES = re.compile(r"[\s\x1e]*")
 _MAX_PROPERTIES = 1000
 
+_GRT_LINE = re.compile(r"\s*\d+" + r"\s+(\S+)" * 5 + r"\s*<\s*(.*?)\s*>\s*")
+_GRT_HEADER = ["longitude", "latitude", "demand1", "demand2", "fixed cost", "name"]
+
 
 def looks_like_json(data: bytes) -> bool:
     start = data[:4000].translate(None, b"\0\xef\xbb\xbf\xfe\xff\x1e \t\r\n")
     return start.startswith((b'{"', b'[{"', b"{}"))
 
 
-def read_geojson(path: Path, text: str) -> InputTable:
+def read_geojson(path: Path, data: bytes, options: TableOptions) -> tuple[InputTable, TableOptions]:
     """A row for each feature: its properties, its id, and the coordinates of its point."""
+    text, warnings = decode(path, data, options.encoding)
     features = [feature for value in _values(path, text) for feature in _features(path, value)]
     if not features:
         raise InputError(f"{path}: the GeoJSON has no features")
@@ -39,7 +50,11 @@ def read_geojson(path: Path, text: str) -> InputTable:
         raise InputError(f"{path}: above the limit of {_MAX_PROPERTIES:,} different properties")
     columns = [[record.get(title, "") for record in records] for title in header]
     numbers = list(range(1, len(records) + 1))
-    return InputTable(str(path), header, columns, numbers, usual_decimal=".", row_word="feature")
+    table = InputTable(str(path), header, columns, numbers, usual_decimal=".", row_word="feature")
+    table.decimal, table.warnings = options.decimal, list(warnings)
+    chosen = {"longitude": _LONGITUDE, "latitude": _LATITUDE}
+    chosen |= {role: title for role, title in options.columns.items() if table.columns_named(title)}
+    return table, replace(options, columns=chosen, west_positive=False)
 
 
 def _values(path: Path, text: str) -> Iterator[Any]:
@@ -84,7 +99,7 @@ def _record(place: str, feature: Any) -> dict[str, Cell]:
     record = {title.strip(): _cell(value) for title, value in properties.items()}
     if "id" in feature and "id" not in map(str.casefold, record):
         record["id"] = _cell(feature["id"])
-    return {LONGITUDE: _cell(longitude), LATITUDE: _cell(latitude)} | record
+    return {_LONGITUDE: _cell(longitude), _LATITUDE: _cell(latitude)} | record
 
 
 def _point(place: str, geometry: Any) -> list[Any]:
@@ -106,3 +121,26 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, float) and math.isfinite(value):
         return value
     return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+
+
+def looks_like_grt(text: str) -> bool:
+    return bool(_GRT_LINE.fullmatch(text[:2000].lstrip().partition("\n")[0]))
+
+
+def read_grt(path: Path, text: str, options: TableOptions) -> tuple[InputTable, TableOptions]:
+    """The format counts longitude positive to the west, and its first demand is the usual one."""
+    rows: list[list[Cell]] = []
+    numbers = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if match := _GRT_LINE.fullmatch(line):
+            rows.append(list(match.groups()))
+            numbers.append(number)
+        elif line.strip():
+            raise InputError(
+                f"{path}, line {number}: expected index, longitude, latitude, two demands, "
+                "a fixed cost and < a name >"
+            )
+    columns = {"demand": "demand1", **options.columns}
+    cells = [list(column) for column in zip(*rows, strict=True)]
+    table = InputTable(str(path), list(_GRT_HEADER), cells, numbers, decimal=options.decimal or ".")
+    return table, replace(options, columns=columns, west_positive=True)

@@ -1,20 +1,32 @@
-"""The points of Table 2.4 under one alternative, and the compact form in which they are stored."""
+"""What is measured under one alternative, against proven plans.
 
-from collections.abc import Iterator
+That is either the points of Table 2.4, which are stored in a compact form, or the published
+heuristic's gaps on the appendix cases.
+"""
+
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clscbench.dissertation.experiment import ALPHA_LEVELS, SWEEPS, sweep_cases
+from clscbench.core.recorder import Recorder
+from clscbench.dissertation.experiment import (
+    ALPHA_LEVELS,
+    SWEEPS,
+    appendix_cases,
+    is_example,
+    sweep_cases,
+)
 from clscbench.dissertation.sensitivity.alternatives import Alternative
-from clscbench.dissertation.sensitivity.optima import optimal_plan
 from clscbench.kinds.location.case import LocationCase
 from clscbench.models.location.checker import check
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
+from clscbench.models.location.sequential import design_of
 from clscbench.models.location.similarity import SiteDistances
+from clscbench.solvers.execution import Attempt
 
 _DIGITS = {"value": 4, "forward": 3, "reverse": 3}
 
@@ -42,15 +54,10 @@ def design_points(alternative: Alternative, plans: dict[LocationCase, Plan]) -> 
             sequential = plans[replace(case, sequential=True)]
         value = 100 * (check(problem, sequential).total / check(problem, integrated).total - 1)
         ratio = distances[case.instance].ratio
-        rows.append(
-            {name: getattr(case, name) for name in ("model", "sweep", *SWEEPS)}
-            | {
-                "instance": case.instance.family,
-                "value": value,
-                "forward": ratio(integrated.forward, sequential.forward),
-                "reverse": ratio(integrated.reverse, sequential.reverse),
-            }
-        )
+        row = {name: getattr(case, name) for name in ("model", "sweep", *SWEEPS)}
+        row["forward"] = ratio(integrated.forward, sequential.forward)
+        row["reverse"] = ratio(integrated.reverse, sequential.reverse)
+        rows.append(row | {"instance": case.instance.family, "value": value})
     return pd.DataFrame(rows)
 
 
@@ -81,11 +88,51 @@ def packed(points: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def unpacked(sweeps: list[dict[str, Any]]) -> pd.DataFrame:
-    return pd.concat(_lines(sweeps), ignore_index=True)
-
-
-def _lines(sweeps: list[dict[str, Any]]) -> Iterator[pd.DataFrame]:
+    lines = []
     for sweep in sweeps:
         shared = {"model": sweep["model"], "sweep": sweep["sweep"], sweep["sweep"]: sweep["points"]}
-        for line in sweep["lines"]:
-            yield pd.DataFrame(shared | line)
+        lines += [pd.DataFrame(shared | line) for line in sweep["lines"]]
+    return pd.concat(lines, ignore_index=True)
+
+
+def heuristic_cases(alternative: Alternative, sample: bool) -> list[LocationCase]:
+    return [
+        replace(case, instance=alternative.instance(case.instance.name))
+        for case in appendix_cases()
+        if not sample or is_example(case)
+    ]
+
+
+def heuristic_gaps(alternative: Alternative, cases: list[LocationCase]) -> dict[str, list[Any]]:
+    """As columns: each case, the true gap of the heuristic's plan in %, and its iterations.
+
+    Nothing here is timed, so it runs in this process: each set of options would need a worker.
+    """
+    from clscbench.heuristics.lagrangian import Parameters, bounds_by_iteration
+
+    parameters = Parameters.named(dict(alternative.heuristic_options))
+    gaps, iterations = [], []
+    for case in cases:
+        bounds = bounds_by_iteration(case.problem(), False, parameters)
+        gaps.append(round(100 * (float(bounds[-1, -1]) / _optimum(case) - 1), 4))
+        iterations.append(len(bounds))
+    return {
+        "instance": [case.instance.family for case in cases],
+        **{name: [getattr(case, name) for case in cases] for name in ("model", *SWEEPS)},
+        "true_gap": gaps,
+        "iterations": iterations,
+    }
+
+
+@cache
+def _optimum(case: LocationCase) -> float:
+    problem = case.problem()
+    return check(problem, optimal_plan(problem)).total
+
+
+def optimal_plan(problem: Problem, sequential: bool = False) -> Plan:
+    from clscbench.methods.dense.search import branch_and_bound
+
+    attempt = Attempt(Recorder(problem), time_limit=None, seed=0)  # so it stops only at a proof
+    plan: Plan = attempt.execute(branch_and_bound, design_of(problem.model, sequential)).plan
+    return plan
