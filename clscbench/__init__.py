@@ -17,10 +17,12 @@ if TYPE_CHECKING:
     from clscbench.api.exporting import export
     from clscbench.api.lifecycle import lifecycle, lifecycle_problem
     from clscbench.api.lifetime import lifetime_buy
+    from clscbench.api.mip import solve_mip
     from clscbench.api.results.designs import DesignComparison, Designs
     from clscbench.api.results.lifecycle import LifecycleResult
     from clscbench.api.results.lifetime import LifetimeBuy
     from clscbench.api.results.location import Result
+    from clscbench.api.results.mip import MipResult
     from clscbench.api.results.site_curve import SiteCurve
     from clscbench.api.similarity import Similarity, similarity
     from clscbench.api.solving import solve
@@ -64,6 +66,7 @@ __all__ = [
     "LifecycleProblem",
     "LifecycleResult",
     "LifetimeBuy",
+    "MipResult",
     "Plan",
     "Pricer",
     "Problem",
@@ -94,6 +97,7 @@ __all__ = [
     "similarity",
     "site_curve",
     "solve",
+    "solve_mip",
 ]
 
 _HOMES = {
@@ -106,6 +110,8 @@ _HOMES = {
     "api.exporting": ["export"],
     "api.lifecycle": ["lifecycle", "lifecycle_problem"],
     "api.lifetime": ["lifetime_buy"],
+    "api.mip": ["solve_mip"],
+    "api.results.mip": ["MipResult"],
     "api.similarity": ["Similarity", "similarity"],
     "api.solving": ["solve"],
     "api.studies": ["compare", "report", "scores"],

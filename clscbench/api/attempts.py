@@ -3,6 +3,7 @@
 import os
 from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -59,14 +60,16 @@ class Settings:
 def attempt(problem: AnyProblem, name: str, settings: Settings) -> Answer:
     answer, solver = _attempt(problem, name, settings), settings.solver
     is_trusted = isinstance(solver, str) and not (is_plug_in(solver) or solver.startswith("exec"))
-    if answer.status == "infeasible" and not (is_trusted or problem.plain_infeasibility()):
+    is_claim = answer.status in ("infeasible", "unbounded")
+    if is_claim and not (is_trusted or problem.plain_infeasibility()):
         return replace(answer, reason=f"so {settings.label} claims, unchecked: {answer.reason}")
     return answer
 
 
 def _attempt(problem: AnyProblem, name: str, settings: Settings, is_seeded: bool = False) -> Answer:
     design = within_gap(settings.design, checked_gap(settings.gap))
-    watch: Watch = following if settings.progress else lambda *_: nullcontext()
+    follow = partial(following, sign=problem.sign)
+    watch: Watch = follow if settings.progress else lambda *_: nullcontext()
     if settings.checkpoint is not None:
         _refuse_without_checkpoints(problem, settings)
     is_compiled = _is_compiled(settings.solver)

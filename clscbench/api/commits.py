@@ -60,7 +60,9 @@ def history(
     instances, out
         As for `bench`.
     solvers
-        "FILE.py:FUNCTION", "MODULE:FUNCTION" or "exec:COMMAND", with any options and label.
+        "FILE.py:FUNCTION", "MODULE:FUNCTION" or "exec:COMMAND", with any options and label. A
+        MIP whose file git follows is taken as it was at each commit too, and then a built-in
+        solver will do.
     build
         A shell command that is run in each commit's copy first.
     repo

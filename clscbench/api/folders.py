@@ -4,6 +4,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+from clscbench.benchmarks.gaps import UNSCORED
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.view import PLAIN_VIEW, View
 from clscbench.core.kinds import imported, kinds
@@ -41,7 +42,7 @@ def _report(results: Results, folder: Path, view: View) -> Report:
         return Report("Benchmark", [], [])
     if results.runs.empty:
         raise InputError(f"{folder} holds no runs yet")
-    if (results.runs["reference_status"] == "infeasible").all():
+    if results.runs["reference_status"].isin(UNSCORED).all():
         return infeasible_report(results.runs)
     return history_report(results) if kind == "history" else _benchmark_report(results, view)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from clscbench.api.benchmarking import Folder
 from clscbench.api.folders import write_results_report
 from clscbench.arguments import checked_arguments
+from clscbench.benchmarks.gaps import UNSCORED
 from clscbench.benchmarks.regression.changes import Comparison
 from clscbench.benchmarks.regression.comparison import Rules, compare_results
 from clscbench.benchmarks.results import load_results
@@ -127,8 +128,10 @@ def scores(
         raise InputError(
             f"runs must be rows of load_runs, and these lack {listed(sorted(missing))}"
         )
-    if (runs.get("reference_status", runs["status"]) == "infeasible").all():
-        raise InputError("there are no runs to score, or only those of infeasible cases")
+    if runs.get("reference_status", runs["status"]).isin(UNSCORED).all():
+        raise InputError(
+            "there are no runs to score, or only those of infeasible cases and the like"
+        )
     scored = scored_runs(runs, View(target_gap).target)
     chosen = None if reference is None else label_of(reference, names_by_label(scored))
     return solver_scores(scored, chosen or default_baseline(scored))

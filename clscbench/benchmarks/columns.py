@@ -71,6 +71,12 @@ COLUMNS: dict[str, type] = {
     "plan": str,
     "case_key": str,
     "format_version": int,
+    "sense": str,
+    "tolerance": float,
+    "n_rows": int,
+    "n_columns": int,
+    "n_integers": int,
+    "n_nonzeros": int,
     "answer_hash": str,
 }
 DERIVED = (

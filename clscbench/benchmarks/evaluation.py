@@ -16,6 +16,7 @@ from clscbench.benchmarks.references import settled_references
 from clscbench.benchmarks.regression.changes import case_text
 from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import mean_over_cases, run_scores
+from clscbench.benchmarks.senses import sign_of
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.workers.forking import Templates
 from clscbench.benchmarks.workers.link import Fork
@@ -85,7 +86,7 @@ class Trials:
             f"{case.instance.name} has no reference, and so no gap: {reference['note']}"
             for case in self._benchmark.cases
             if (reference := self._references[case.key])["value"] is None
-            and not reference["proven"]
+            and not (reference["proven"] or case.fault)
         )
         return [*self._benchmark.warnings(), *dict.fromkeys(unknown)]
 
@@ -154,7 +155,7 @@ def _scored(records: list[dict[str, Any]], references: dict[str, Any]) -> Evalua
             "case": case_text(row),
             "seed": int(row["seed"]),
             "status": row["status"],
-            "objective": _none_for_nan(float(row["objective"])),
+            "objective": _none_for_nan(sign_of(row) * float(row["objective"]) + 0.0),
             "gap": _none_for_nan(gap),
             "seconds": float(row["seconds"]),
             "reason": row["reason"] or _NO_PLAN * (row["status"] == "no_solution"),

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any, get_args
@@ -12,10 +13,11 @@ import pandas as pd
 
 from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION
 from clscbench.benchmarks.migration import check_format, with_every_column
+from clscbench.benchmarks.senses import flipped
 from clscbench.benchmarks.store import Store
 from clscbench.benchmarks.tasks import run_key, slot_of
 from clscbench.benchmarks.unchecked import UNCHECKED
-from clscbench.core.answer import Status
+from clscbench.core.answer import PROOFS, Status
 from clscbench.errors import InputError
 from clscbench.files import from_spreadsheet_text, spreadsheet_text, write_file
 from clscbench.importers.tables.text import read_text
@@ -24,7 +26,6 @@ EXPORTS = ("runs.csv", "runs.csv.gz")
 MANIFEST = "manifest.json"
 _ESSENTIAL = ("instance", "model", "mode", "solver", "status", "objective", "seconds")
 _NEEDS_QUOTES = re.compile('[,"\r\n]')
-_PROVEN = ("optimal", "infeasible")
 _TEXT = [name for name, kind in COLUMNS.items() if kind is str]
 
 
@@ -65,6 +66,7 @@ def read_export(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]] | None:
 
 def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
     """Fill a new store from an export, under the keys that its runs had."""
+    runs = flipped(runs)
     stored: dict[str, tuple[str, str, dict[str, Any]]] = {}
     for row, run in enumerate(_as_dicts(runs), 2):
         slot = slot_of(run)
@@ -80,8 +82,8 @@ def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
     store.add(stored.values())
     references = {
         run["case_key"]: {
-            "value": run["reference"],
-            "proven": run["reference_status"] in _PROVEN,
+            "value": -math.inf if run["reference_status"] == "unbounded" else run["reference"],
+            "proven": run["reference_status"] in PROOFS,
             "source": run["reference_source"],
             "note": run["reference_note"],
         }
@@ -93,7 +95,7 @@ def restore(store: Store, runs: pd.DataFrame, facts: dict[str, Any]) -> None:
 
 def _with_the_firmest_reference(runs: pd.DataFrame) -> pd.DataFrame:
     """One row of each case. An added row may lack the reference, or have its own cost as that."""
-    firmness = runs.assign(is_proven=runs["reference_status"].isin(_PROVEN))
+    firmness = runs.assign(is_proven=runs["reference_status"].isin(PROOFS))
     firmest_first = firmness.sort_values(["is_proven", "reference"], ascending=False)
     return firmest_first.drop_duplicates("case_key").sort_index()
 

@@ -12,10 +12,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from clscbench.benchmarks.columns import COLUMNS, Columns
+from clscbench.benchmarks.senses import signs
 from clscbench.benchmarks.unchecked import reject_impossible_costs
 from clscbench.core.arrays import Floats
 from clscbench.core.relative import is_above, is_below, share_of
+from clscbench.core.senses import false_bound, worth
 
+UNREADABLE = "unreadable"
+UNSCORED = ("infeasible", "unbounded", UNREADABLE)
+"""The values of `reference_status` for a case that has no optimum to be scored against."""
 _NOT_SOUGHT = {"value": None, "proven": False, "note": "the benchmark ended before seeking one"}
 
 
@@ -44,6 +49,9 @@ def judged(
     entries = [references.get(key, _NOT_SOUGHT) for key in keys]
     known = np.array([entry["value"] for entry in entries], float)[case]
     proven = np.array([entry["proven"] for entry in entries], bool)[case]
+    rounding = np.array([entry.get("rounding", 0) for entry in entries], float)[case]
+    unbounded = known == -np.inf
+    known[unbounded] = np.nan
     source, note = (
         np.array([entry.get(name) or "" for entry in entries], object)[case]
         for name in ("source", "note")
@@ -53,7 +61,8 @@ def judged(
         for name in ("objective", "late_objective", "lower_bound", "late_lower_bound")
     )
     status, reason = np.array(runs["status"], object), np.array(runs["reason"], object)
-    integrated = np.asarray(runs["mode"] == "integrated")
+    integrated = np.asarray(runs["mode"] != "sequential")
+    sign, tolerance = signs(runs), np.nan_to_num(np.asarray(runs["tolerance"], float))
 
     costs = np.fmin(objective, late_objective)
     costs[np.array(unchecked or False) & (np.isnan(known) | is_below(costs, known))] = np.nan
@@ -61,23 +70,31 @@ def judged(
 
     # A sequential bound holds for its own first stage only, so it cannot be held against others.
     claimed = np.fmax(bound, late_bound)
-    false = integrated & is_above(claimed, best)
-    reason[false] = [
-        f"false bound: {value:.12g} is above a known plan's cost, {cost:.12g}"
-        for value, cost in zip(claimed[false], best[false], strict=True)
-    ]
+    false = integrated & is_above(claimed - tolerance - rounding, best)
+    for k in np.flatnonzero(false):
+        reason[k] = false_bound(claimed[k], "a known plan", best[k], sign[k])
+    bounds_the_unbounded = unbounded & (~np.isnan(claimed) | (status == "infeasible"))
+    reason[bounds_the_unbounded] = "it claims a bound or infeasibility, but this is unbounded"
+    false |= bounds_the_unbounded
     status[false] = "invalid"
     bound[false] = late_bound[false] = np.nan
 
     denied = integrated & (status == "infeasible") & ~np.isnan(best)
-    reason[denied] = [f"called infeasible, but a known plan costs {c:.12g}" for c in best[denied]]
+    for k in np.flatnonzero(denied):
+        reason[k] = f"called infeasible, but a known plan {worth(best[k], sign[k])}"
     status[denied] = "invalid"
 
-    refuted = proven & integrated & (is_below(best, known) | (np.isnan(known) & ~np.isnan(best)))
+    beaten = is_below(best + tolerance + rounding, known) | (np.isnan(known) & ~np.isnan(best))
+    refuted = proven & integrated & beaten & ~unbounded
     note[refuted] = "it was given as proven, but a run beats it"
     stands = proven & ~refuted
+    bounded = (status == "unbounded") & stands & ~unbounded
+    reason[bounded], status[bounded] = "called unbounded, but it is proven not to be", "invalid"
     # A proof holds to within its tolerance, and a plan that is cheaper by less is the optimum.
     reference = np.where(stands & integrated, best, known)
+    reference[unbounded] = np.nan
+    reference[np.abs(reference) <= tolerance] = 0  # or every gap would be a multiple of noise
+    excess = np.where(np.abs(objective - reference) <= tolerance, 0, objective - reference)
     return {
         "status": status,
         "reason": reason,
@@ -85,14 +102,14 @@ def judged(
         "late_lower_bound": late_bound,
         "reference": reference,
         "reference_status": np.select(
-            [stands & np.isnan(known), stands, np.isnan(known)],
-            ["infeasible", "optimal", "unknown"],
+            [source == UNREADABLE, unbounded, stands & np.isnan(known), stands, np.isnan(known)],
+            [UNREADABLE, "unbounded", "infeasible", "optimal", "unknown"],
             "best_known",
         ),
         "reference_source": source,
         "reference_note": note,
         "gap": share_of(objective - bound, objective).round(12),
-        "true_gap": share_of(objective - reference, reference).round(12),
+        "true_gap": share_of(excess, reference).round(12),
     }
 
 

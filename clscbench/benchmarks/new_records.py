@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from clscbench.benchmarks.senses import flipped, sign_of
 from clscbench.benchmarks.store import Store
 from clscbench.benchmarks.unchecked import UNCHECKED, plan_of
 from clscbench.core.relative import is_below
@@ -21,12 +22,13 @@ _FINDER = ("solver", "solver_name", "solver_hash", "seed")
 
 def record_claims(runs: pd.DataFrame) -> list[dict[str, Any]]:
     """Every run that beats a published value, cheapest first. A record has no time limit."""
+    runs = flipped(runs)
     cost = runs["late_objective"].fillna(runs["objective"])
     beats = (
         runs["reference_source"].isin(PUBLISHED_SOURCES)
-        & (runs["mode"] == "integrated")
+        & (runs["mode"] != "sequential")
         & (runs["status"] != "invalid")
-        & is_below(cost, runs["reference"])
+        & is_below(cost + runs["tolerance"].fillna(0), runs["reference"])
     )
     found = runs.assign(cost=cost)[beats].sort_values("cost", kind="stable")
     return [*map(_record, found.astype(object).where(found.notna(), None).to_dict("records"))]
@@ -67,8 +69,8 @@ def _record(run: dict[Any, Any]) -> dict[str, Any]:
     return {
         "format_version": 1,
         **{name: run[name] for name in _NAMES},
-        "objective": run["cost"],
-        "previous": run["reference"],
+        "objective": sign_of(run) * run["cost"],
+        "previous": sign_of(run) * run["reference"],
         "plan": run["late_plan"] or plan_of(run),
         **{name: run[name] for name in _FINDER},
     }

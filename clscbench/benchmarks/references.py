@@ -1,5 +1,6 @@
 """The value against which each case is scored: published, proven, or from a run of its own."""
 
+import math
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -7,12 +8,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
+from clscbench.benchmarks.gaps import UNREADABLE
 from clscbench.benchmarks.runner import Study
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.unchecked import UNCHECKED
 from clscbench.benchmarks.workers.local import OnOutcome
 from clscbench.benchmarks.workers.messages import Outcome
-from clscbench.core.answer import Answer
+from clscbench.core.answer import PROOFS, Answer
 from clscbench.core.case import Case, Known
 from clscbench.core.relative import is_above, is_below
 from clscbench.solvers.spec import SolverSpec, solver_spec
@@ -22,13 +24,15 @@ DEFAULT_REFERENCE_SECONDS = 10.0
 
 class Reference(NamedTuple):
     value: float | None
-    """None with `proven` means that the case is infeasible."""
+    """None with `proven` means that the case is infeasible. Minus infinity means unbounded."""
     proven: bool
     source: str = ""
     note: str = ""
     """Why it is unproven, missing or infeasible."""
     effort: float = 0.0
     """The seconds that the reference solver was allowed for it."""
+    rounding: float = 0.0
+    """As `Known.rounding`."""
 
 
 def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Reference]:
@@ -41,7 +45,7 @@ def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Refer
     }
     specs = _provers(cases)
     return {
-        case.key: Reference(proof.get("objective"), True, name, _cause(proof))
+        case.key: _proven(name, proof["status"], proof.get("objective"), _cause(proof))
         for case in cases
         for name in case.provers
         if (proof := proofs.get((case.key, specs[name].digest)))
@@ -64,6 +68,7 @@ def settled_references(
     by_key = {case.key: case for case in cases}
     computed = _read_cache(by_key) | proofs
     known = {key: _known(value) for key, case in by_key.items() if (value := case.known())}
+    known |= {k: Reference(None, False, UNREADABLE, c.fault) for k, c in by_key.items() if c.fault}
     failed: dict[str, Reference] = {}
 
     def is_settled(key: str) -> bool:
@@ -71,7 +76,7 @@ def settled_references(
         return key in known or bool(own and (own.proven or own.effort >= seconds))
 
     def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
-        ended_well = outcome.result.status in ("optimal", "feasible", "infeasible")
+        ended_well = outcome.result.status in ("feasible", *PROOFS)
         reference = _computed(task.solver.name, outcome.result, seconds)
         (computed if ended_well else failed)[task.case.key] = reference
 
@@ -94,7 +99,8 @@ def keep_references(study: Study, references: dict[str, Reference]) -> None:
         held = stored.get(key, {})
         is_news = reference.value is not None or reference.proven
         if is_news or (held.get("value") is None and not held.get("proven")):
-            stored[key] = {n: v for n, v in reference._asdict().items() if n != "effort"}
+            stored[key] = {n: getattr(reference, n) for n in ("value", "proven", "source", "note")}
+            stored[key] |= {"rounding": reference.rounding} if reference.rounding else {}
     study.store.set_fact("references", stored)
 
 
@@ -103,6 +109,8 @@ def _is_proof_of(reference: dict[str, Any], run: dict[str, Any]) -> bool:
     value, cost = reference.get("value"), run.get("objective")
     if not reference.get("proven"):
         return False
+    if value == -math.inf or run["status"] == "unbounded":
+        return bool(value == -math.inf and run["status"] == "unbounded")
     if value is None or cost is None:
         return value is cost
     return not (is_below(cost, value) or is_above(cost, value))
@@ -114,19 +122,27 @@ def _provers(cases: Iterable[Case]) -> dict[str, SolverSpec]:
 
 
 def _cause(record: dict[str, Any]) -> str:
-    return str(record.get("reason", "")) if record["status"] == "infeasible" else ""
+    return str(record.get("reason", "")) if record["status"] != "optimal" else ""
+
+
+def _proven(source: str, status: str, cost: float | None, cause: str) -> Reference:
+    return Reference(-math.inf if status == "unbounded" else cost, True, source, cause)
 
 
 def _known(known: Known) -> Reference:
+    if math.isinf(known.value):
+        status = "infeasible" if known.value > 0 else "unbounded"
+        return _proven(known.source, status, None, f"the published status is {status}")
     note = "it is a published best plan"
     if known.lower_bound is not None:
         note = f"it is the best plan known, and the best bound is {known.lower_bound:,.10g}"
-    return Reference(known.value, known.proven, known.source, "" if known.proven else note)
+    note = "" if known.proven else note
+    return Reference(known.value, known.proven, known.source, note, rounding=known.rounding)
 
 
 def _computed(solver: str, answer: Answer, seconds: float) -> Reference:
-    if answer.status in ("optimal", "infeasible"):
-        return Reference(answer.objective, True, solver, answer.reason)
+    if answer.status in PROOFS:
+        return _proven(solver, answer.status, answer.objective, answer.reason)
     note = f"{solver} failed: {answer.reason or answer.status}"
     if answer.status == "feasible":
         gap = "had no bound" if answer.gap is None else f"left a gap of {answer.gap:.3%}"
@@ -159,5 +175,5 @@ def _read_cache(cases: dict[str, Case]) -> dict[str, Reference]:
 
 def _write_cache(references: dict[str, Reference], specs: dict[str, SolverSpec]) -> None:
     with suppress(OSError, RuntimeError, sqlite3.Error), _cache() as stored:
-        rows = [(specs[known.source].digest, key, *known) for key, known in references.items()]
+        rows = [(specs[found.source].digest, key, *found[:5]) for key, found in references.items()]
         stored.executemany("REPLACE INTO known VALUES (?, ?, ?, ?, ?, ?, ?)", rows)

@@ -14,6 +14,7 @@ from clscbench.benchmarks.gaps import with_gaps
 from clscbench.benchmarks.migration import with_every_column
 from clscbench.benchmarks.new_records import saved_records
 from clscbench.benchmarks.records import CASE_NAME
+from clscbench.benchmarks.senses import flipped
 from clscbench.benchmarks.store import STORE_NAME, Store, reading_store
 from clscbench.benchmarks.unchecked import UNCHECKED, reject_impossible_costs
 from clscbench.errors import InputError
@@ -22,6 +23,7 @@ from clscbench.errors import InputError
 @dataclass(frozen=True)
 class Results:
     runs: pd.DataFrame
+    """With each value in its problem's own sense."""
     facts: dict[str, Any]
     """The kind of study, the environments that ran it, and any exhibits."""
     saved_records: frozenset[str] = frozenset()
@@ -63,16 +65,16 @@ def load_results(folder: Path) -> Results:
             return replace(results_of(store), saved_records=saved_records(folder))
     if (export := read_export(folder)) is None:
         raise InputError(f"{folder}: not a results folder; it has no {STORE_NAME} and no runs.csv")
-    runs, facts = export
+    runs, facts = flipped(export[0]), export[1]
     optimum = runs["reference"].where(runs["reference_status"] == "optimal")
     case = runs.groupby([*CASE_NAME, "instance_hash", "case_key"], dropna=False).ngroup()
     reject_impossible_costs(runs, optimum.groupby(case).transform("max"))
-    return Results(with_flags(runs), facts, saved_records(folder))
+    return Results(with_flags(flipped(runs)), facts, saved_records(folder))
 
 
 def results_of(store: Store, superseded: bool = False) -> Results:
     facts, records = store.facts(), store.records(superseded)
     runs = with_every_column(pd.DataFrame(records))
     unchecked = [UNCHECKED in record for record in records]
-    runs = with_flags(with_gaps(runs, facts.pop("references", {}), unchecked))
+    runs = with_flags(flipped(with_gaps(runs, facts.pop("references", {}), unchecked)))
     return Results(runs.sort_values([*CASE_NAME, "solver", "seed"], ignore_index=True), facts)

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from clscbench.benchmarks.columns import Columns
 from clscbench.benchmarks.flags import LATE, raised_flags
-from clscbench.benchmarks.gaps import within_cases
+from clscbench.benchmarks.gaps import UNSCORED, within_cases
 from clscbench.benchmarks.likeness import is_latest_version, is_like_with_like
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.new_records import PUBLISHED_SOURCES
 from clscbench.benchmarks.records import CASE_NAME, FAILURES, improvements
+from clscbench.benchmarks.senses import flipped
 from clscbench.benchmarks.speeds import Speeds
 from clscbench.benchmarks.view import DEFAULT_TARGET_GAP, names_by_label
 from clscbench.core.arrays import Floats
@@ -56,13 +57,12 @@ def ratio_with_interval(ratios: ArrayLike) -> Ratio:
 def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.DataFrame:
     """The runs of each solver's latest version, with the values that the scores are made of.
 
-    Whatever is measured against the reference is NaN where a case has none. An infeasible case
-    has nothing to score, and is left out.
+    Whatever is measured against the reference is NaN where a case has none. A case without an
+    optimum has nothing to score, and is left out. Every value is a cost, to be minimised.
     """
-    runs = under_todays_rules(runs)
-    runs = runs[is_latest_version(runs) & (runs["reference_status"] != "infeasible")].reset_index(
-        drop=True
-    )
+    runs = flipped(under_todays_rules(runs))
+    is_scored = is_latest_version(runs) & ~runs["reference_status"].isin(UNSCORED)
+    runs = runs[is_scored].reset_index(drop=True)
     case = runs.groupby([*CASE_NAME, "instance_hash", "time_limit"], dropna=False).ngroup()
     runs = runs.assign(case=case, **run_scores(runs, case))
     failed, cost, horizon = runs["failed"], runs["cost"], runs["horizon"]
@@ -116,8 +116,13 @@ def mean_over_cases(values: ArrayLike, case: ArrayLike) -> float:
 
 
 def usable_cost(runs: Columns) -> Floats:
-    """The objective at the time limit, unless the run crashed or broke a rule."""
-    return np.where(np.isin(runs["status"], ["invalid", "error"]), np.nan, runs["objective"])
+    """The objective at the time limit, unless the run crashed or broke a rule.
+
+    One that lies within its case's tolerance of the reference counts as the reference.
+    """
+    cost, reference = np.asarray(runs["objective"], float), np.asarray(runs["reference"], float)
+    cost = np.where(np.abs(cost - reference) <= runs["tolerance"], reference, cost)
+    return np.where(np.isin(runs["status"], ["invalid", "error"]), np.nan, cost)
 
 
 def relative_excess(cost: ArrayLike, base: ArrayLike) -> Floats:

@@ -73,7 +73,9 @@ class Store:
         return [run for run in runs if mark in run[2]]
 
     def proving_records(self) -> list[dict[str, Any]]:
-        return self._records_where("is_current AND status IN ('optimal', 'infeasible')")
+        return self._records_where(
+            "is_current AND status IN ('optimal', 'infeasible', 'unbounded')"
+        )
 
     def facts(self) -> dict[str, Any]:
         rows = self._connection.execute("SELECT name, value FROM facts")

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clscbench.benchmarks.senses import sign_of, signs
 from clscbench.benchmarks.store import Store
 from clscbench.core.case import Case
 from clscbench.core.relative import is_above, is_below
+from clscbench.core.senses import worth
 from clscbench.errors import CheckError
 
 UNCHECKED = "unchecked"
@@ -20,11 +22,12 @@ _FINDINGS = ["objective", "late_objective", "lower_bound", "late_lower_bound", "
 def reject_impossible_costs(runs: pd.DataFrame, optimum: pd.Series) -> None:
     """Make a run invalid if it claims a cost below `optimum`, which is NaN where none applies."""
     cost = runs[["objective", "late_objective"]].min(axis=1)
-    impossible = (runs["mode"] == "integrated") & is_below(cost, optimum)
+    tolerance, sign = runs["tolerance"].fillna(0), pd.Series(signs(runs), runs.index)
+    impossible = (runs["mode"] != "sequential") & is_below(cost + tolerance, optimum)
     runs.loc[impossible, "reason"] = [
-        f"runs.csv gives a cost of {claimed:.12g}, below the proven optimum of {least:.12g}, "
-        "with no checked plan"
-        for claimed, least in zip(cost[impossible], optimum[impossible], strict=True)
+        f"{_gives(cost[k], sign[k])}, {'below' if sign[k] > 0 else 'above'} the proven optimum of "
+        f"{sign[k] * optimum[k]:z.12g}, with no checked plan"
+        for k in runs.index[impossible]
     ]
     runs.loc[impossible, "status"] = "invalid"
     runs.loc[impossible, _FINDINGS] = np.nan
@@ -39,7 +42,7 @@ def check_claims(store: Store, cases: Sequence[Case]) -> None:
     settled = []
     for key, slot, run in store.runs_with(UNCHECKED):
         case = by_key.get(run.get("case_key", ""))
-        if case is None or run.get("mode") != "integrated":
+        if case is None or run.get("mode") == "sequential":
             continue
         reference, claims = references[case.key], _claims(run)
         value = reference["value"]
@@ -53,7 +56,7 @@ def check_claims(store: Store, cases: Sequence[Case]) -> None:
         except NotImplementedError:
             continue
         except CheckError as error:
-            reason = f"runs.csv gives a cost of {min(claims):.12g}, but {error}"
+            reason = f"{_gives(min(claims), sign_of(run))}, but {error}"
             run |= dict.fromkeys(_FINDINGS) | {"status": "invalid", "reason": reason}
         settled.append((key, slot, run | {UNCHECKED: None}))
     store.add(settled)
@@ -63,6 +66,10 @@ def plan_of(run: Mapping[Any, Any]) -> str:
     """The text of a run's plan at its time limit; empty if it has none."""
     forward, reverse = (run.get(name) or "" for name in ("forward_sites", "reverse_sites"))
     return run.get("plan") or (f"{forward} / {reverse}".rstrip() if forward else "")
+
+
+def _gives(cost: float, sign: float) -> str:
+    return f"runs.csv gives {'a cost' if sign > 0 else 'an objective'} of {sign * cost:z.12g}"
 
 
 def _claims(run: dict[str, Any]) -> dict[float, str]:
@@ -76,6 +83,7 @@ def _check(case: Case, text: str, claimed: float) -> None:
         plan = case.plan_from(text)
     except ValueError:
         raise CheckError("its plan cannot be read") from None
-    cost = case.problem().checked(plan)[1].total
+    problem = case.problem()
+    cost = problem.checked(plan)[1].total
     if is_below(claimed, cost, _ROUNDING) or is_above(claimed, cost, _ROUNDING):
-        raise CheckError(f"its plan costs {cost:.12g}")
+        raise CheckError(f"its plan {worth(cost, problem.sign)}")

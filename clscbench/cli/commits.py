@@ -13,7 +13,12 @@ from clscbench.wording import one_line
 
 Solvers = Annotated[
     list[str] | None,
-    Option(help="FILE.py:FUNCTION, MODULE:FUNCTION or exec:COMMAND, in your repository."),
+    Option(
+        help=(
+            "FILE.py:FUNCTION, MODULE:FUNCTION or exec:COMMAND, in your repository. A built-in "
+            "solver will do for MIPs that are in it."
+        )
+    ),
 ]
 Build = Annotated[
     str | None, Option(metavar="COMMAND", help="Run this in each commit's copy first.")

@@ -6,7 +6,11 @@ from typing import Any, Literal, NamedTuple
 from clscbench.core.kinds import Priced
 from clscbench.core.relative import share_of, slack
 
-Status = Literal["optimal", "feasible", "infeasible", "no_solution", "invalid", "error", "timeout"]
+Status = Literal[
+    "optimal", "feasible", "infeasible", "unbounded", "no_solution", "invalid", "error", "timeout"
+]
+PROOFS = ("optimal", "infeasible", "unbounded")
+"""The statuses that settle a problem."""
 INTERRUPTED = "interrupted"
 
 

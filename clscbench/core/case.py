@@ -2,10 +2,11 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
 from hashlib import sha256
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from clscbench.core.kinds import AnyProblem
@@ -27,9 +28,12 @@ class Known(NamedTuple):
     """What is known of a case before anything runs."""
 
     value: float
+    """Its cost. That is infinite if it has no plan, and minus infinity if it is unbounded."""
     proven: bool
     source: str = "published"
     lower_bound: float | None = None
+    rounding: float = 0.0
+    """How far off `value` may be, for having been printed with few digits."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Case(ABC):
 
     @abstractmethod
     def columns(self) -> dict[str, Any]:
-        """Its columns of runs.csv: at least `kind`, `model` and its two sizes."""
+        """Its columns of runs.csv: at least `kind` and `model`."""
 
     @abstractmethod
     def problem(self) -> AnyProblem: ...
@@ -104,6 +108,20 @@ class Case(ABC):
         """Enough to build the problem and check a plan, which a deadline must allow for."""
         sizes = self.columns()
         return float(1e-7 * sizes["n_customers"] * sizes["n_sites"])
+
+    @property
+    def fault(self) -> str:
+        """Why its data cannot be read, if it cannot. Its runs then fail, and are not scored."""
+        return ""
+
+    @property
+    def file(self) -> Path | None:
+        """Its file, if `history` and `bisect` should take that as it was at each commit."""
+        return None
+
+    def read_from(self, file: Path, import_path: Sequence[Path]) -> "Case":
+        """This case from another version of its `file`, which may import from these folders."""
+        raise NotImplementedError
 
     def known(self) -> Known | None:
         return None

@@ -84,7 +84,7 @@ class Kind(NamedTuple):
     case: Target
     """Its subclass of `Case`, which has the columns of runs.csv and the plan as text."""
     solvers: tuple[BuiltIn, ...] = ()
-    """Besides those that work from any formulation. Kinds may share a solver's name."""
+    """Besides or in place of those that work from any formulation. Kinds may share a name."""
     suites: Mapping[str, Target] = {}
     """By name, a function that returns the cases. Its docstring describes them."""
     recognises: Target = ""
@@ -169,6 +169,16 @@ class AnyProblem(ABC):
     def least_cost(self) -> float:
         """A cost that no plan is below, whatever the data. A weaker bound is raised to it."""
         return -math.inf
+
+    @property
+    def sign(self) -> int:
+        """−1 if its user maximises, and so is shown each cost with the other sign."""
+        return 1
+
+    @property
+    def cost_tolerance(self) -> float:
+        """Costs and bounds that differ by no more than this are equal, however small they are."""
+        return 0.0
 
     @property
     def is_sparse(self) -> bool:

@@ -9,6 +9,7 @@ from clscbench.core.answer import Answer, Finding, Progress, answer_of
 from clscbench.core.clock import Clock
 from clscbench.core.kinds import AnyProblem, Priced
 from clscbench.core.relative import is_above
+from clscbench.core.senses import false_bound, worth
 from clscbench.errors import CheckError
 
 OnProgress = Callable[[Progress, Any], None]
@@ -30,7 +31,7 @@ class Recorder:
         self._plan: Any = None
         self._costs: Priced | None = None
         self._lower_bound: float | None = None
-        self._infeasibility = ""
+        self._infeasibility, self._is_unbounded = "", False
         self.clock = clock or Clock()
         self._started = self.clock.elapsed if clock else 0.0
 
@@ -59,6 +60,11 @@ class Recorder:
         self._infeasibility = cause
         self._hold_claims_against_plan()
 
+    def report_unbounded(self) -> None:
+        if self._lower_bound is not None:
+            raise FalseBoundError("called unbounded, but it has reported a bound")
+        self._is_unbounded = True
+
     def record(self, plan: Any, lower_bound: float | None, seconds: float) -> bool:
         """Keep whichever is better than the best so far, and say whether either was."""
         improved = False
@@ -82,6 +88,9 @@ class Recorder:
         return improved
 
     def answer(self, seconds: float, iterations: Any = None, nodes: Any = None) -> Answer:
+        if self._is_unbounded:  # then its plans say nothing
+            cause, building = "the objective can improve without limit", self.clock.build_seconds
+            return Answer("unbounded", seconds=seconds, build_seconds=building, reason=cause)
         found = answer_of(self._plan, self._costs, self._lower_bound)
         return replace(
             Answer("infeasible", reason=self._infeasibility) if self._infeasibility else found,
@@ -98,14 +107,14 @@ class Recorder:
         objective = self._costs.total
         if self._infeasibility:
             self._infeasibility = ""
-            raise FalseBoundError(f"called infeasible, but a feasible plan costs {objective:.12g}")
-        if self._lower_bound is None or self._lower_bound <= objective:
+            plan = f"a feasible plan {worth(objective, self.problem.sign)}"
+            raise FalseBoundError(f"called infeasible, but {plan}")
+        tolerance = self.problem.cost_tolerance
+        if self._lower_bound is None or self._lower_bound < objective - tolerance:
             return
-        if is_above(self._lower_bound, objective):
-            claimed, self._lower_bound = self._lower_bound, None
-            raise FalseBoundError(
-                f"false bound: {claimed:.12g} is above a feasible plan's cost, {objective:.12g}"
-            )
+        if is_above(self._lower_bound - tolerance, objective):
+            claimed, self._lower_bound, sign = self._lower_bound, None, self.problem.sign
+            raise FalseBoundError(false_bound(claimed, "a feasible plan", objective, sign))
         self._lower_bound = objective
 
 

@@ -127,6 +127,16 @@ class Run:
         """
         self._recorder.report_infeasible(str(cause) or "no plan meets all the constraints together")
 
+    def report_unbounded(self) -> None:
+        """Hand in a proof that there are plans, and that none of them is the best.
+
+        Raises
+        ------
+        CheckError
+            If the run has a lower bound. In a benchmark, a proven optimum makes the run invalid.
+        """
+        self._recorder.report_unbounded()
+
     def building(self) -> AbstractContextManager[Any]:
         """Time the building of a model. In a benchmark, a plug-in's clock runs on meanwhile.
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from clscbench.errors import InputError, require, unknown_name
 from clscbench.importers.layouts.reading import benchmark_text, read_benchmark
+from clscbench.importers.mip.sources import mip_source
 from clscbench.importers.networks.building import network_instance
 from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.networks.places import Places, read_places
@@ -75,6 +76,10 @@ def _loaded(source: Source, options: dict[str, Any]) -> Instance:
         _refuse_options(source, options, taken)
         return built_in_instance(source, table_options.fixed_cost)
     path = Path(source)
+    if mip_source(path):
+        raise InputError(
+            f"{path}: this takes a network, not a MIP. In Python, solve_mip takes one."
+        )
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
         if path.suffix or len(path.parts) > 1:
             raise InputError(f"{path}: no such file")

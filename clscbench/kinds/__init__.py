@@ -6,4 +6,5 @@ No lower layer imports these folders. Each reaches a kind's parts through its re
 FOLDERS = (
     "location",
     "lifecycle",
+    "mip",
 )

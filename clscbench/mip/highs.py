@@ -1,4 +1,4 @@
-"""The reference: the Pyomo models, solved by HiGHS."""
+"""The reference: the Pyomo models, or a user's own matrix, solved by HiGHS."""
 
 import gc
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from pyomo.repn.plugins.standard_form import (
 from clscbench.core.kinds import AnyProblem, Formulation
 from clscbench.core.run import Run
 from clscbench.mip.highs_driver import Mip, solve_with_highs
+from clscbench.mip.matrix_runs import Plan, solve_matrix
+from clscbench.models.mip.problem import MipProblem
 
 LARGE = 20_000  # coefficients; for fewer, collecting takes longer than solving
 TUNED = {
@@ -39,6 +41,24 @@ def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
 def highs_tuned(problem: AnyProblem, run: Run, **options: Any) -> None:
     """With the settings that scripts/tune_highs.py keeps. `options` go on top of them."""
     highs(problem, run, **TUNED | options)
+
+
+def highs_on_matrix(problem: MipProblem, run: Run, **options: Any) -> None:
+    """As `highs`, on a user's own MIP, which needs no modelling layer."""
+
+    def solve(given: MipProblem, plan: Plan, run: Run) -> bool:
+        with run.building():
+            rows = given.matrix.tocsc(), given.row_lower, given.row_upper
+            bounds = given.lower, given.upper
+            mip = Mip(given.cost, *rows, given.integer, plan, given.constant, bounds)
+        return solve_with_highs(mip, 1.0, run, options)
+
+    solve_matrix(solve, problem, run)
+
+
+def highs_tuned_on_matrix(problem: MipProblem, run: Run, **options: Any) -> None:
+    """With the settings of `highs_tuned`, which were chosen on location problems."""
+    highs_on_matrix(problem, run, **TUNED | options)
 
 
 def compiled(formulation: Formulation) -> tuple[Mip, list[Any], list[Any]]:

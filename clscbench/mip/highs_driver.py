@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,16 +11,16 @@ from scipy import sparse
 
 from clscbench.core.arrays import Floats
 from clscbench.core.run import Run
-from clscbench.errors import InputError
+from clscbench.errors import CheckError, InputError
 from clscbench.mip.ctrl_c import CtrlC
 from clscbench.mip.solver_clock import SolverClock
 
 BOUND_SECONDS = 0.5  # between reports of the bound, while no better plan is found
-_INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+_STATUS = highspy.HighsModelStatus
 
 
 class Mip(NamedTuple):
-    """Minimise cost·x + offset, where each x is binary or non-negative."""
+    """Minimise cost·x + offset, where each x is binary or non-negative unless it has `bounds`."""
 
     cost: Floats
     matrix: sparse.csc_array
@@ -30,17 +30,24 @@ class Mip(NamedTuple):
     plan: Callable[[Sequence[float]], Any]
     """From the columns' values."""
     offset: float = 0.0
+    bounds: tuple[Floats, Floats] | None = None
+    """Of each column. With them, `binary` marks the integer columns."""
 
 
-def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) -> None:
-    """Report each plan as it is found, so that a run which has to be killed keeps its best."""
+def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) -> bool:
+    """Report each plan as it is found, so that a run which has to be killed keeps its best.
+
+    Return whether HiGHS ended with "unbounded" or "infeasible or unbounded".
+    """
     next_bound = run.elapsed + BOUND_SECONDS
 
     def report(x: Any) -> None:
         run.report(mip.plan(x))
 
     def report_progress(event: Any) -> None:
-        report(event.data_out.mip_solution)
+        # On a user's matrix, a plan on the way may miss the checker's tolerance. The last may not.
+        with suppress(*[CheckError] * (mip.bounds is not None)):
+            report(event.data_out.mip_solution)
         report_bound(event)
 
     def report_bound(event: Any) -> None:
@@ -65,15 +72,20 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
         if clock.timed(solver.run)() == highspy.HighsStatus.kError:
             status = solver.modelStatusToString(solver.getModelStatus())
             raise RuntimeError(f"HiGHS failed: {status}")
-        info = solver.getInfo()
-        run.nodes = max(0, info.mip_node_count)
+        info, ending = solver.getInfo(), solver.getModelStatus()
+        run.nodes, bound = max(0, info.mip_node_count), info.mip_dual_bound
+        if not mip.binary.any():  # of a linear program, HiGHS gives that bound as 0
+            bound = info.objective_function_value if ending == _STATUS.kOptimal else -math.inf
+            run.nodes, run.iterations = None, max(0, info.simplex_iteration_count)
+        may_be_unbounded = ending in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible)
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             report(solver.getSolution().col_value)
-        if solver.getModelStatus() == _INFEASIBLE and "objective_bound" not in options:
+        if ending == _STATUS.kInfeasible and "objective_bound" not in options:
             run.report_infeasible()
-        elif math.isfinite(info.mip_dual_bound):
-            run.report(lower_bound=info.mip_dual_bound / scale)
+        elif math.isfinite(bound) and not may_be_unbounded:
+            run.report(lower_bound=bound / scale)
         solver.clear()  # its callback refers back to it, so it would not be freed on return
+    return may_be_unbounded
 
 
 @contextmanager
@@ -101,7 +113,8 @@ def pass_model(solver: highspy.Highs, mip: Mip) -> None:
     """Hand the arrays over whole. A `HighsLp` would convert them number by number."""
     (rows, columns), matrix = mip.matrix.shape, mip.matrix
     layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-    bounds = np.zeros(columns), np.where(mip.binary, 1.0, np.inf), mip.row_lower, mip.row_upper
+    column_bounds = mip.bounds or (np.zeros(columns), np.where(mip.binary, 1.0, np.inf))
+    bounds = *column_bounds, mip.row_lower, mip.row_upper
     entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
     sizes, integrality = (columns, rows, matrix.nnz), mip.binary.astype(np.int32)
     solver.passModel(*sizes, *layout, mip.offset, mip.cost, *bounds, *entries, integrality)

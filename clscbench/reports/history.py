@@ -1,16 +1,18 @@
 """The report of `history` or `bisect`: gap and time by commit."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.commits.history import KIND, runs_at
+from clscbench.benchmarks.gaps import UNSCORED
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.scores import scored_runs, solver_scores
 from clscbench.errors import InputError
 from clscbench.reports.bench import cautions
+from clscbench.reports.bench.infeasible import infeasible_report
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Figure, Report, Section, Table
 from clscbench.reports.provenance import environment_table
 from clscbench.reports.style import (
@@ -33,11 +35,18 @@ def history_report(results: Results) -> Report:
         raise InputError("the history is unfinished; run the same command to resume")
     history = results.facts[KIND]
     commits = history["commits"]
-    loaded = {
-        place: scored_runs(runs_at(results.runs, history, commit["hash"]))
+    ran = {
+        place: runs_at(results.runs, history, commit["hash"])
         for place, commit in enumerate(commits)
         if not commit["skipped"]
     }
+    loaded = {
+        place: scored_runs(runs)
+        for place, runs in ran.items()
+        if not runs["reference_status"].isin(UNSCORED).all()
+    }
+    if not loaded:
+        return infeasible_report(results.runs)
     scores = pd.concat(solver_scores(own, "").assign(place=p) for p, own in loaded.items())
     scored = pd.concat(
         own.assign(solver=own["solver"] + "@" + commits[place]["hash"][:10])
@@ -45,6 +54,7 @@ def history_report(results: Results) -> Report:
     ).reset_index(drop=True)
     conclusion = [
         *(_trend(str(solver), own, commits) for solver, own in scores.groupby("solver")),
+        *_changed_optima(ran, commits),
         cautions.limits_sentence(loaded[max(loaded)]),
         *cautions.reference_sentences(loaded[max(loaded)]),
         *(f"Skipped {c['hash'][:10]}: {c['skipped']}" for c in commits if c["skipped"]),
@@ -78,6 +88,21 @@ def _trend(solver: str, scores: pd.DataFrame, commits: list[dict[str, Any]]) -> 
     )
 
 
+def _changed_optima(ran: dict[int, pd.DataFrame], commits: list[dict[str, Any]]) -> Iterator[str]:
+    """Each gap is against its own commit's optimum, so the gaps do not show that one has moved."""
+    last: dict[str, tuple[str, str]] = {}
+    for place, runs in ran.items():
+        settled = runs[runs["reference_status"].isin(("optimal", *UNSCORED)) & (runs["mode"] == "")]
+        for case in settled.drop_duplicates("instance").to_dict("records"):
+            name, status = case["instance"], case["reference_status"]
+            optimum = f"{case['reference']:,.7g}" if status == "optimal" else status
+            key, earlier = last.get(name, (case["case_key"], optimum))
+            if key != case["case_key"] and earlier != optimum:
+                commit = commits[place]["hash"][:10]
+                yield f"At {commit}, the optimum of {name} goes from {earlier} to {optimum}."
+            last[name] = case["case_key"], optimum
+
+
 def _table(
     commits: list[dict[str, Any]], scores: pd.DataFrame, verdicts: dict[str, str] | None
 ) -> Table:
@@ -85,8 +110,8 @@ def _table(
     for place, commit in enumerate(commits):
         start = [commit["hash"][:10], commit["date"][:10], commit["subject"][:_SUBJECT_LENGTH]]
         end = [verdicts[commit["hash"]]] if verdicts else []
-        if commit["skipped"]:
-            rows.append([*start, "skipped", *[None] * 5, *end])
+        if place not in scores["place"].to_numpy():
+            rows.append([*start, "skipped" if commit["skipped"] else "unscored", *[None] * 5, *end])
         for _, score in scores[scores["place"] == place].iterrows():
             shares = [100 * score[name] for name in ("solved", "mean_gap", "worst_gap")]
             rows.append(

@@ -11,30 +11,39 @@ DIRECT_SOLVER = "highs-direct"
 BASELINES = (REFERENCE_SOLVER, TUNED_SOLVER)
 """Our speed is quoted against both."""
 
+
+def _general(name: str, target: str, description: str, packages: tuple[str, ...]) -> BuiltIn:
+    """It works from any formulation, unless a kind has a function of its own under this name."""
+    namesakes = (solver for kind in kinds() for solver in kind.solvers if solver.name == name)
+    specialists = {need: solver.target for solver in namesakes for need in solver.handles}
+    return BuiltIn(name, target, ANYTHING, description, packages, specialists)
+
+
 _FOR_EVERY_KIND = (
-    BuiltIn(
+    _general(
         REFERENCE_SOLVER,
         "mip.highs:highs",
-        ANYTHING,
         "exact: Pyomo and HiGHS, the reference",
         ("pyomo", "highspy"),
     ),
-    BuiltIn(
+    _general(
         TUNED_SOLVER,
         "mip.highs:highs_tuned",
-        ANYTHING,
         "exact: the same with the fastest settings that we found",
         ("pyomo", "highspy"),
     ),
 )
-ANY_PYOMO = BuiltIn(
+ANY_PYOMO = _general(
     "pyomo:NAME",
     "mip.any_pyomo:any_pyomo",
-    ANYTHING,
     "exact: any solver that Pyomo drives",
     ("pyomo",),
 )
-DECLARED = (*_FOR_EVERY_KIND, *(solver for kind in kinds() for solver in kind.solvers))
+_GENERAL_NAMES = {solver.name for solver in (*_FOR_EVERY_KIND, ANY_PYOMO)}
+DECLARED = (
+    *_FOR_EVERY_KIND,
+    *(solver for kind in kinds() for solver in kind.solvers if solver.name not in _GENERAL_NAMES),
+)
 """A name comes once for each kind that has a solver under it."""
 
 

@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from clscbench.core.case import Case
-from clscbench.core.kinds import imported
+from clscbench.core.kinds import AnyProblem, BuiltIn, imported
 from clscbench.core.run import Run, Solver
 from clscbench.errors import InputError, unknown_name
 from clscbench.solvers.abilities import ANYTHING
@@ -86,9 +86,7 @@ def _function(spec: SolverSpec) -> Any:
     if spec.built_in and spec.built_in.handles != ANYTHING:
         return (Compiled if spec.built_in.is_compiled else Family)(spec.built_in)
     if spec.built_in:
-        function = imported(spec.built_in.target)
-        backend = spec.target.partition(":")[2]
-        return partial(function, backend) if spec.target.startswith("pyomo:") else function
+        return _general(spec.built_in, spec.target.split(":", 1)[1:])
     if spec.import_path or str(spec.root) not in sys.path:
         sys.path[:0] = map(str, (spec.root, *spec.import_path))
     if spec.kind == "callable":
@@ -102,6 +100,16 @@ def _function(spec: SolverSpec) -> Any:
         defined = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise unknown_name(f"function in {where}:", name, defined)
     return found
+
+
+def _general(entry: BuiltIn, backend: list[str]) -> Solver:
+    """A solver for every kind. That of Pyomo is first told the name of its `backend`."""
+    imported(entry.target)  # now, off the clock
+
+    def solver(problem: AnyProblem, run: Run, **options: Any) -> Any:
+        return imported(entry.target_for(problem.needs))(*backend, problem, run, **options)
+
+    return solver
 
 
 def _script_module(spec: SolverSpec, name: str) -> ModuleType:

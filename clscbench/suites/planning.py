@@ -45,6 +45,9 @@ def plan_benchmark(
     grid = Grid(*axes, as_list(constraints), dict(reading or {}))
     suites = [_suite(target, grid) for target in targets]
     cases = iter(with_distinct_names([case for suite in suites for case in suite.cases]))
+    faults = [case.fault for suite in suites for case in suite.cases]
+    if faults and all(faults):  # there is no rest that could go on
+        raise InputError(faults[0])
     seeds = range(seed or 0, (seed or 0) + (repeats or 1))
 
     def settled(suite: Suite) -> Suite:

@@ -95,6 +95,7 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
 
 def _instance_files(folder: Path) -> list[Path]:
     others = (*SOLUTION_SUFFIXES, ".md", ".toml", ".py", ".pyc", ".json", ".pdf")
+    others += (".solu", ".sol", ".mst", ".dec")  # what lies beside MIPs
     files = [
         path
         for path in sorted(folder.rglob("*"))

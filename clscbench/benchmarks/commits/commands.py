@@ -37,9 +37,8 @@ class Replay:
         check_reference_time(self.reference_seconds)
         if not self.solvers or not all(isinstance(solver, str) for solver in self.solvers):
             raise InputError("name your solver with --solver, as FILE.py:FUNCTION or exec:COMMAND")
-        for _, name in map(split_label, self.solvers):
-            if not (is_plug_in(name.lower()) or version_named(name)):
-                raise InputError(f"{name} is built in, so it is the same at each of your commits")
+        if not self._files():
+            self._refuse_built_in()
 
     def over(self, revisions: str) -> Results:
         repository = self._repository()
@@ -61,9 +60,21 @@ class Replay:
             told |= {"suspects": found.suspects}
             return found, history.finish([first, *candidates], verdicts=verdicts, **told)
 
+    def _files(self) -> list[Path]:
+        """Those of the cases that may change from commit to commit."""
+        return [case.file.resolve() for case in self.benchmark.cases if case.file]
+
+    def _refuse_built_in(self, remark: str = "") -> None:
+        for _, name in map(split_label, self.solvers):
+            if _is_built_in(name):
+                raise InputError(
+                    f"{name} is built in, so it is the same at each of your commits{remark}"
+                )
+
     def _repository(self) -> Repository:
-        """The one that is named, or else the one that holds the solver's file or this folder."""
-        script = _script_of(split_label(self.solvers[0])[1])
+        """The one that is named, or else that of the solver's file, the models or this folder."""
+        name = split_label(self.solvers[0])[1]
+        script = self._files()[0] if _is_built_in(name) else _script_of(name)
         if self.repo or not script:
             return Repository.around(self.repo or Path())
         top = Repository.around(script.parent).top
@@ -77,14 +88,21 @@ class Replay:
                 path = os.path.relpath(script, repository.top / repository.start)
                 name = f"{path}:{name.partition(':')[2]}"
             named[label or name] = name
-        cases = self.benchmark.cases
+        cases = [case for case in self.benchmark.cases if not repository.tracked(case.file)]
+        if len(cases) == len(self.benchmark.cases):
+            self._refuse_built_in(", and git follows none of these models")
         with open_study(self.out, KIND, self.benchmark.with_memory_limit(self.options)) as study:
             if repository.has_uncommitted_changes():
                 study.say("Only commits are run; your uncommitted changes play no part.")
             note_data(study, cases)
-            keep_references(study, find_references(study, cases, self.reference_seconds))
+            seconds = self.reference_seconds
+            keep_references(study, find_references(study, cases, seconds))
             check_claims(study.store, cases)
-            yield History(study, repository, self.benchmark, named, self.build)
+            yield History(study, repository, self.benchmark, named, self.build, seconds)
+
+
+def _is_built_in(name: str) -> bool:
+    return not (is_plug_in(name.lower()) or version_named(name))
 
 
 def _script_of(name: str) -> Path | None:

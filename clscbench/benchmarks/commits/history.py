@@ -1,4 +1,7 @@
-"""A results folder with a solver's runs at many commits, each under the label NAME@COMMIT."""
+"""A results folder with the runs at many commits, each under the label NAME@COMMIT.
+
+What changes from commit to commit is the solver, the files of the cases, or both.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,10 +12,11 @@ import pandas as pd
 
 from clscbench.benchmarks.bench import Benchmark
 from clscbench.benchmarks.commits.repository import Checkout, Commit, Repository
+from clscbench.benchmarks.references import find_references, keep_references
 from clscbench.benchmarks.results import Results, results_of
 from clscbench.benchmarks.runner import Study
 from clscbench.benchmarks.tasks import Task
-from clscbench.core.case import digest_of
+from clscbench.core.case import Case, digest_of
 from clscbench.errors import InputError
 from clscbench.solvers.loading import LoadError
 from clscbench.solvers.sources import is_installed, locations_of
@@ -30,9 +34,14 @@ class History:
         benchmark: Benchmark,
         solvers: dict[str, str],
         build: str | None,
+        reference_seconds: float,
     ) -> None:
         self._study, self._repository, self._benchmark = study, repository, benchmark
         self._solvers, self._build = solvers, build
+        self._reference_seconds = reference_seconds
+        files = {case.file for case in benchmark.cases}
+        self._tracked = {file: path for file in files if (path := repository.tracked(file))}
+        self._case_keys = {case.key for case in benchmark.cases}
         # A commit's runs are found again without building it, so all that it might use counts.
         installed = sorted((found.name or "", found.version or "") for found in distributions())
         ours = import_versions(["clscbench"], ())
@@ -44,10 +53,11 @@ class History:
         stand_ins = [self._stand_in(label, commit) for label in self._solvers]
         self._visited[commit.hash] = commit._asdict() | {"skipped": ""}
         try:
-            if self._study.store.pending(self._tasks(stand_ins)):
+            if self._tracked or self._study.store.pending(self._tasks(stand_ins)):
                 with self._repository.checked_out(commit, self._build) as checkout:
                     specs = [self._loadable(spec, checkout) for spec in stand_ins]
-                    self._study.run(self._tasks(specs), commit.short)
+                    benchmark = self._benchmark_at(checkout).with_solvers(specs)
+                    self._study.run(benchmark.tasks(), commit.short)
             else:
                 self._study.say(f"{commit.short}: its runs are stored already.")
         except LoadError as error:
@@ -69,7 +79,7 @@ class History:
         suites = self._benchmark.suites
         return {
             "solvers": list(self._solvers),
-            "cases": sorted({case.key for case in self._benchmark.cases}),
+            "cases": sorted(self._case_keys),
             "seeds": sorted({seed for suite in suites for seed in suite.seeds}),
         }
 
@@ -80,6 +90,25 @@ class History:
 
     def _tasks(self, specs: Sequence[SolverSpec]) -> list[Task]:
         return self._benchmark.with_solvers(specs).tasks()
+
+    def _benchmark_at(self, checkout: Checkout) -> Benchmark:
+        """With the cases whose files git follows as this commit has them, and their references."""
+
+        def as_committed(case: Case) -> Case:
+            if case.file is None or case.file not in self._tracked:
+                return case
+            return case.read_from(checkout.top / self._tracked[case.file], checkout.import_path)
+
+        if not self._tracked:
+            return self._benchmark
+        suites = self._benchmark.suites
+        benchmark = Benchmark([replace(s, cases=[*map(as_committed, s.cases)]) for s in suites])
+        if all(case.fault for case in benchmark.cases):
+            raise LoadError(benchmark.cases[0].fault)
+        self._case_keys |= {case.key for case in benchmark.cases}
+        references = find_references(self._study, benchmark.cases, self._reference_seconds)
+        keep_references(self._study, references)
+        return benchmark
 
     def _stand_in(self, label: str, commit: Commit) -> SolverSpec:
         name = self._solvers[label]
@@ -99,7 +128,7 @@ class History:
             spec = solver_spec(text, checkout.folder, checkout.import_path)
         except InputError as error:
             raise LoadError(str(error)) from error
-        if not spec.root.resolve().is_relative_to(checkout.top):
+        if not (spec.built_in or spec.root.resolve().is_relative_to(checkout.top)):
             raise LoadError(f"{stand_in.name} is not in this commit")
         for module in spec.imported.keys() - {"clscbench"}:
             for place in locations_of(module, checkout.import_path):

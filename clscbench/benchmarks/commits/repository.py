@@ -82,6 +82,13 @@ class Repository:
     def has_uncommitted_changes(self) -> bool:
         return bool(git(self.top, "status", "--porcelain", "--untracked-files=no"))
 
+    def tracked(self, file: Path | None) -> Path | None:
+        """The path of a file from `top`, if git follows it."""
+        if file is None or not file.resolve().is_relative_to(self.top):
+            return None
+        path = file.resolve().relative_to(self.top)
+        return path if git(self.top, "ls-files", "--", f":(literal){path.as_posix()}") else None
+
     @contextmanager
     def checked_out(self, commit: Commit, build: str | None) -> Iterator[Checkout]:
         with tempfile.TemporaryDirectory(

@@ -17,6 +17,7 @@ from clscbench.benchmarks.regression.over_seeds import DEFAULT_TOLERANCE, compar
 from clscbench.benchmarks.regression.slowdown import compare_times
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.scores import AT_THE_LIMIT
+from clscbench.benchmarks.senses import flipped
 from clscbench.benchmarks.view import checked_share, label_of, names_by_label
 from clscbench.errors import InputError
 from clscbench.wording import counted, listed
@@ -26,7 +27,7 @@ _RUN = [*_CASE, "seed"]
 _COMPARED = [
     *("status", "reason", "objective", "lower_bound", "gap", "reference", "iterations", "nodes"),
     *("seconds", "cpu_seconds", "undisturbed_share", "probe_seconds", "cold_probe_seconds"),
-    *("time_limit", "family", "instance_hash", "conditions", "solver_name"),
+    *("time_limit", "family", "instance_hash", "conditions", "solver_name", "sense", "tolerance"),
 ]
 
 
@@ -52,7 +53,7 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
     if baseline.runs.empty:
         only = ", only claimed values, which are not compared" * ("claims" in baseline.facts)
         raise InputError(f"the baseline holds no runs{only}")
-    sides = [under_todays_rules(results.runs) for results in (baseline, new)]
+    sides = [flipped(under_todays_rules(results.runs)) for results in (baseline, new)]
     sides = [runs.assign(seconds=runs["seconds"].mask(is_imported(runs))) for runs in sides]
     old_runs, new_runs = (runs.loc[is_latest_version(runs), _RUN + _COMPARED] for runs in sides)
     old_runs = _with_paired_labels(old_runs, new_runs, rules.pairs)

@@ -9,7 +9,8 @@ import pandas as pd
 from clscbench.benchmarks.records import FAILURES
 from clscbench.benchmarks.regression.changes import Change, run_text
 from clscbench.benchmarks.regression.slowdown import SIGNIFICANCE, p_value_of_increase
-from clscbench.core.relative import is_above, is_below, share_of
+from clscbench.core.answer import PROOFS
+from clscbench.core.relative import is_above, is_below, share_of, slack
 from clscbench.core.tolerances import PROOF_TOLERANCE
 
 WORK_RATIO = 1.05
@@ -30,22 +31,30 @@ def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
         yield change(True, "new failure", f"{old} became {new}. {pair['reason_new']}")
     if old in ("invalid", "error", "no_solution") or new in ("invalid", "error"):
         return
-    if old in ("optimal", "infeasible") and new != old and not pair["clocked_old"]:
+    if old in PROOFS and new != old and not pair["clocked_old"]:
         yield change(True, "lost proof", f"{old} became {new}")
     if old == "feasible" and new == "optimal":
         yield change(False, "new proof", "feasible became optimal")
+    if (senses := (pair["sense_old"], pair["sense_new"])) in (("min", "max"), ("max", "min")):
+        yield change(True, "changed sense", " became ".join(senses))
+        return
+    sign = -1 if "max" in senses else 1
     tolerance = CLOCKED_TOLERANCE if pair["clocked_old"] else PROOF_TOLERANCE
-    before, after = pair["objective_old"], pair["objective_new"]
+    before, after = _old_and_new(pair, "objective")
+    # A user's model that has lost a row has a better optimum, and that is no improvement.
+    if all(senses) and old == new == "optimal" and abs(after - before) > slack(before):
+        yield change(True, "changed optimum", _became(before, after, sign))
+        return
     if is_above(after, before, tolerance) or (np.isnan(after) and not np.isnan(before)):
-        yield change(True, "worse objective", _became(before, after))
+        yield change(True, "worse objective", _became(before, after, sign))
     if is_below(after, before, tolerance):
-        yield change(False, "better objective", _became(before, after))
-    before, after = pair["lower_bound_old"], pair["lower_bound_new"]
+        yield change(False, "better objective", _became(before, after, sign))
+    before, after = _old_and_new(pair, "lower_bound")
     # A bound of zero is no news where no cost is negative, so it may come and go.
     if is_below(after, before, tolerance) or (np.isnan(after) and abs(before) > 0):
-        yield change(True, "worse bound", _became(before, after))
+        yield change(True, "worse bound", _became(before, after, sign))
     if is_above(after, before, tolerance) or (np.isnan(before) and abs(after) > 0):
-        yield change(False, "better bound", _became(before, after))
+        yield change(False, "better bound", _became(before, after, sign))
 
 
 def changed_at_the_limit(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:
@@ -75,5 +84,11 @@ def changed_work(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:
             yield Change(True, f"more {column}", solver, f"{run_text(pair)}: {counts}")
 
 
-def _became(before: float, after: float) -> str:
-    return " became ".join("none" if np.isnan(v) else f"{v:.12g}" for v in (before, after))
+def _old_and_new(pair: dict[Any, Any], column: str) -> tuple[float, float]:
+    """Two values that differ by no more than the case's tolerance are the same."""
+    before, after = pair[f"{column}_old"], pair[f"{column}_new"]
+    return before, before if abs(after - before) <= pair["tolerance_old"] else after
+
+
+def _became(before: float, after: float, sign: int) -> str:
+    return " became ".join("none" if np.isnan(v) else f"{sign * v:z.12g}" for v in (before, after))

@@ -57,6 +57,8 @@ class WorkerProcess:
         self._has_loaded = self._abandoned = False
 
     def run(self, task: Task) -> Outcome:
+        if task.case.fault:
+            return Outcome(Answer("error", reason=task.case.fault))
         try:
             link = self.start(task)
         except InputError as error:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.columns import is_imported
+from clscbench.benchmarks.senses import signs
 from clscbench.core.relative import slack
 from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Column, Table
@@ -28,15 +29,19 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
     measured_first = scored.sort_values("time_limit", kind="stable") if imported else scored
     cases = measured_first.drop_duplicates("case").set_index("case").sort_index()
     money = ",.2f" if scored["cost"].abs().min() >= 100 else ",.10g"
+    sign = pd.Series(signs(cases), cases.index)
     columns = [Column("instance")]
     cells = [instance_names(cases)]
     for name, title in _SETTINGS.items():
         if name == "model" or cases[name].nunique() > 1:
             columns.append(Column(title, "g"))
             cells.append(cases[name])
+    if (sign < 0).any():
+        columns.append(Column("sense"))
+        cells.append(cases["sense"].replace("", "min"))
     all_proven = (cases["reference_status"] == "optimal").all()
     columns.append(Column("optimum" if all_proven else "reference", money))
-    cells.append(cases["reference"])
+    cells.append(sign * cases["reference"])
     if not all_proven:
         columns.append(Column("proven"))
         cells.append(cases["reference_status"].map({"optimal": "yes"}).fillna("no"))
@@ -69,13 +74,15 @@ def case_table(scored: pd.DataFrame, solvers: Sequence[str]) -> Table:
             if title in winners and len(solvers) > 1:
                 bold |= {(int(row), len(columns)) for row in np.flatnonzero(winners[title][solver])}
             columns.append(Column(title, formats.get(title, money), solver))
-            cells.append(values[solver])
+            cells.append(values[solver] * (sign if title in ("best", "mean") else 1))
     note = (
         "Costs at the time limit: the best, the mean and the sample standard deviation over seeds, "
         "and the mean time, in which a failed run is charged the limit. In bold are the least best "
         "and the least mean, to a relative 1e-6, and the least time among those with that mean, "
         "unless the limit set it."
     )
+    if (sign < 0).any():
+        note += " Where the sense is max, the values are objectives, and the greatest is in bold."
     if measures["unscored"].any(axis=None):
         note += (
             " An unscored run crashed, was invalid or left no plan. It is not in the costs, and "

@@ -13,6 +13,7 @@ from clscbench.benchmarks.new_records import (
     file_of,
     record_claims,
 )
+from clscbench.benchmarks.senses import flipped
 from clscbench.core.clock import GRACE_SHARE, LEAST_GRACE
 from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Table
@@ -65,7 +66,7 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
                 "case. A longer --reference-time may prove it."
             )
         )
-    beating = (scored["mode"] == "integrated") & (scored["charged_gap"] < -PROOF_TOLERANCE)
+    beating = (scored["mode"] != "sequential") & (scored["charged_gap"] < -PROOF_TOLERANCE)
     if beating.any():
         solvers = listed(scored.loc[beating, "solver"].unique())
         yield (
@@ -155,7 +156,7 @@ def _not_warm(runs: pd.DataFrame, of_all: str) -> str:
         "Allow it longer with --warm-up SECONDS" if "cut off" in fault else "--warm-up 0 skips it"
     )
     return (
-        f"started cold in {of_all}, so any compiling was on the clock: its warm-up on a 12-site "
+        f"started cold in {of_all}, so any compiling was on the clock: its warm-up on a tiny "
         f"problem {fault}. {cure}."
     )
 
@@ -186,8 +187,8 @@ def failure_table(scored: pd.DataFrame) -> Table:
 
 
 def reference_table(scored: pd.DataFrame) -> Table:
-    cases = scored[scored["reference_status"] != "optimal"].drop_duplicates("case")
-    names = [*_CASE, "reference", "reference_source", "reference_note"]
+    cases = flipped(scored[scored["reference_status"] != "optimal"].drop_duplicates("case"))
+    names = [*_case_columns(cases), "reference", "reference_source", "reference_note"]
     columns = [Column(name.removeprefix("reference_"), ".10g") for name in names]
     rows = cases[names].astype(object).to_numpy().tolist()
     return Table("references", "Every reference that is not a proven optimum", columns, rows)
@@ -222,14 +223,19 @@ def solver_table(scored: pd.DataFrame, facts: dict[str, Any]) -> Table:
         "conditions",
     )
     columns = [*map(Column, titles), Column("warm-up, s", THREE_DIGITS)]
-    note = "The warm-up is an untimed call on a 12-site problem, once in each process."
+    note = "The warm-up is an untimed call on a tiny problem, once in each process."
     return Table("solvers", "Solvers and their limits", columns, rows, note)
 
 
 def _run_table(name: str, title: str, runs: pd.DataFrame, shown: dict[str, Column]) -> Table:
-    names = ["solver", *_CASE, "seed"]
-    rows = runs[[*names, *shown]].astype(object).to_numpy().tolist()
+    names = ["solver", *_case_columns(runs), "seed"]
+    rows = flipped(runs)[[*names, *shown]].astype(object).to_numpy().tolist()
     return Table(name, title, [*(Column(n, ".10g") for n in names), *shown.values()], rows)
+
+
+def _case_columns(runs: pd.DataFrame) -> list[str]:
+    """A case without a mode has no parameters either."""
+    return ["instance"] if len(runs) and (runs["mode"] == "").all() else _CASE
 
 
 def _distinct(values: pd.Series, form: str) -> str:

@@ -1,0 +1,158 @@
+"""Screens the text of an MPS file, free or fixed."""
+
+import re
+from typing import NamedTuple
+
+from clscbench.importers.mip.screening import (
+    UNSIGNED,
+    FormatError,
+    Section,
+    line_at,
+    sections_of,
+    unsupported,
+)
+
+_FLAGS = re.MULTILINE | re.IGNORECASE
+_UNSUPPORTED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "quadratic terms"),
+    **dict.fromkeys(("SOS", "SETS"), "special ordered sets (SOS)"),
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "conic constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "a piecewise-linear objective",
+    "LAZYCONS": "lazy constraints",
+    "USERCUTS": "user cuts",
+}
+_NUMBER = rf"[+-]?(?:{UNSIGNED.replace('e', '[ed]')}|inf|infinity)"
+_PAIRS = rf"\S+ +{_NUMBER}(?: +\S+ +{_NUMBER})?"
+_LINES = {
+    "ROWS": (r"[NLGE] +\S+", "N, L, G or E, and a name"),
+    "COLUMNS": (
+        rf"\S+ +(?:{_PAIRS}|'MARKER' +'INT(?:ORG|END)')",
+        "a column, and one or two rows with a number each",
+    ),
+    "RHS": (rf"(?:\S+ +)?{_PAIRS}", "a name, and one or two rows with a number each"),
+    "RANGES": (rf"\S+ +{_PAIRS}", "a name, and one or two rows with a number each"),
+    "BOUNDS": (
+        rf"(?:UP|LO|FX|LI|UI) +(?:\S+ +)?\S+ +{_NUMBER}"
+        rf"|(?:FR|MI|PL|BV) +(?:\S+ +)?\S+(?: +{_NUMBER})?",
+        "a type of bound, a name, a column and a number",
+    ),
+}
+_TITLES = re.compile(
+    rf"^ *((?:{'|'.join([*_LINES, *_UNSUPPORTED])}|ENDATA)(?= *$)"
+    r"|(?<! )(?:NAME|OBJSENSE|OBJNAME|QSECTION|QCMATRIX|CSECTION)(?!\S))",
+    _FLAGS,
+)
+_FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+
+
+class Screened(NamedTuple):
+    text: str
+    """Free MPS, without the sense."""
+    is_maximised: bool
+
+
+def screened_mps(text: str) -> Screened:
+    """Raise FormatError unless each line is well formed and the model is linear and whole."""
+    # PuLP gives the sense only in this comment.
+    is_maximised = bool(re.match(r"\*SENSE:Maximize", text))
+    text = re.sub(r"(?m)^\*.*", "", text).replace("\t", " ")
+    sections = sections_of(text, _TITLES)
+    _refuse_unsupported(text, sections)
+    _check_outline(text, sections)
+    bodies: dict[str, str] = {}
+    for section in sections:
+        if section.title in _LINES:
+            bodies[section.title] = _free_lines(text, section)
+        elif section.title == "OBJSENSE":
+            is_maximised = _is_maximised(text, section)
+        elif section.title == "OBJNAME":
+            _check_objective_name(text, section)
+    _check_bounded_columns(bodies)
+    parts = (f"{title}{bodies[title]}\n" for title in _LINES if title in bodies)
+    return Screened(f"NAME model\n{''.join(parts)}ENDATA\n", is_maximised)
+
+
+def _refuse_unsupported(text: str, sections: list[Section]) -> None:
+    """Also after ENDATA, where some files keep their quadratic terms."""
+    for section in sections:
+        if section.title in _UNSUPPORTED and text[section.start : section.end].strip():
+            raise FormatError(unsupported(_UNSUPPORTED[section.title]), text, section.start)
+        if section.title == "BOUNDS":
+            bound = re.compile(r"^ +S[CI] ", _FLAGS).search(text, section.start, section.end)
+            if bound:
+                raise FormatError(unsupported("semi-continuous columns"), text, bound.start())
+    if (marker := text.find("'SOSORG'")) >= 0:
+        raise FormatError(unsupported(_UNSUPPORTED["SOS"]), text, marker)
+
+
+def _check_outline(text: str, sections: list[Section]) -> None:
+    titles = [section.title for section in sections]
+    if "ROWS" not in titles:
+        raise FormatError("this is no MPS file: it has no section ROWS")
+    if "ENDATA" not in titles:
+        raise FormatError("it does not end with ENDATA, so it may be cut short")
+    for place, section in enumerate(sections):
+        if section.title in titles[:place]:
+            raise FormatError(f"a second section {section.title}", text, section.start)
+    outside = [(0, sections[0].title_start), (sections[titles.index("ENDATA")].start, len(text))]
+    outside += [(text.find("\n", s.start), s.end) for s in sections if s.title == "NAME"]
+    for start, end in outside:
+        if stray := re.compile(r"\S").search(text, start, end):
+            place = stray.start()
+            raise FormatError(f"{line_at(text, place)} is in no section", text, place)
+
+
+def _free_lines(text: str, section: Section) -> str:
+    """A section's lines in the free format. Those of a fixed file may have blanks in names."""
+    shape, wanted = _LINES[section.title]
+    misfit = re.compile(rf"^(?! *(?:(?:{shape}) *)?$).", _FLAGS)
+    body = text[section.start : section.end]
+    if fault := misfit.search(body):
+        body = _from_fixed(body, section.title)
+        if not body or misfit.search(body):
+            place = section.start + fault.start()
+            cause = f"{line_at(text, place)} should be {wanted}, in the section {section.title}"
+            raise FormatError(cause, text, place)
+    return re.sub(r"\n(?=\S)", "\n ", body)
+
+
+def _from_fixed(body: str, title: str) -> str:
+    """Read the fields by their places in the line. Return nothing if a line does not fit them."""
+    lines, name = [""], "" if title == "COLUMNS" else "set"
+    for line in body.splitlines():
+        for start in (14, 39):  # a dollar sign there starts a comment
+            line = line[:start] if line[start : start + 1] == "$" else line
+        fields = [line[start:end].strip() for start, end in _FIXED_FIELDS]
+        if "".join(fields).replace(" ", "") != line.replace(" ", ""):
+            return ""
+        if any(fields):
+            name = fields[1] = fields[1] or name  # a blank name repeats the last
+            lines.append(" ".join(field.replace(" ", "_") for field in fields))
+    return "\n".join(lines)
+
+
+def _is_maximised(text: str, section: Section) -> bool:
+    """HiGHS takes `OBJSENSE MAXIMIZE` on one line for minimising, so the sense is read here."""
+    word = text[section.start : section.end].strip()
+    if not re.fullmatch(r"(?i)(MAX|MIN)(IMI[ZS]E)?", word):
+        raise FormatError(f"OBJSENSE must be MAX or MIN, not {word[:40]!r}", text, section.start)
+    return word.upper().startswith("MAX")
+
+
+def _check_objective_name(text: str, section: Section) -> None:
+    name = text[section.start : section.end].strip()
+    first = re.search(r"^ *N +(\S+) *$", text, _FLAGS)
+    if not first or first[1] != name:
+        cause = f"OBJNAME names {name[:40]}, but the objective must be the first row of type N"
+        raise FormatError(cause, text, section.start)
+
+
+def _check_bounded_columns(bodies: dict[str, str]) -> None:
+    """HiGHS would add a column for a mistyped name, and leave the real one without its bound."""
+    columns = set(re.findall(r"(?m)^ +(\S+)", bodies.get("COLUMNS", "")))
+    for words in map(str.split, bodies.get("BOUNDS", "").splitlines()):
+        if words and columns.isdisjoint(words[1:3]):
+            raise FormatError(f"the bound {' '.join(words)[:60]!r} is on no column of COLUMNS")
