@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from clscbench.api.catalogue import catalogue
     from clscbench.api.commits import bisect, history
     from clscbench.api.evaluating import Evaluator
+    from clscbench.api.exchanging import export_suite, import_answers
     from clscbench.api.exporting import export
     from clscbench.api.lifecycle import lifecycle, lifecycle_problem
     from clscbench.api.lifetime import lifetime_buy
@@ -83,8 +84,10 @@ __all__ = [
     "compare",
     "compare_designs",
     "export",
+    "export_suite",
     "handles",
     "history",
+    "import_answers",
     "lagrangian_bounds",
     "lifecycle",
     "lifecycle_problem",
@@ -107,6 +110,7 @@ _HOMES = {
     "api.catalogue": ["catalogue"],
     "api.commits": ["bisect", "history"],
     "api.evaluating": ["Evaluator"],
+    "api.exchanging": ["export_suite", "import_answers"],
     "api.exporting": ["export"],
     "api.lifecycle": ["lifecycle", "lifecycle_problem"],
     "api.lifetime": ["lifetime_buy"],

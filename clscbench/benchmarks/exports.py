@@ -11,7 +11,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION
+from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION, is_imported
 from clscbench.benchmarks.migration import check_format, with_every_column
 from clscbench.benchmarks.senses import flipped
 from clscbench.benchmarks.store import Store
@@ -115,12 +115,13 @@ def _read_runs(path: Path) -> pd.DataFrame:
         raise InputError(f"{path}: the header lacks {', '.join(missing)}")
     is_unknown = ~cells["status"].isin(statuses := get_args(Status))
     _refuse(path, cells["status"], is_unknown, f"it must be one of {', '.join(statuses)}")
+    is_measured = ~is_imported(cells) if "solver_hash" in cells else True
     for name in cells.columns.intersection(list(COLUMNS)):
         if name in _TEXT:
             cells[name] = cells[name].map(from_spreadsheet_text)
             continue
         numbers = pd.to_numeric(cells[name], errors="coerce")
-        wrong = numbers.isna() & ((cells[name] != "") | (name == "seconds"))
+        wrong = numbers.isna() & ((cells[name] != "") | (name == "seconds") & is_measured)
         if (wrong := wrong | (numbers % 1 > 0) & (COLUMNS[name] is int)).any():
             kind = "a whole number" if COLUMNS[name] is int else "a number with a decimal point"
             _refuse(path, cells[name], wrong, f"it must be {kind}")

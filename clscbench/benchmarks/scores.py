@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from clscbench.benchmarks.columns import Columns
+from clscbench.benchmarks.columns import Columns, is_imported
 from clscbench.benchmarks.flags import LATE, raised_flags
 from clscbench.benchmarks.gaps import UNSCORED, within_cases
-from clscbench.benchmarks.likeness import is_latest_version, is_like_with_like
+from clscbench.benchmarks.likeness import case_numbers, is_latest_version, is_like_with_like
 from clscbench.benchmarks.migration import under_todays_rules
 from clscbench.benchmarks.new_records import PUBLISHED_SOURCES
 from clscbench.benchmarks.records import CASE_NAME, FAILURES, improvements
@@ -27,6 +27,7 @@ SHORTEST_TIME = 1e-6
 AT_THE_LIMIT = 0.9
 """A run that uses this share of its time limit, without a proof, was ended by the clock."""
 _ROUNDING = 1e-9
+_TIMES = ["horizon", "charged_seconds", "ranked_seconds", "target_seconds", "primal_integral"]
 
 Steps = list[tuple[float, float]]
 
@@ -59,11 +60,13 @@ def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.Da
 
     Whatever is measured against the reference is NaN where a case has none. A case without an
     optimum has nothing to score, and is left out. Every value is a cost, to be minimised.
+    An imported run has no time but `reported_seconds`.
     """
     runs = flipped(under_todays_rules(runs))
     is_scored = is_latest_version(runs) & ~runs["reference_status"].isin(UNSCORED)
     runs = runs[is_scored].reset_index(drop=True)
-    case = runs.groupby([*CASE_NAME, "instance_hash", "time_limit"], dropna=False).ngroup()
+    case, imported, given = case_numbers(runs), is_imported(runs), runs["seconds"]
+    runs = runs.assign(seconds=given.mask(imported), reported_seconds=given.where(imported))
     runs = runs.assign(case=case, **run_scores(runs, case))
     failed, cost, horizon = runs["failed"], runs["cost"], runs["horizon"]
     has_reference = runs["reference"].notna()
@@ -75,7 +78,7 @@ def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.Da
     is_published = runs["reference_source"].isin(PUBLISHED_SOURCES)
     paths = zip(cost_paths(runs), runs["reference"], strict=True)
     reached = [_first_within(steps, best + target * abs(best)) for steps, best in paths]
-    return runs.assign(
+    scored = runs.assign(
         case_name=runs.groupby(CASE_NAME, dropna=False).ngroup(),
         late=late,
         at_the_limit=at_the_limit,
@@ -89,6 +92,8 @@ def scored_runs(runs: pd.DataFrame, target: float = DEFAULT_TARGET_GAP) -> pd.Da
         ranked_seconds=seconds.mask(at_the_limit & ~late, horizon).clip(lower=SHORTEST_TIME),
         target_seconds=pd.Series(np.where(on_target == 1, reached, np.inf)).where(has_reference),
     )
+    scored.loc[imported, _TIMES] = np.nan  # not even a failure is charged one
+    return scored
 
 
 def run_scores(runs: Columns, case: ArrayLike) -> dict[str, NDArray[Any]]:
@@ -160,7 +165,8 @@ def primal_gaps(steps: Steps, best: float) -> Steps:
 
 
 def default_baseline(scored: pd.DataFrame) -> str:
-    names = names_by_label(scored[is_like_with_like(scored)])
+    ranked = scored[is_like_with_like(scored)]
+    names = names_by_label(ranked if is_imported(ranked).all() else ranked[~is_imported(ranked)])
     preferred = (REFERENCE_SOLVER, "highs-direct", DEFAULT_SOLVER)
     labels = (label for name in preferred for label in names if names[label] == name)
     return next(labels, next(iter(names)))

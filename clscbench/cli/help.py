@@ -17,6 +17,7 @@ EXAMPLES = {
     "report": "report out/mine --target-gap 0.5% --label Mine=mine.py:solve",
     "similarity": 'similarity us263 "Chicago; Houston" "Milwaukee; Dallas"',
     "export": "export europe150 --model fd --n-forward 5 --out five.lp",
+    "import": "import smoke answers --label Mine --out out/mine",
     "lifetime-buy": (
         "lifetime-buy --returns weekly.csv --fixed 15 --repair 0.55 --holding 0.0015 --replace 1"
     ),

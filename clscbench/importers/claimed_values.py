@@ -19,7 +19,8 @@ CASE = Role("case", ["cases?|instances?|inst|problems?|names?|files?|data ?sets?
 VALUE = Role("value", ["values?|objective|obj|costs?|best|ub|z|solution|results?|opt|optimum"])
 _NO_COST = Role(
     "no cost",
-    ["time|cpu|seconds|secs?|gap|dev|deviation|percent|lb|lower|nodes|iter|iterations|size"],
+    ["time|cpu|seconds|secs?|gap|dev|deviation|percent|lb|lower|bound|nodes|iter|iterations|size"],
+    unless="upper",
 )
 _SYMBOL = re.compile(r"[ijmnpt]|t s|no|customers|sites|facilities|periods")
 _REFERENCE = Role("reference", ["known|bks|bkv|reference|opt|optimum|optimal"])
@@ -108,7 +109,7 @@ def _table_with_names(
         if any(counts) and len(counts) > 1:
             return table, counts.index(max(counts))
         first = next(filter(None, map(as_text, table.row(0))), "")
-        cause = names.doubt_about(first) or "there is no second column"
+        cause = names.doubt_about(first.partition("  ")[0][:60]) or "there is no second column"
         failure = failure or InputError(
             f"{table.source}: no table of this suite's cases and their values was found. "
             f"In {table.place(0)}, {cause}."

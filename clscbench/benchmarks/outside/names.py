@@ -28,8 +28,10 @@ class NamedCases:
         self.by_stem = _by_stem([case for case, cause in causes.items() if not cause])
         self._stems: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for stem, case in self.by_stem.items():
-            name = case.instance.name
-            for alias in {*map(_parts, (stem, name, f"{name} {case.columns()['model']}"))}:
+            name, columns = case.instance.name, case.columns()
+            # With constraints, "cap71 ufl" would pass for cap71_ufl, the stem of the case without.
+            with_model = name if columns.get("variant") else f"{name} {columns['model']}"
+            for alias in {*map(_parts, (stem, name, with_model))}:
                 self._stems[alias].append(stem)
 
     @property
