@@ -58,6 +58,7 @@ ONLY_CLOSED = 0b0001
 EXCLUSION = np.array([[0 if mask >> s & 1 else 2**62 for mask in range(16)] for s in range(4)])
 
 Integers = NDArray[np.int64]
+Sites = NDArray[np.intp]
 
 
 class UnreadableCertificate(Exception):
@@ -200,7 +201,7 @@ class Node:
 
     allowed: bytearray
     multipliers: Integers
-    best: float
+    best: float  # An exact integer, or ±∞
 
 
 class Relaxation:
@@ -226,7 +227,7 @@ class Relaxation:
         self.is_open = np.array([[s >> d & 1 for d in directions] for s in states], np.int64)
         self.exclusion = EXCLUSION[: len(fixed)]
 
-    def capped_sums(self, sites: NDArray[np.intp], lam: Integers, largest: int) -> NDArray[Any]:
+    def capped_sums(self, sites: Sites, lam: Integers, largest: int) -> NDArray[Any]:
         """Return Σ_i min(λ_id, ĉ_ijd) for these sites j and each d, where no λ exceeds `largest`.
 
         Nearly all the time is spent here, so it uses 32 bits where they suffice. A term is at most
@@ -237,10 +238,12 @@ class Relaxation:
         np.minimum(terms, lam.astype(links.dtype), out=terms)
         return cast("NDArray[Any]", np.add.reduce(terms, 2, links.dtype))
 
-    def bound(self, node: Node, largest: int) -> tuple[float, list[int], Integers, list[int]]:
-        """Return L, the sites that may open, and for these r_js by [s, position] and its minima.
+    def bound(self, node: Node, largest: int) -> tuple[float, Sites, Integers, list[int]]:
+        """Return L and its parts, at a node where no λ exceeds `largest`.
 
-        The other sites are closed, and add 0 to L. No λ of the node exceeds `largest`.
+        The parts are `sites`, `reduced` and `minima`. `sites` lists in order those that may still
+        open, since the others add 0 to L. For the site j = sites[p], reduced[s, p] is r_js if s is
+        in A_j, and minima[p] is the least of these. L is an exact integer, or +∞.
         """
         problem, directions = self.problem, self.problem.directions
         lam = node.multipliers[:-directions].reshape(directions, problem.n)
@@ -260,14 +263,15 @@ class Relaxation:
             bound += multiplier * (problem.fewest[d] if multiplier > 0 else problem.most[d])
         if 0 in node.allowed:  # A site has no state, so the node has no plan.
             bound = math.inf
-        return bound, sites.tolist(), reduced, minima
+        return bound, sites, reduced, minima
 
 
 class Proof:
     """The bytes of a proof, decompressed as they are read."""
 
     def __init__(self, stream: "io.BufferedReader[Any]") -> None:
-        self.stream = gzip.GzipFile(fileobj=stream) if stream.peek(1)[:1] == b"\x1f" else stream
+        compressed = stream.peek(1)[:1] == b"\x1f"
+        self.stream = gzip.GzipFile(fileobj=stream, mode="rb") if compressed else stream
 
     def read_up_to(self, size: int) -> bytes:
         try:
@@ -352,18 +356,20 @@ class Checker:
         return largest
 
     def lower_claim(self) -> None:
+        """Step C: take a new claim B, and the threshold T at which a bound reaches it."""
         (claim,) = struct.unpack("<d", self.proof.read(8))
         if not math.isfinite(claim) or claim > self.claim:
             raise StepFailed(f"the claim {claim} is not finite, or is above the last one")
         if self.claim == math.inf:
             self.relaxation = Relaxation(self.problem, self.scale)
         self.claim = claim
-        if self.problem.whole:
+        if self.problem.whole:  # A whole cost above ⌈B⌉ − 1 is at least ⌈B⌉.
             self.threshold = math.floor(self.scale * (math.ceil(claim) - 1)) + 1
         else:
             self.threshold = math.ceil(self.scale * Fraction(claim))
 
     def fix(self) -> None:
+        """Step F: take from sites the states that would raise the bound to the claim."""
         node = self.top()
         bound, sites, reduced, minima = self.relaxation.bound(node, self.read_vector(node))
         node.best = max(node.best, bound)
@@ -378,13 +384,14 @@ class Checker:
             remaining[j] &= ~(1 << s)
             if not remaining[j]:
                 raise StepFailed(f"the fix leaves site {j} without a state")
-            position = bisect_left(sites, j)  # Site j had two states, so it is among `sites`.
-            raised = bound + reduced.item(s, position) - minima[position]
+            p = bisect_left(sites.data, j)  # Site j had two states, so it is among `sites`.
+            raised = bound + reduced.item(s, p) - minima[p]
             if raised < self.threshold:
                 raise self.too_low(f"the bound with site {j} in state {s}", raised)
         node.allowed = remaining
 
     def branch(self) -> None:
+        """Step B: share out the states of one site between two nodes."""
         node = self.top()
         j, mask = struct.unpack("<IB", self.proof.read(5))
         states = node.allowed[j] if j < self.problem.m else 0
@@ -395,6 +402,7 @@ class Checker:
         self.stack.append(child)
 
     def prune(self) -> None:
+        """Step P: remove a node whose best bound reaches the claim."""
         node = self.top()
         largest = self.read_vector(node)
         if node.best < self.threshold:
@@ -404,13 +412,14 @@ class Checker:
         self.stack.pop()
 
     def end(self) -> Fraction | None:
-        """Check the last step, and return the cost of its plan if it has one."""
+        """Step E: check that no node is left, and return the cost of the plan if there is one."""
         if self.stack:
             raise StepFailed(f"the proof ends with {len(self.stack)} of its nodes still open")
         (has_plan,) = self.proof.read(1)
         if has_plan > 1:
             raise StepFailed(f"the end's first field is {has_plan}, not 0 or 1")
         cost = self.problem.cost(self.proof.read(self.problem.m)) if has_plan else None
+        # The tree has ruled out a cheaper plan. This guards against a fault in the checker.
         if cost is not None and cost < self.claim:
             raise StepFailed(f"the plan costs {nearest_double(cost)}, below the claim {self.claim}")
         if self.proof.read_up_to(1):
@@ -450,6 +459,7 @@ def verify(folder: str | os.PathLike[str], proof_stream: BinaryIO | None = None)
 
 
 def check(folder: Path, stream: BinaryIO) -> Verdict:
+    """Check the proof in a stream against the problem in a folder."""
     buffered = io.BufferedReader(cast("io.RawIOBase", stream))
     try:
         # The header comes first: behind a pipe, problem.txt may be incomplete until it arrives.
@@ -494,6 +504,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (UnreadableCertificate, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     print(json.dumps(asdict(verdict)) if arguments.json else describe(verdict))
     return 0 if verdict.valid else 1
 

@@ -18,7 +18,7 @@ from certificates.toy_proofs import (
     ufl,
 )
 
-from clscbench.certificates.verify import Verdict
+from clscbench.certificates.verify import Checker, Verdict
 
 LIMIT = example()[0].limit
 NO_PLAN = ("E", None)
@@ -89,6 +89,12 @@ def test_a_problem_edited_to_have_a_cheaper_plan_fails_by_arithmetic(tmp_path):
     toy.fixed[0][3] = 3
     assert toy.optimum() == 3
     assert check(tmp_path, toy, steps).failed_step == 2
+
+
+def test_a_plan_below_the_claim_would_expose_a_fault_in_the_checker(tmp_path, monkeypatch):
+    monkeypatch.setattr(Checker, "prune", lambda checker: checker.stack.pop())
+    verdict = check(tmp_path, example()[0], [("C", 5), b"P", ("E", (1, 1, 0, 0))])
+    assert verdict.reason == "the plan costs 4.0, below the claim 5.0"
 
 
 def test_an_edit_that_leaves_the_claim_true_is_accepted(tmp_path):
