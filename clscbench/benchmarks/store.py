@@ -16,6 +16,7 @@ from clscbench.files import atomic_path
 
 STORE_NAME = "runs.sqlite"
 _SCHEMA = f"""
+    PRAGMA page_size = 1024;  -- about one run, and a commit writes whole pages
     PRAGMA user_version = {FORMAT_VERSION};
     CREATE TABLE runs (
         key TEXT PRIMARY KEY,
@@ -25,6 +26,11 @@ _SCHEMA = f"""
         record TEXT NOT NULL
     );
     CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+"""
+_WRITE_AHEAD = """
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    PRAGMA wal_autocheckpoint = 16000;  -- in pages; at a checkpoint every core waits for the disk
 """
 
 
@@ -138,7 +144,7 @@ def writing_store(folder: Path, fill: Callable[[Store], None]) -> Iterator[Store
             # With a write-ahead log, a commit survives a kill without waiting for the disk.
             # It needs shared memory, which a network drive cannot give.
             if is_on_a_local_drive(folder):
-                connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+                connection.executescript(_WRITE_AHEAD)
             try:
                 yield Store(connection)
             finally:

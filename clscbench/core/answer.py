@@ -66,8 +66,9 @@ class Answer:
         return float(share_of(self.objective - self.lower_bound, self.objective))
 
 
-def answer_of(plan: Any, costs: Priced | None, lower_bound: float | None) -> Answer:
+def answer_of(plan: Any, costs: Priced | None, lower_bound: float | None, **effort: Any) -> Answer:
+    """The answer whose status follows from its cost and bound. `effort` gives further fields."""
     if costs is None:
-        return Answer("no_solution", lower_bound=lower_bound)
+        return Answer("no_solution", lower_bound=lower_bound, **effort)
     proven = lower_bound is not None and costs.total - lower_bound <= slack(costs.total)
-    return Answer("optimal" if proven else "feasible", plan, costs, lower_bound)
+    return Answer("optimal" if proven else "feasible", plan, costs, lower_bound, **effort)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from clscbench.core.answer import Answer, Finding, Progress, answer_of
@@ -91,15 +90,16 @@ class Recorder:
         if self._is_unbounded:  # then its plans say nothing
             cause, building = "the objective can improve without limit", self.clock.build_seconds
             return Answer("unbounded", seconds=seconds, build_seconds=building, reason=cause)
-        found = answer_of(self._plan, self._costs, self._lower_bound)
-        return replace(
-            Answer("infeasible", reason=self._infeasibility) if self._infeasibility else found,
-            seconds=seconds,
-            build_seconds=self.clock.build_seconds,
-            iterations=_count(iterations),
-            nodes=_count(nodes),
-            trace=tuple(finding.progress for finding in self.findings),
-        )
+        effort: dict[str, Any] = {
+            "seconds": seconds,
+            "build_seconds": self.clock.build_seconds,
+            "iterations": _count(iterations),
+            "nodes": _count(nodes),
+            "trace": tuple(finding.progress for finding in self.findings),
+        }
+        if self._infeasibility:
+            return Answer("infeasible", reason=self._infeasibility, **effort)
+        return answer_of(self._plan, self._costs, self._lower_bound, **effort)
 
     def _hold_claims_against_plan(self) -> None:
         if self._costs is None:
@@ -121,6 +121,6 @@ class Recorder:
 def _count(value: Any) -> int | None:
     """A solver's counter is only watched, so one that is no number must not cost it its plan."""
     try:
-        return int(value)
+        return None if value is None else int(value)
     except (TypeError, ValueError, OverflowError):
         return None

@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clscbench.core.answer import Answer
 from clscbench.core.case import Case, Data
@@ -65,6 +65,10 @@ class Readings(NamedTuple):
     """Of the worker and its children, since it started."""
     is_spent: bool = False
     """The worker could not measure another run's memory, so it needs replacing."""
+
+
+Reply = tuple[Answer, Answer | None, tuple[Any, ...]]
+"""The first three fields of an `Outcome`. Plain tuples are pickled several times as fast."""
 
 
 class Outcome(NamedTuple):

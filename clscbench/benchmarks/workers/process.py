@@ -73,15 +73,14 @@ class WorkerProcess:
         try:
             link.send(Job(news, task.case.detached(), task.seed, task.time_limit))
             _await_answer(link, task, self._clock_pauses, self._is_punctual)
-            outcome: Outcome = link.receive(None)
+            result, at_limit, gauged = link.receive(None)
+            readings = Readings(*gauged)
         except WorkerLostError as lost:
-            outcome = self._salvaged(link, task, lost.status)
-        self._cpu_total = outcome.readings.cpu_total
-        if task.conditions.fresh_process or outcome.readings.is_spent:
+            result, at_limit, readings = self._salvaged(link, task, lost.status)
+        self._cpu_total = readings.cpu_total
+        if task.conditions.fresh_process or readings.is_spent:
             self.stop()
-        return outcome._replace(
-            start=self._ready, earlier_runs=earlier_runs, memory_limit_mb=self._memory_limit_mb
-        )
+        return Outcome(result, at_limit, readings, self._ready, earlier_runs, self._memory_limit_mb)
 
     def start(self, task: Task) -> Link:
         """Have the solver loaded and warmed up for tasks like this one."""
@@ -185,7 +184,9 @@ class WorkerProcess:
             raise LoadError(str(answer))
         return answer
 
-    def _salvaged(self, link: Link, task: Task, status: Status) -> Outcome:
+    def _salvaged(
+        self, link: Link, task: Task, status: Status
+    ) -> tuple[Answer, Answer | None, Readings]:
         """The best that the lost run had reported, priced again here."""
         start, findings, clock = link.journal.read(self._clock_pauses)
         readings = Readings()
@@ -208,7 +209,7 @@ class WorkerProcess:
             at_limit = answer_at_limit(problem, findings, task.time_limit)
         result = replace(result, seconds=clock.elapsed, build_seconds=clock.build_seconds)
         result = replace(result, status=status, reason=reason)
-        return Outcome(result, at_limit, readings)
+        return result, at_limit, readings
 
 
 def _await_answer(link: Link, task: Task, clock_pauses: bool, is_punctual: bool) -> None:

@@ -1,7 +1,7 @@
 """A process that loads one solver and then runs job after job.
 
 Usage: worker SOCKET_FD JOURNAL_FD. It answers a Setup with what the solver handles once it is
-loaded, and Ready once it is warm, or else with an InputError. It answers each Job with an Outcome.
+loaded, and Ready once it is warm, or else with an InputError. It answers each Job with a Reply.
 """
 
 import faulthandler
@@ -22,8 +22,8 @@ from clscbench.benchmarks.workers.messages import (
     COMPILING,
     USERS_PYTHONPATH,
     Job,
-    Outcome,
     Ready,
+    Reply,
     Setup,
     send,
 )
@@ -127,7 +127,7 @@ def _run(
     job: Job,
     journal: Journal,
     meter: Meter,
-) -> Outcome:
+) -> Reply:
     seed_everything(setup.spec, job.seed)
     case.import_checker()
     meter.reset_peak_memory()
@@ -151,7 +151,7 @@ def _run(
         os._exit(0)  # the solver forked, and only the original may answer
     findings = [] if result.status == "invalid" else recorder.findings
     readings = meter.readings(solver.usage if isinstance(solver, Program) else None)
-    return Outcome(result, answer_at_limit(problem, findings, job.time_limit), readings)
+    return result, answer_at_limit(problem, findings, job.time_limit), tuple(readings)
 
 
 if __name__ == "__main__":
