@@ -1,13 +1,15 @@
 """Refuses arguments of the wrong type at the door of a public function."""
 
 import inspect
+import io
 import math
 import os
 from collections.abc import Callable, Mapping
 from functools import wraps
 from numbers import Integral, Real
+from pathlib import Path
 from types import UnionType
-from typing import Any, SupportsFloat, TypeVar, cast
+from typing import Any, BinaryIO, SupportsFloat, TypeVar, cast
 
 from clscbench.errors import InputError, require, unknown_name
 
@@ -18,7 +20,7 @@ _KINDS: list[tuple[type | UnionType, str, str]] = [
     (SupportsFloat, "a number", "time_limit reference_time target_gap tolerance warm_up"),
     (SupportsFloat, "a number", "memory_limit"),
     (Integral, "a whole number", "seed repeats jobs"),
-    (str | os.PathLike, "a path", "out path folder repo baseline new checkpoint"),
+    (str | os.PathLike, "a path", "out path folder repo baseline new checkpoint certificate"),
     (str, "text", "revisions good bad build scheduler reference"),
     (Mapping, "a dict", "pair labels reading"),
 ]
@@ -57,6 +59,14 @@ def _check(name: str, value: Any, default: Any) -> None:
 def as_list(value: Any) -> list[Any]:
     several = isinstance(value, list | tuple | range | set) or getattr(value, "ndim", 0) == 1
     return list(value) if several else [value]
+
+
+def path_or_stream(name: str, value: object) -> Path | BinaryIO | None:
+    """A file's path, or a stream that is open for bytes."""
+    if isinstance(value, str | os.PathLike):
+        return Path(value)
+    require(name, value, io.BufferedIOBase | None, "a path or a buffered binary stream")
+    return cast("BinaryIO | None", value)
 
 
 def checked_share(name: str, share: object, examples: str = "0.6 or 60%") -> float:

@@ -7,13 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from numpy.typing import ArrayLike
 
 from clscbench.api.attempts import Settings, attempt
 from clscbench.api.results.location import Result, result_of
-from clscbench.arguments import checked_arguments, checked_share
+from clscbench.arguments import checked_arguments, checked_share, path_or_stream
 from clscbench.core.answer import Answer
 from clscbench.core.remembering import remembering
 from clscbench.core.run import checked_gap
@@ -52,6 +53,7 @@ from clscbench.results.network import Network
 from clscbench.results.question import Question
 from clscbench.solvers.matching import default_solver
 from clscbench.solvers.spec import SolverName
+from clscbench.wording import listed
 
 if TYPE_CHECKING:
     from clscbench.api.starts import StartSource
@@ -80,6 +82,9 @@ def solve(
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     start: StartSource | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    proof: str | os.PathLike[str] | BinaryIO | None = None,
+    overwrite: bool = False,
 ) -> Result:
     """Find the best sites for one network.
 
@@ -132,6 +137,12 @@ def solve(
     start
         A feasible plan to begin from, so that the answer is no worse: a `Plan`, a `Result`, a file
         or folder that `solve` wrote, a table of sites or a list of them. See docs/starts.md.
+    certificate
+        A folder for a proof of the lower bound, which `verify` checks. See docs/certificates.md.
+    proof
+        A file, a named pipe or a binary stream for that proof, uncompressed, instead of proof.gz.
+    overwrite
+        Replace an earlier certificate.
 
     Returns
     -------
@@ -181,6 +192,17 @@ def solve(
         given = checked_start(start, losses.problem() if losses else problem, name)
         question, settings = replace(question, start=given), replace(settings, start=given.plan)
     solved = partial(attempt, name=name, settings=settings)
+    if certificate is not None:
+        from clscbench.api.certificates import certified_attempt
+        from clscbench.certificates.writing import Certificate
+
+        if losses:
+            flags = listed(flag_of(name) for name, value in lossy.items() if value is not None)
+            raise InputError(f"--certificate does not cover lost returns; leave out {flags}")
+        place = Certificate(Path(certificate), path_or_stream("proof", proof), bool(overwrite))
+        solved = partial(certified_attempt, name=name, settings=settings, certificate=place)
+    elif proof is not None:
+        raise InputError("--proof needs --certificate DIR, for the problem that the proof is about")
     question = replace(
         question,
         size=(problem.n_customers, problem.n_sites),

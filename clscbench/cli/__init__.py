@@ -22,6 +22,7 @@ from clscbench.cli import (
     reproduce,
     similarity,
     solve,
+    verify,
 )
 from clscbench.cli.help import Command, Group
 from clscbench.errors import CheckError, InputError
@@ -30,6 +31,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve.solve,
+    "verify": verify.verify,
     "lifecycle": lifecycle.lifecycle,
     "reproduce": reproduce.reproduce,
     "bench": bench.bench,

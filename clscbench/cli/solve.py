@@ -1,8 +1,11 @@
 """clscbench solve"""
 
+import shlex
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO
 
 from typer import Option
 
@@ -43,6 +46,13 @@ def solve(
         Path | None, Option(metavar="FILE", help="Keep a long proof here, and resume it from here.")
     ] = None,
     start: flags.Start = None,
+    certificate: Annotated[
+        Path | None, Option(metavar="DIR", help="Write a proof here, for `clscbench verify`.")
+    ] = None,
+    proof: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Send that proof to this file or pipe; - is standard output."),
+    ] = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
     out: Annotated[Path | None, Option(help="Write tables, GeoJSON and a map here.")] = None,
@@ -72,6 +82,10 @@ def solve(
         raise InputError("--checkpoint keeps one proof; leave out --compare and --site-curve")
     if start and (compare or site_curve):
         raise InputError("--start is a plan for one solve; leave out --compare and --site-curve")
+    if (certificate or proof) and (compare or site_curve):
+        raise InputError("--certificate holds one proof; leave out --compare and --site-curve")
+    if proof == "-" and sys.stdout.isatty():
+        raise InputError("--proof - writes bytes; pipe them into `clscbench verify DIR --proof -`")
     if out and not overwrite:
         refuse_earlier_answer(out)
     constraints, network = one_set_of(limits), clscbench.load(instance, **table)
@@ -96,19 +110,45 @@ def solve(
     else:
         settings |= {"collect_at_least": collect_at_least, "checkpoint": checkpoint, "start": start}
         verb = "Resumed the" if checkpoint and checkpoint.exists() else "Started a"
-        answer = clscbench.solve(network, model, sequential=sequential, **settings)
+        settings |= {"certificate": certificate, "overwrite": overwrite}
+        with _opened(proof) as settings["proof"]:
+            answer = clscbench.solve(network, model, sequential=sequential, **settings)
         results = [answer]
         if checkpoint and answer.nodes:
             print(f"{verb} proof in {checkpoint}. Nodes so far: {answer.nodes:,}.", file=sys.stderr)
     is_cut_short = compare and len(results) < len(CLOSED_LOOP_MODELS)
     warn([INTERRUPTED] * is_cut_short)
     warn({result.reason for result in results if result.reason and result.status != "infeasible"})
-    if as_json:
-        print_json(saved_form(answer) if isinstance(answer, clscbench.Result) else answer.to_dict())
-    else:
-        show(str(answer))
+    with redirect_stdout(sys.stderr if proof == "-" else sys.stdout):
+        if as_json:
+            is_one = isinstance(answer, clscbench.Result)
+            print_json(saved_form(results[0]) if is_one else answer.to_dict())
+        else:
+            show(str(answer))
+    lacks_proof = False
+    if certificate:
+        from clscbench.certificates.writing import NO_PROOF
+
+        if not (lacks_proof := NO_PROOF in results[0].reason) and not proof:
+            check = shlex.join(["clscbench", "verify", str(certificate)])
+            print(f"\nThe certificate is written. To check it: {check}", file=sys.stderr)
     if out:
         print(f"\nWritten to {out}; open {answer.save(out, overwrite=True)}.", file=sys.stderr)
-    if results[-1].reason == INTERRUPTED or is_cut_short:
+    if results[-1].reason.startswith(INTERRUPTED) or is_cut_short:
         sys.exit(130)
-    sys.exit(int(all(result.status == "infeasible" for result in results)))
+    sys.exit(2 if lacks_proof else int(all(result.status == "infeasible" for result in results)))
+
+
+@contextmanager
+def _opened(proof: str | None) -> Iterator[str | BinaryIO | None]:
+    """The place for a proof. Unlike `sys.stdout`, this stream notices if its reader has left."""
+    if proof != "-":
+        yield proof
+        return
+    # `solve` flushes the stream, so closing can only repeat an error that it has reported.
+    stream = open(sys.stdout.fileno(), "wb", closefd=False)  # noqa: SIM115
+    try:
+        yield stream
+    finally:
+        with suppress(OSError):
+            stream.close()

@@ -34,8 +34,9 @@ class IntegerCosts:
     enormous costs from using up the precision. A customer with no open site pays the ceiling.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.matrices, self._table = direction_costs(problem), state_costs(problem)
+    def __init__(self, problem: Problem, table: Floats | None = None) -> None:
+        self.matrices = direction_costs(problem)
+        self._table = state_costs(problem) if table is None else table
         self.shape = directions, n, m = len(self.matrices), problem.n_customers, problem.n_sites
         self._opening, ranges = np.empty((directions, m)), np.empty((3, directions, n))
         for d, cost in enumerate(self.matrices):
@@ -43,14 +44,17 @@ class IntegerCosts:
             _cost_ranges(cost, self._table, d, self._opening[d], ranges)
         self.most_paid: Floats = ranges[1]
         """[d, i]: the cheapest way to open a site for the customer alone, with its link."""
-        total = max(float(self.most_paid.sum()), 1e-200)
-        self.scale = math.ldexp(1.0, _TOTAL_BITS - math.frexp(total)[1])
+        self.scale, margin = self._scale_and_margin()
         scaled, self.by_state = np.empty(ranges.shape, np.int64), np.empty((4, m), np.int64)
-        margin = 1 << (_TOTAL_BITS - (directions * n).bit_length())
         _scale_ranges(ranges, self._table, self.scale, margin, scaled, self.by_state)
         self.cheapest: Ints = scaled[0]  # all three are [d, i]
         self.ceiling: Ints = scaled[1]
         self.dearest: Ints = scaled[2]
+
+    def _scale_and_margin(self) -> tuple[float, int]:
+        total = max(float(self.most_paid.sum()), 1e-200)
+        scale = math.ldexp(1.0, _TOTAL_BITS - math.frexp(total)[1])
+        return scale, 1 << (_TOTAL_BITS - self.most_paid.size.bit_length())
 
     def fill_by_customer(self, sites: Ints, table: Ints) -> None:
         """Write the integer costs into `table`: directions × customers × the given sites."""

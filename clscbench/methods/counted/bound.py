@@ -40,7 +40,8 @@ def tighten(
             record["bound"] = max(record["bound"], bound, 0)
             if bound >= cutoff:
                 return
-            _settle_columns(node, selection, cutoff - bound)
+            if not record["defers_fixing"]:  # as it does for a certificate
+                _settle_columns(node, selection, cutoff - bound)
         if is_new:  # what the last node left behind says nothing about this one
             for d in range(2):
                 count_multiplier[d] = selection.count_multiplier[d]

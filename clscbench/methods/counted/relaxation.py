@@ -52,7 +52,8 @@ class Relaxation(NodeRelaxation):
         (directions, n, m), scale, ceiling = costs.shape, costs.scale, costs.ceiling
         allowed = (costs.state_cost < NEVER) @ (1 << np.arange(4))
         links = self._links = costs.links
-        node = new_node(costs.state_cost, allowed, directions, directions * n, len(links.entry))
+        sizes = directions, directions * n, len(links.entry)
+        node = new_node(costs.state_cost, allowed, *sizes, more_fields="defers_fixing")
         super().__init__(
             node, np.zeros(m, np.int64) if isinstance(start, Solution) else start.state
         )

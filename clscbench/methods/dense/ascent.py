@@ -50,7 +50,8 @@ def ascend(dual: Dual, target: int, cutoff: int, iterations: Integer, patience: 
                 return
             for d in range(len(dual.multiplier)):
                 copy_into(dual.best_multiplier[d], dual.multiplier[d])
-            fix_by_reduced_cost(dual, cutoff - bound)
+            if not record["defers_fixing"]:
+                fix_by_reduced_cost(dual, cutoff - bound)
         elif record["stalled"] >= patience:
             record["step_factor"], record["stalled"] = record["step_factor"] * STEP_SHRINK, 0
         if record["n_free"] == 0:

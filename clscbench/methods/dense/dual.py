@@ -44,6 +44,7 @@ class Dual(NamedTuple):
     stalled       the iterations since the bound rose or δ shrank
     step_factor   δ
     granularity   a power of two that divides the cost of every plan
+    defers_fixing whether the ascent leaves fixing to its caller, as it does for a certificate
     iterations, work    totals for the whole search
     """
 
@@ -71,7 +72,7 @@ def empty_dual(directions: int, n: int, m: int) -> Dual:
     shape = costs.cheapest.shape
     by_customer = aligned_rows(5 * directions, shape[1], np.int64).reshape(5, *shape)
     by_customer[:], by_site = 0, np.zeros((5, m), np.int64)
-    integers = "n_free decided_cost bound iterations work stalled granularity"
+    integers = "n_free decided_cost bound iterations work stalled granularity defers_fixing"
     return Dual(
         costs=costs,
         state_cost=np.empty((4, 0), np.int64),
@@ -119,6 +120,7 @@ def _start_afresh(dual: Dual, used_bits: int) -> None:
             used_bits |= dual.state_cost[state, j]
     record = dual.record[0]
     record["granularity"], record["iterations"], record["work"] = used_bits & -used_bits, 0, 0
+    record["defers_fixing"] = False
 
 
 @inner_kernel

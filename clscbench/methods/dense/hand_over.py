@@ -1,7 +1,7 @@
 """Sets up the method for site counts (methods/counted) on a problem whose tree has stalled.
 
 A link from customer i to site j is *useful* if c_ijd ≤ min_k (c_ikd + the cost of opening k in d).
-No optimum needs another link. Where few links are useful, the problem is close to set covering,
+Some optimum uses only these. Where few links are useful, the problem is close to set covering,
 and subgradient steps do badly. They open all of a cluster's sites at once, so they shrink long
 before a lone customer's multiplier has risen to the fixed cost. The bound stays far below the LP's.
 The other method's primal-dual steps do reach it, and it searches independent parts separately.
@@ -22,14 +22,20 @@ from clscbench.methods.dense.parameters import MOST_LINK_SHARE, MOST_LINKS
 from clscbench.models.location.problem import Problem
 
 
+def has_few_useful_links(costs: IntegerCosts) -> bool:
+    pairs = zip(costs.matrices, costs.most_paid, strict=True)
+    useful = sum(np.count_nonzero(matrix <= most[:, None]) for matrix, most in pairs)
+    return bool(useful <= min(MOST_LINKS, MOST_LINK_SHARE * np.prod(costs.shape)))
+
+
 def counted_search(problem: Problem, costs: IntegerCosts, budget: Budget) -> Search | None:
     """The other method's search on the useful links, not yet started. None if those are many."""
-    directions, room = [], min(MOST_LINKS, MOST_LINK_SHARE * np.prod(costs.shape))
+    if not has_few_useful_links(costs):
+        return None
+    directions = []
     for matrix, most in zip(costs.matrices, costs.most_paid, strict=True):
         is_useful = matrix <= most[:, None]
         start = np.append(0, np.count_nonzero(is_useful, axis=1).cumsum())
-        if (room := room - start[-1]) < 0:
-            return None
         site = is_useful.nonzero()[1].astype(np.int32)
         directions.append(Lists(start, site, read_only(matrix[is_useful])))
     with budget.run.building():

@@ -111,6 +111,13 @@ CHECKPOINT_HAND_OVER_SLICES = 20
 That is a few seconds, since its tree is not saved.
 """
 
+# Certificates (certifying.py)
+
+CERTIFYING_ITERATIONS, CERTIFYING_WHEN_WIDE = 14, 6
+"""The shortest rounds. More take longer, but leave fewer nodes to write and to check."""
+LEAST_UNITS = 1 << 21
+"""For whole costs, the integer units in a typical ceiling. Fewer let the checker add in 32 bits."""
+
 # Memory and checkpoints (workspace.py, resuming.py)
 
 MOST_SPARE, SPARE_ENTRIES, SPARE_SITES = 16, 150_000, 48

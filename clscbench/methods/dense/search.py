@@ -8,6 +8,7 @@ or the bound of the method that the problem was handed over to, if that is highe
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -34,6 +35,7 @@ from clscbench.methods.dense.parameters import (
     ROUND_ITERATIONS,
     SITES_PER_OPEN_SITE,
     SLOW_ROUND,
+    SLOW_ROUNDS,
     STALL_SLICES,
     TABU_SITES,
 )
@@ -43,6 +45,9 @@ from clscbench.methods.dense.tree import branch, explore, update_incumbent, with
 from clscbench.methods.dense.workspace import Workspace
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
+
+if TYPE_CHECKING:
+    from clscbench.methods.counted.search import Search as CountedSearch
 
 _ascend, _branch, _explore = direct(ascend), direct(branch), direct(explore)
 _update_incumbent = direct(update_incumbent)
@@ -80,9 +85,9 @@ class Search:
 
     most_work_handed_over = math.inf
 
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, problem: Problem, run: Run, costs: IntegerCosts | None = None) -> None:
         self.problem, self.budget = problem, Budget(run, SLICE_WORK)
-        self.costs = IntegerCosts(problem)
+        self.costs = costs or IntegerCosts(problem)
         self.space = space = Workspace.holding(self.costs)
         self.dual, self.tree, self.rounding = space.dual, space.tree, space.rounding
         self.node, self.totals = self.dual.record[0], self.tree.record[0]
@@ -125,7 +130,7 @@ class Search:
         """Alternate local search with rounds of ascent, for as long as the gap keeps shrinking."""
         self._ascend(int(FIRST_TARGET * self.start()), FIRST_ITERATIONS)
         iterations, slow_rounds, share_left = float(ROUND_ITERATIONS), 0, 1.0
-        while self._root_is_unsolved() and slow_rounds < 3:
+        while self._root_is_unsolved() and slow_rounds < SLOW_ROUNDS:
             if share_left > FAST_ROUND:
                 self.round_and_improve()
             gap = int(self.totals["cutoff"] - self.node["bound"])
@@ -162,7 +167,10 @@ class Search:
         while self.totals["size"] and self.node["work"] < until:
             if self.totals["size"] == len(self.tree.bound):
                 self.tree = with_more_room(self.tree)
-            _explore(self.dual, self.tree, until)
+            self._explore(until)
+
+    def _explore(self, until_work: int) -> None:
+        _explore(self.dual, self.tree, until_work)
 
     def round_and_improve(self) -> None:
         """Round the relaxation, descend to a local optimum, and update the incumbent."""
@@ -203,9 +211,7 @@ class Search:
         It gives the problem back if it branches before it has closed `HAND_OVER_PROGRESS` of our
         gap, unless it has split the problem into independent parts. We keep its plan and bound.
         """
-        with self.budget.run.building():  # imports are off the clock
-            from clscbench.methods.dense.hand_over import counted_search
-        if (other := counted_search(self.problem, self.costs, self.budget)) is None:
+        if (other := self._counted_search()) is None:
             return False
 
         def take_over_findings() -> None:
@@ -232,6 +238,11 @@ class Search:
         finally:
             take_over_findings()
 
+    def _counted_search(self) -> "CountedSearch | None":
+        with self.budget.run.building():  # imports are off the clock
+            from clscbench.methods.dense.hand_over import counted_search
+        return counted_search(self.problem, self.costs, self.budget)
+
     def _root_is_unsolved(self) -> bool:
         return bool(self.node["bound"] < self.totals["cutoff"] and self.node["n_free"])
 
@@ -245,8 +256,11 @@ class Search:
         for done in range(0, iterations, per_slice):
             if done and not (self._root_is_unsolved() and self._may_go_on()):
                 return
-            _ascend(self.dual, target, cutoff, min(per_slice, iterations - done), ROOT_PATIENCE)
+            self._ascend_in_slice(target, cutoff, min(per_slice, iterations - done))
             self.bound = max(self.bound, int(self.node["bound"]))
+
+    def _ascend_in_slice(self, target: int, cutoff: int, iterations: int) -> None:
+        _ascend(self.dual, target, cutoff, iterations, ROOT_PATIENCE)
 
     def _try_plan(self, sites: Ints, states: Ints) -> None:
         """Update the incumbent with the plan that has `sites` in `states`, and the rest closed."""

@@ -20,7 +20,15 @@ import numpy as np
 from clscbench.core.arrays import Floats, Ints
 from clscbench.core.tolerances import GAP
 from clscbench.methods.common.integer_costs import NEVER
-from clscbench.methods.common.jit import copy_into, direct, fill, inline_kernel, kernel, new_record
+from clscbench.methods.common.jit import (
+    Integer,
+    copy_into,
+    direct,
+    fill,
+    inline_kernel,
+    kernel,
+    new_record,
+)
 from clscbench.methods.common.states import CLOSED, OPEN_IN, is_undecided
 from clscbench.methods.dense.ascent import ascend
 from clscbench.methods.dense.dual import Dual, enter_node
@@ -123,25 +131,31 @@ def explore(dual: Dual, tree: Tree, until_work: int) -> None:
     """Pop, bound and branch, until the stack is empty or full, or the work reaches `until_work`."""
     record, node = tree.record[0], dual.record[0]
     while 0 < record["size"] < len(tree.bound) and node["work"] < until_work:
-        inherited = _pop(dual, tree)
-        if inherited >= record["cutoff"]:
-            continue
-        record["nodes"] += 1
-        enter_node(dual)
-        before, upper = inherited, record["incumbent_cost"]
-        target = upper + int(OVERSHOOT * (upper - record["root_bound"]))
-        fewest = FEWEST_ITERATIONS if node["n_free"] < WIDE else FEWEST_WHEN_WIDE
-        iterations = min(
-            MOST_ITERATIONS, (record["n_open"] - UNCOUNTED) // OPEN_SITES_PER_ITERATION
-        )
-        while True:
-            ascend(dual, target, record["cutoff"], max(fewest, iterations), NODE_PATIENCE)
-            # Another round is cheaper than branching only if it might prune the node.
-            if not 0 < record["cutoff"] - node["bound"] < EXPECTED_GAIN * (node["bound"] - before):
-                break
-            before = node["bound"]
-        if node["bound"] < record["cutoff"]:
-            branch(dual, tree, max(inherited, node["bound"]))
+        inherited = pop(dual, tree)
+        if inherited < record["cutoff"]:
+            ascend_at_node(dual, tree, inherited, FEWEST_ITERATIONS, FEWEST_WHEN_WIDE)
+            if node["bound"] < record["cutoff"]:
+                branch(dual, tree, max(inherited, node["bound"]))
+
+
+@inline_kernel
+def ascend_at_node(
+    dual: Dual, tree: Tree, inherited: int, fewest: Integer, fewest_when_wide: Integer
+) -> None:
+    """Enter the node that was popped, and ascend in rounds of at least `fewest` iterations."""
+    record, node = tree.record[0], dual.record[0]
+    record["nodes"] += 1
+    enter_node(dual)
+    before, upper = inherited, record["incumbent_cost"]
+    target = upper + int(OVERSHOOT * (upper - record["root_bound"]))
+    iterations = min(MOST_ITERATIONS, (record["n_open"] - UNCOUNTED) // OPEN_SITES_PER_ITERATION)
+    iterations = max(iterations, fewest if node["n_free"] < WIDE else fewest_when_wide)
+    while True:
+        ascend(dual, target, record["cutoff"], iterations, NODE_PATIENCE)
+        # Another round is cheaper than branching only if it might prune the node.
+        if not 0 < record["cutoff"] - node["bound"] < EXPECTED_GAIN * (node["bound"] - before):
+            return
+        before = node["bound"]
 
 
 @kernel
@@ -182,7 +196,7 @@ def _push(dual: Dual, tree: Tree, bound: int, site: int, state_mask: int) -> Non
 
 
 @inline_kernel
-def _pop(dual: Dual, tree: Tree) -> int:
+def pop(dual: Dual, tree: Tree) -> int:
     """Move the top node into `dual`, and return the bound that it inherited."""
     tree.record[0]["size"] -= 1
     top = tree.record[0]["size"]

@@ -175,8 +175,11 @@ class ExactSearch(PlanSearch[AnyLocalSearch], ABC):
             self.parts = []
         return is_plan
 
+    def _tree_for(self, improver: AnyLocalSearch) -> Tree:
+        return Tree(improver, self._new_relaxation(improver), is_accurate=self._is_accurate)
+
     def _new_tree(self, improver: AnyLocalSearch) -> Tree:
-        tree = Tree(improver, self._new_relaxation(improver), is_accurate=self._is_accurate)
+        tree = self._tree_for(improver)
         if self.tree:
             self._earlier_iterations += self.tree.relaxation.iterations
             self._earlier_nodes += self.tree.nodes
