@@ -15,6 +15,7 @@ from clscbench.cli import (
     compare,
     evaluate,
     export,
+    importing,
     lifecycle,
     lifetime_buy,
     listing,
@@ -42,6 +43,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "report": report.report,
     "similarity": similarity.similarity,
     "export": export.export,
+    "import": importing.import_answers,
     "lifetime-buy": lifetime_buy.lifetime_buy,
     "list": listing.listing,
 }
