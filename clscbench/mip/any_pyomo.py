@@ -8,13 +8,13 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from clscbench.core.kinds import AnyProblem, Formulation
+from clscbench.core.kinds import AnyProblem, Formulation, imported, kind_of
 from clscbench.core.run import Run
 from clscbench.errors import InputError
 from clscbench.mip.ctrl_c import CtrlC
 from clscbench.mip.matrix_runs import Plan, solve_matrix
 from clscbench.mip.pyomo_backends import Backend, backend_of
-from clscbench.mip.pyomo_interfaces import Answer, solve_model
+from clscbench.mip.pyomo_interfaces import Answer, ask_for_mip_start, solve_model
 from clscbench.mip.solver_clock import SolverClock
 from clscbench.models.mip.problem import MipProblem
 
@@ -73,6 +73,9 @@ def _solve(
         _check_options(name, backend, options)
         model, read_plan, scale = formulation()
         settings = _default_options(backend, run) | options
+        if run.start is not None and ask_for_mip_start(solver):
+            imported(kind_of(problem).mip_start)(model, run.start)
+            settings = backend.with_start | settings
         with backend.surroundings(), CtrlC(stop) as ctrl_c:
             answer = solve_model(solver, backend, model, settings, clock)
             if ctrl_c.is_pressed:

@@ -20,11 +20,11 @@ from clscbench.mip.solver_clock import SolverClock
 from clscbench.mip.solver_logs import read_cbc_log
 from clscbench.models.location.conditioning import conditioned
 from clscbench.models.location.problem import Problem
-from clscbench.models.location.pulp_model import pulp_model
+from clscbench.models.location.pulp_model import names_at_one, pulp_model
 from clscbench.models.mip.problem import MipProblem
 
 STOP_SECONDS = 1.0  # for CBC to write its best plan after Ctrl-C
-_MODEL, _SOLUTION, _LOG = "model.mps", "solution.txt", "cbc.log"
+_MODEL, _START, _SOLUTION, _LOG = "model.mps", "start.txt", "solution.txt", "cbc.log"
 _VALUES = "solution.bin"
 
 
@@ -39,6 +39,8 @@ def cbc(problem: Problem, run: Run) -> None:
         tamed, scale = conditioned(problem)
         model, read_plan = pulp_model(tamed)
         names = model.writeMPS(str(folder / _MODEL), rename=True)[:3]
+        if run.start is not None:
+            _write_start(folder / _START, names_at_one(run.start), model, names[1])
         is_interrupted = clock.timed(lambda: _run_cbc(command, folder))()
         reader = pulp.COIN_CMD(path=command[0])
         status, values, *_, found = reader.readsol_MPS(folder / _SOLUTION, model, *names)
@@ -127,8 +129,18 @@ def _command(run: Run) -> list[str]:
         )
     limit = "" if math.isinf(run.time_left) else f"-sec {run.time_left}"
     options = f"{limit} -ratio {run.gap or 0} -allow 0 -timeMode elapsed"
+    options += "" if run.start is None else f" -mipstart {_START}"
     steps = f"-solve -printingOptions all -solution {_SOLUTION}"
     return [str(Path(program).absolute()), _MODEL, *options.split(), *steps.split()]
+
+
+def _write_start(
+    path: Path, ones: set[str], model: pulp.LpProblem, in_file: dict[str, str]
+) -> None:
+    """Write a MIP start in which the binary variables `ones` are 1, by their names `in_file`."""
+    binaries = (x for x in model.variables() if x.isBinary())
+    lines = (f"{k} {in_file[x.name]} {int(x.name in ones)}\n" for k, x in enumerate(binaries))
+    path.write_text("".join(lines))
 
 
 def _run_cbc(command: list[str], folder: Path) -> bool:

@@ -11,7 +11,7 @@ from pyomo.repn.plugins.standard_form import (
     StandardFormFormat,
 )
 
-from clscbench.core.kinds import AnyProblem, Formulation
+from clscbench.core.kinds import AnyProblem, Formulation, imported, kind_of
 from clscbench.core.run import Run
 from clscbench.mip.highs_driver import Mip, solve_with_highs
 from clscbench.mip.matrix_runs import Plan, solve_matrix
@@ -31,8 +31,11 @@ def highs(problem: AnyProblem, run: Run, **options: Any) -> None:
     """Solve to a gap of zero on one thread. `options` are HiGHS's own."""
     with run.building():
         formulation = problem.formulation()
-        mip, scale = compiled(formulation)[0], formulation.scale
-        del formulation
+        (mip, columns), scale = compiled(formulation)[:2], formulation.scale
+        if run.start is not None:
+            imported(kind_of(problem).mip_start)(formulation.model, run.start)
+            mip = mip._replace(start=np.array([x.value for x in columns if x.is_binary()], float))
+        del formulation, columns
         if mip.matrix.nnz > LARGE:
             gc.collect()  # the Pyomo model is full of cycles, and would stay in memory
     solve_with_highs(mip, scale, run, options)

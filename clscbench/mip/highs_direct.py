@@ -14,9 +14,11 @@ def highs_direct(problem: Problem, run: Run, **options: Any) -> None:
     """Solve to a gap of zero on one thread. `options` are HiGHS's own."""
     with run.building():
         tamed, scale = conditioned(problem)
-        mip = as_mip(sparse_model(tamed))
+        mip = as_mip(sparse_model(tamed), run.start)
     solve_with_highs(mip, scale, run, options)
 
 
-def as_mip(model: SparseModel | SparseStudy) -> Mip:
-    return Mip(model.cost, model.matrix, model.lower, model.upper, model.binary, model.plan)
+def as_mip(model: SparseModel | SparseStudy, start: Any = None) -> Mip:
+    """`start` is a plan that the checker has accepted."""
+    mip = Mip(model.cost, model.matrix, model.lower, model.upper, model.binary, model.plan)
+    return mip if start is None else mip._replace(start=model.start(start))

@@ -32,6 +32,8 @@ class Mip(NamedTuple):
     offset: float = 0.0
     bounds: tuple[Floats, Floats] | None = None
     """Of each column. With them, `binary` marks the integer columns."""
+    start: Floats | None = None
+    """A MIP start: the value of each binary column, in their order. HiGHS finds the others."""
 
 
 def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) -> bool:
@@ -67,6 +69,8 @@ def solve_with_highs(mip: Mip, scale: float, run: Run, options: dict[str, Any]) 
         for name, value in (_default_options(run) | options).items():
             set_highs_option(solver, name, value)
         pass_model(solver, mip)
+        if mip.start is not None:
+            solver.setSolution(len(mip.start), mip.binary.nonzero()[0].astype(np.int32), mip.start)
         solver.cbMipImprovingSolution.subscribe(report_progress)
         solver.cbMipInterrupt.subscribe(between_steps)
         if clock.timed(solver.run)() == highspy.HighsStatus.kError:

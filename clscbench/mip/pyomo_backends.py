@@ -33,6 +33,8 @@ class Backend:
     unknown_is_error: bool = False
     cancel: Callable[[Any], object] | None = None
     """Tells its own model object to stop, where it would take Ctrl-C for a failure."""
+    with_start: dict[str, Any] = field(default_factory=dict)
+    """Its options for a MIP start that has only the binary variables."""
     surroundings: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
@@ -148,6 +150,7 @@ _KNOWN = {
         "limits/time",
         {"limits/gap": 0},
         _try_scip,
+        with_start={"heuristics/completesol/maxunknownrate": 1.0},
     ),
     "highs": Backend(
         "pip install highspy",

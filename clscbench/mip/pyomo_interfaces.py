@@ -5,6 +5,7 @@ import logging
 import math
 import tempfile
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,18 @@ def solve_model(
     if isinstance(solver, AppsiInterface):
         return _solve_appsi(solver, backend, model, options, clock)
     return _solve_new(solver, model, options, clock)
+
+
+def ask_for_mip_start(solver: Any) -> bool:
+    """Have the solver begin from the values that the variables hold. False if it cannot."""
+    if not isinstance(solver, AppsiInterface | NewInterface):
+        if can := bool(solver.warm_start_capable()):
+            solver.solve = partial(solver.solve, warmstart=True)
+        return can
+    options = [name for name in ("warmstart", "warmstart_discrete_vars") if name in solver.config]
+    for name in options:
+        solver.config[name] = True
+    return bool(options)
 
 
 class _StepTimer(HierarchicalTimer):  # type: ignore[misc]

@@ -16,5 +16,5 @@ def direct(problem: LifecycleProblem, run: Run, **options: Any) -> None:
     if run.time_left:
         with run.building():
             study = sparse_study(problem)
-            mip = as_mip(study)
+            mip = as_mip(study, run.start)
         solve_with_highs(mip, study.scale, run, options)
