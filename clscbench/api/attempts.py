@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from clscbench.core.answer import INTERRUPTED, Answer
+from clscbench.core.answer import INTERRUPTED, Answer, answer_of
 from clscbench.core.arrays import DENSE_PAIRS
 from clscbench.core.clock import Clock
 from clscbench.core.kinds import LARGE, AnyProblem, BuiltIn
 from clscbench.core.recorder import Recorder
-from clscbench.core.run import Design, Run, Solver, at_once, checked_gap, within_gap
+from clscbench.core.run import Design, Run, Solver, at_once, checked_gap, from_start, within_gap
 from clscbench.errors import CheckError, InputError
 from clscbench.models.location.constraints import MAX_DISTANCE
 from clscbench.models.location.plan import Plan
@@ -42,6 +43,8 @@ class Settings:
     gap: float | str | None = None
     design: Design = at_once
     checkpoint: str | os.PathLike[str] | None = None
+    start: Any = None
+    """A plan that the checker has accepted."""
 
     def __post_init__(self) -> None:
         check_settings(self.time_limit, self.seed)
@@ -59,6 +62,8 @@ class Settings:
 
 def attempt(problem: AnyProblem, name: str, settings: Settings) -> Answer:
     answer, solver = _attempt(problem, name, settings), settings.solver
+    if answer.plan is None and settings.start is not None:  # its worker was stopped in start-up
+        return replace(answer_of(*problem.checked(settings.start), None), reason=answer.reason)
     is_trusted = isinstance(solver, str) and not (is_plug_in(solver) or solver.startswith("exec"))
     is_claim = answer.status in ("infeasible", "unbounded")
     if is_claim and not (is_trusted or problem.plain_infeasibility()):
@@ -67,7 +72,7 @@ def attempt(problem: AnyProblem, name: str, settings: Settings) -> Answer:
 
 
 def _attempt(problem: AnyProblem, name: str, settings: Settings, is_seeded: bool = False) -> Answer:
-    design = within_gap(settings.design, checked_gap(settings.gap))
+    design = from_start(within_gap(settings.design, checked_gap(settings.gap)), settings.start)
     follow = partial(following, sign=problem.sign)
     watch: Watch = follow if settings.progress else lambda *_: nullcontext()
     if settings.checkpoint is not None:
