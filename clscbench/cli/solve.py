@@ -12,7 +12,9 @@ from typer import Option
 import clscbench
 from clscbench.cli import flags
 from clscbench.cli.constraint_flags import constraint_flags, one_set_of
+from clscbench.cli.solve_mip import solve_one_mip
 from clscbench.errors import InputError
+from clscbench.importers.mip.sources import mip_source
 from clscbench.reports.terminal import print_json, show, warn
 
 
@@ -58,7 +60,9 @@ def solve(
     out: Annotated[Path | None, Option(help="Write tables, GeoJSON and a map here.")] = None,
     overwrite: flags.Overwrite = False,
 ) -> None:
-    """Find the best sites for one network. Exit with 1 if it is infeasible."""
+    """Find the best sites for one network, or solve one MIP. Exit with 1 if it is infeasible."""
+    if mip_source(Path(instance)):
+        solve_one_mip(dict(locals()))
     from clscbench.core.answer import INTERRUPTED
     from clscbench.core.arrays import DENSE_PAIRS
     from clscbench.importers.networks.unused import unused_data

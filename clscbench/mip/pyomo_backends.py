@@ -11,7 +11,7 @@ from typing import Any
 from pyomo.common import Executable
 
 from clscbench.mip.highs_driver import own_thread_pool, set_highs_option, silent_highs
-from clscbench.mip.solver_logs import Logged, read_cbc_log, read_glpk_log
+from clscbench.mip.solver_logs import Logged, glpk_ending, read_cbc_log, read_glpk_log
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Backend:
     """Pyomo's short names of options, which our defaults would otherwise overrule."""
     time_limit: Callable[[float], float] = float
     read_log: Callable[[str], Logged] | None = None
+    logged_ending: Callable[[str], str] = lambda log: "other"
+    """Reads the log, where Pyomo calls the ending "other"."""
     true_ending: Callable[[Any], str] = lambda engine: "error"
     """Asks its own model object, since Pyomo calls any status that it does not know an error."""
     unknown_is_error: bool = False
@@ -122,6 +124,7 @@ _KNOWN = {
         _try_glpk,
         time_limit=_whole_seconds,
         read_log=read_glpk_log,
+        logged_ending=glpk_ending,
     ),
     "cbc": Backend(
         "apt install coinor-cbc, or brew install cbc",

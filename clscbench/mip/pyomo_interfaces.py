@@ -121,9 +121,12 @@ def _solve_classic(
         log = Path(folder, "solver.log")
         wanted = {"logfile": str(log)} if backend.read_log else {}
         results = solver.solve(model, options=options, load_solutions=False, **wanted)
-        logged = backend.read_log(log.read_text()) if backend.read_log else None
+        said = log.read_text() if backend.read_log else ""
     answer = _classic_answer(results, model)
-    if logged:
+    if answer.ending == "other":
+        answer = replace(answer, ending=backend.logged_ending(said))
+    if backend.read_log:
+        logged = backend.read_log(said)
         answer = replace(answer, bound=logged.bound, seconds=logged.seconds)
     engine = getattr(solver, "_solver_model", None)
     if answer.ending == "error" and engine is not None:

@@ -38,6 +38,14 @@ def read_glpk_log(log: str) -> Logged:
     return Logged(objective, bound, seconds)
 
 
+def glpk_ending(log: str) -> str:
+    """As Pyomo would name it. Pyomo misses these where GLPK's presolver finds them."""
+    if "HAS NO PRIMAL FEASIBLE SOLUTION" in log:
+        return "infeasible"
+    is_unbounded = "HAS NO DUAL FEASIBLE SOLUTION" in log or "HAS UNBOUNDED" in log
+    return "infeasibleOrUnbounded" if is_unbounded else "other"
+
+
 def _last(pattern: str, log: str) -> float | None:
     found = re.findall(pattern, log, re.MULTILINE)
     return float(found[-1]) if found else None

@@ -87,7 +87,7 @@ class Repository:
         if file is None or not file.resolve().is_relative_to(self.top):
             return None
         path = file.resolve().relative_to(self.top)
-        return path if git(self.top, "ls-files", "--", f":(literal){path.as_posix()}") else None
+        return path if git(self.top, "ls-files", "--", path) else None
 
     @contextmanager
     def checked_out(self, commit: Commit, build: str | None) -> Iterator[Checkout]:

@@ -46,7 +46,7 @@ def _read_by_highs(text: str, suffix: str) -> tuple[highspy.HighsLp, list[str]]:
         said = log.read_text("utf-8", "replace").replace(str(copy), "the file")
     remarks = re.findall(r"(?m)^(ERROR|WARNING): +(.*)", said.translate(BRACKETS))
     for level, remark in remarks:
-        if level == "ERROR" or (_LOST_DATA.search(remark) and "|value|" not in remark):
+        if level == "ERROR" or (_LOST_DATA.search(remark) and "|value" not in remark):
             raise FormatError(f"HiGHS cannot read all of it: {' '.join(remark.split())}")
     if status == highspy.HighsStatus.kError:
         raise FormatError("HiGHS cannot read it")

@@ -62,17 +62,15 @@ def screened_mps(text: str) -> Screened:
     sections = sections_of(text, _TITLES)
     _refuse_unsupported(text, sections)
     _check_outline(text, sections)
-    bodies: dict[str, str] = {}
+    bodies = _bodies(text, sections)
     for section in sections:
-        if section.title in _LINES:
-            bodies[section.title] = _free_lines(text, section)
-        elif section.title == "OBJSENSE":
+        if section.title == "OBJSENSE":
             is_maximised = _is_maximised(text, section)
         elif section.title == "OBJNAME":
             _check_objective_name(text, section)
-    _check_bounded_columns(bodies)
     parts = (f"{title}{bodies[title]}\n" for title in _LINES if title in bodies)
-    return Screened(f"NAME model\n{''.join(parts)}ENDATA\n", is_maximised)
+    plain = re.sub(r"\n(?: *\n)+", "\n", "".join(parts))
+    return Screened(f"NAME model\n{plain}ENDATA\n", is_maximised)
 
 
 def _refuse_unsupported(text: str, sections: list[Section]) -> None:
@@ -105,24 +103,37 @@ def _check_outline(text: str, sections: list[Section]) -> None:
             raise FormatError(f"{line_at(text, place)} is in no section", text, place)
 
 
-def _free_lines(text: str, section: Section) -> str:
-    """A section's lines in the free format. Those of a fixed file may have blanks in names."""
-    shape, wanted = _LINES[section.title]
-    misfit = re.compile(rf"^(?! *(?:(?:{shape}) *)?$).", _FLAGS)
-    body = text[section.start : section.end]
-    if fault := misfit.search(body):
-        body = _from_fixed(body, section.title)
-        if not body or misfit.search(body):
-            place = section.start + fault.start()
-            cause = f"{line_at(text, place)} should be {wanted}, in the section {section.title}"
-            raise FormatError(cause, text, place)
-    return re.sub(r"\n(?=\S)", "\n ", body)
+def _bodies(text: str, sections: list[Section]) -> dict[str, str]:
+    """Each section's lines in the free format. A file that does not fit that may be fixed."""
+    sections = [section for section in sections if section.title in _LINES]
+    free = {title: text[start:end] for title, _, start, end in sections}
+    try:
+        return _checked(text, sections, free)
+    except FormatError as as_free:
+        fixed = {title: _from_fixed(body, title) for title, body in free.items()}
+        if not all(fixed.values()):
+            raise
+        try:
+            return _checked(text, sections, fixed)
+        except FormatError as as_fixed:  # the format that gets further is the file's
+            raise max(as_free, as_fixed, key=lambda error: error.line or 0) from None
+
+
+def _checked(text: str, sections: list[Section], bodies: dict[str, str]) -> dict[str, str]:
+    bodies = {title: re.sub(r"\n(?=\S)", "\n ", body) for title, body in bodies.items()}
+    for title, _, start, _ in sections:
+        (shape, wanted), body = _LINES[title], bodies[title]
+        if misfit := re.search(rf"^(?! *(?:(?:{shape}) *)?$).", body, _FLAGS):
+            cause = f"{line_at(body, misfit.start())} should be {wanted}, in the section {title}"
+            raise FormatError(cause, text, start, lines_on=body.count("\n", 0, misfit.start()))
+    _check_names(text, sections, bodies)
+    return bodies
 
 
 def _from_fixed(body: str, title: str) -> str:
     """Read the fields by their places in the line. Return nothing if a line does not fit them."""
-    lines, name = [""], "" if title == "COLUMNS" else "set"
-    for line in body.splitlines():
+    lines, name = [], "" if title == "COLUMNS" else "set"
+    for line in body.split("\n"):
         for start in (14, 39):  # a dollar sign there starts a comment
             line = line[:start] if line[start : start + 1] == "$" else line
         fields = [line[start:end].strip() for start, end in _FIXED_FIELDS]
@@ -130,7 +141,7 @@ def _from_fixed(body: str, title: str) -> str:
             return ""
         if any(fields):
             name = fields[1] = fields[1] or name  # a blank name repeats the last
-            lines.append(" ".join(field.replace(" ", "_") for field in fields))
+        lines.append(" ".join(field.replace(" ", "_") for field in fields))
     return "\n".join(lines)
 
 
@@ -150,9 +161,17 @@ def _check_objective_name(text: str, section: Section) -> None:
         raise FormatError(cause, text, section.start)
 
 
-def _check_bounded_columns(bodies: dict[str, str]) -> None:
-    """HiGHS would add a column for a mistyped name, and leave the real one without its bound."""
+def _check_names(text: str, sections: list[Section], bodies: dict[str, str]) -> None:
+    """For an unknown name, HiGHS may add a column, skip an entry or start again in fixed format."""
+    rows = set(bodies["ROWS"].split()[1::2]) | {"'MARKER'"}
     columns = set(re.findall(r"(?m)^ +(\S+)", bodies.get("COLUMNS", "")))
-    for words in map(str.split, bodies.get("BOUNDS", "").splitlines()):
-        if words and columns.isdisjoint(words[1:3]):
-            raise FormatError(f"the bound {' '.join(words)[:60]!r} is on no column of COLUMNS")
+    for title, _, start, _ in (s for s in sections if s.title != "ROWS"):
+        for number, line in enumerate(bodies[title].split("\n")):
+            words = line.split()
+            if title == "BOUNDS" and words and columns.isdisjoint(words[1:3]):
+                cause = f"the bound {' '.join(words)[:60]!r} is on no column of COLUMNS"
+            elif title != "BOUNDS" and not rows.issuperset(words[-2::-2]):
+                cause = f"the row {min(set(words[-2::-2]) - rows)[:60]} is not in ROWS"
+            else:
+                continue
+            raise FormatError(cause, text, start, lines_on=number)

@@ -14,9 +14,12 @@ UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 class FormatError(ValueError):
     """A fault in a file's text. The reader adds the file's name."""
 
-    def __init__(self, cause: str, text: str = "", position: int | None = None) -> None:
+    def __init__(
+        self, cause: str, text: str = "", position: int | None = None, lines_on: int = 0
+    ) -> None:
+        """The fault is at `position` in `text`, or so many lines on from there."""
         super().__init__(cause)
-        self.line = None if position is None else text.count("\n", 0, position) + 1
+        self.line = None if position is None else text.count("\n", 0, position) + 1 + lines_on
 
 
 class Section(NamedTuple):
