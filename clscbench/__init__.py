@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from clscbench.api.benchmarking import bench, reproduce
     from clscbench.api.bounds import lagrangian_bounds
     from clscbench.api.catalogue import catalogue
+    from clscbench.api.certificates import verify
     from clscbench.api.commits import bisect, history
     from clscbench.api.evaluating import Evaluator
     from clscbench.api.exchanging import export_suite, import_answers
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from clscbench.benchmarks.evaluation import Evaluation
     from clscbench.benchmarks.regression.changes import Change, Comparison
     from clscbench.benchmarks.results import load_runs
+    from clscbench.certificates.verify import Verdict
     from clscbench.core.answer import Progress
     from clscbench.core.run import Run
     from clscbench.errors import CheckError, InputError
@@ -77,6 +79,7 @@ __all__ = [
     "Similarity",
     "SiteCurve",
     "Stream",
+    "Verdict",
     "bench",
     "bisect",
     "catalogue",
@@ -101,6 +104,7 @@ __all__ = [
     "site_curve",
     "solve",
     "solve_mip",
+    "verify",
 ]
 
 _HOMES = {
@@ -108,6 +112,7 @@ _HOMES = {
     "api.benchmarking": ["bench", "reproduce"],
     "api.bounds": ["lagrangian_bounds"],
     "api.catalogue": ["catalogue"],
+    "api.certificates": ["verify"],
     "api.commits": ["bisect", "history"],
     "api.evaluating": ["Evaluator"],
     "api.exchanging": ["export_suite", "import_answers"],
@@ -123,6 +128,7 @@ _HOMES = {
     "benchmarks.evaluation": ["Evaluation"],
     "benchmarks.regression.changes": ["Change", "Comparison"],
     "benchmarks.results": ["load_runs"],
+    "certificates.verify": ["Verdict"],
     "errors": ["CheckError", "InputError"],
     "heuristics.pricing": ["Pricer"],
     "importers.loading": ["load"],

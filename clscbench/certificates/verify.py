@@ -71,7 +71,12 @@ class StepFailed(Exception):
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a proof shows, or the first of its steps that fails."""
+    """What a proof shows, or the first of its steps that fails.
+
+    If it is `valid`, no plan costs less than `lower_bound`, or the problem is `infeasible`. Its
+    plan costs `objective`, a relative `gap` above that bound. `steps` counts the steps that held.
+    Otherwise `failed_step` is the number of the next one, and `reason` says why it fails.
+    """
 
     valid: bool
     objective: float | None = None
