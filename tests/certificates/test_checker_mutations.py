@@ -1,17 +1,21 @@
 """Whatever the checker accepts is true, as enumeration in exact fractions confirms.
 
-For a longer campaign, call `campaign` with more seeds.
+The proofs come from a naive prover and from the solver. For a longer run, call `campaign` or
+`solver_campaign` with more seeds.
 """
 
 import copy
+import gzip
 import io
 import math
 import random
 from collections import Counter
 
+import numpy as np
 from certificates.toy_proofs import (
     INF,
     STATES,
+    Toy,
     check,
     double_below,
     encode,
@@ -20,6 +24,7 @@ from certificates.toy_proofs import (
     random_toy,
 )
 
+import clscbench
 from clscbench.certificates.verify import UnreadableCertificate, verify
 
 
@@ -117,6 +122,23 @@ def confirm(verdict, toy, optimum, proof):
         assert verdict.objective == float(cost)
 
 
+def judge(folder, toy, optimum, changed):
+    """Check the mutants of a problem's proof, confirm those accepted, and count the outcomes."""
+    counts = Counter()
+    for kind, problem, proof in changed:
+        (folder / "problem.txt").write_text(problem.text())
+        try:
+            verdict = verify(folder, io.BytesIO(proof))
+        except UnreadableCertificate:
+            assert kind == "bytes"
+            counts[kind, "unreadable"] += 1
+            continue
+        if verdict.valid:
+            confirm(verdict, problem, optimum if problem is toy else problem.optimum(), proof)
+        counts[kind, "accepted" if verdict.valid else "rejected"] += 1
+    return counts
+
+
 def campaign(folder, seeds):
     """Check an honest proof and its mutants for each seed, and count the outcomes."""
     counts = Counter()
@@ -131,17 +153,72 @@ def campaign(folder, seeds):
         assert verdict.lower_bound == (claim if plans else None), seed
         counts[toy.model, "feasible" if plans else "infeasible"] += 1
 
-        for kind, problem, proof in mutants(toy, k, claim, steps, rng):
-            (folder / "problem.txt").write_text(problem.text())
-            try:
-                verdict = verify(folder, io.BytesIO(proof))
-            except UnreadableCertificate:
-                assert kind == "bytes", seed
-                counts[kind, "unreadable"] += 1
-                continue
-            if verdict.valid:
-                confirm(verdict, problem, optimum if problem is toy else problem.optimum(), proof)
-            counts[kind, "accepted" if verdict.valid else "rejected"] += 1
+        counts += judge(folder, toy, optimum, mutants(toy, k, claim, steps, rng))
+    return counts
+
+
+def hard_toy(rng):
+    """Draw a problem with two cheap links for each customer, which often needs branching."""
+    model = rng.choice(list(STATES))
+    n, m = 8, {"ufl": 6, "cl": 4}.get(model, 5)
+    unit, far = rng.choice([1, 0.1]), rng.choice([30, INF])
+
+    def links():
+        row = [unit * rng.randint(0, 2) for _ in range(2)] + [far] * (m - 2)
+        return rng.sample(row, m)
+
+    fixed = [[unit * rng.randint(8, 10) for _ in range(m)] for _ in "fr"]
+    fixed.append([unit * rng.randint(0, 8) for _ in range(m)] if model == "cl" else [0] * m)
+    toy = Toy(model, fixed, [[links() for _ in range(n)] for _ in "fr"], [[0, m], [0, m]])
+    if model == "ufl":
+        toy.fixed[1], toy.links[1] = [0] * m, [[0] * m for _ in range(n)]
+    if rng.random() < 0.5:
+        for d in toy.directions:
+            toy.counts[d] = sorted(rng.choices(range(2, m + 1), k=2))
+    if rng.random() < 0.4:
+        forced, toy.closed = ({j} for j in rng.sample(range(m), 2))
+        toy.must_open[rng.choice(toy.directions)] = forced
+    return toy
+
+
+def solver_proof(folder, toy):
+    """Have the solver write a certificate, and return its proof uncompressed."""
+    ranges = [None if fewest == 0 else (fewest, most) for fewest, most in toy.counts]
+    problem = clscbench.Problem(
+        toy.model,
+        *(np.array(costs, float) for costs in [*toy.links, *toy.fixed]),
+        demand=np.ones(toy.n),
+        returns=np.full(toy.n, float(toy.model != "ufl")),
+        customers=tuple(f"c{i}" for i in range(toy.n)),
+        sites=tuple(f"s{j}" for j in range(toy.m)),
+        n_forward=ranges[0],
+        n_reverse=ranges[1],
+        open_forward=tuple(toy.must_open[0]),
+        open_reverse=tuple(toy.must_open[1]),
+        closed=tuple(toy.closed),
+    )
+    clscbench.solve(problem, certificate=folder)
+    return gzip.decompress((folder / "proof.gz").read_bytes())
+
+
+def solver_campaign(folder, seeds):
+    """Check the solver's proof and its mutants for each seed, and count the outcomes."""
+    counts = Counter()
+    for seed in seeds:
+        rng = random.Random(seed)
+        toy = hard_toy(rng)
+        proof, optimum = solver_proof(folder / str(seed), toy), toy.optimum()
+        verdict = verify(folder / str(seed))
+        assert verdict.valid, (seed, verdict)
+        confirm(verdict, toy, optimum, proof)
+        if optimum == INF:
+            assert verdict.infeasible, seed
+        else:
+            assert verdict.lower_bound >= optimum * (1 - 1e-6), seed
+            proof = proof[: -toy.m - 1] + b"\0"  # Without its plan, the tree must stand alone.
+        changed = [("bytes", toy, mutate_bytes(proof, rng)) for _ in range(10)]
+        changed += [("problem", mutate_problem(toy, rng), proof) for _ in range(4)]
+        counts += judge(folder, toy, optimum, changed)
     return counts
 
 
@@ -151,3 +228,9 @@ def test_whatever_is_accepted_is_true(tmp_path):
         assert min(counts[kind, "accepted"], counts[kind, "rejected"]) >= 40, counts
     for model in STATES:
         assert min(counts[model, "feasible"], counts[model, "infeasible"]) >= 1, counts
+
+
+def test_whatever_is_accepted_of_the_solvers_proofs_is_true(tmp_path):
+    counts = solver_campaign(tmp_path, range(16))
+    for kind in ["bytes", "problem"]:
+        assert min(counts[kind, "accepted"], counts[kind, "rejected"]) >= 10, counts
