@@ -6,10 +6,12 @@ from dataclasses import asdict, dataclass, field
 from importlib import invalidate_caches
 from typing import Any
 
+import numpy as np
+
 from clscbench.benchmarks.bench import Benchmark, check_reference_time
 from clscbench.benchmarks.columns import COLUMNS, as_arrays
 from clscbench.benchmarks.environment import usable_cores
-from clscbench.benchmarks.gaps import judged
+from clscbench.benchmarks.gaps import UNSCORED, judged
 from clscbench.benchmarks.mismatches import refuse_mismatches
 from clscbench.benchmarks.records import CASE_NAME, record_of
 from clscbench.benchmarks.references import settled_references
@@ -45,7 +47,8 @@ class Evaluation:
     primal_integral
         The mean integral of the gap over the time limit, in seconds.
     failed
-        The number of runs that failed.
+        The number of runs that failed. A case without an optimum, as an infeasible one, counts
+        neither here nor in the means.
     cases
         A dict for each run, with `case`, `seed`, `status`, `objective`, `gap`, `seconds` and
         `reason`. `gap` is the one that enters the mean. What a run lacks is None.
@@ -126,7 +129,7 @@ class Trials:
 
     def _mismatches(self, tasks: Sequence[Task], fork: Fork | None) -> dict[str, Outcome]:
         """A failed run for each task with constraints that the plug-in does not declare."""
-        if not (constrained := [task for task in tasks if task.case.needs]):
+        if not (constrained := [task for task in tasks if task.case.needs and not task.case.fault]):
             return {}
         spec, failures = tasks[0].solver, {}
         handled = WorkerProcess(spec, self._memory_limit_mb, fork=fork).handled(constrained[0])
@@ -162,11 +165,11 @@ def _scored(records: list[dict[str, Any]], references: dict[str, Any]) -> Evalua
         }
         for row, gap in zip(rows, runs["charged_gap"].tolist(), strict=True)
     ]
-    has_a_plan_to_find = runs["reference_status"] != "infeasible"
+    is_scored = ~np.isin(runs["reference_status"], UNSCORED)
     return Evaluation(
         mean_over_cases(runs["charged_gap"], case),
         mean_over_cases(runs["primal_integral"], case),
-        int((runs["failed"] & has_a_plan_to_find).sum()),
+        int((runs["failed"] & is_scored).sum()),
         cases,
     )
 

@@ -118,4 +118,4 @@ def within_cases(extreme: np.ufunc, values: ArrayLike, case: ArrayLike) -> Float
     numbers = np.asarray(case, int)
     found = np.full(numbers.max(initial=0) + 1, np.nan)
     extreme.at(found, numbers, np.asarray(values, float))
-    return found[numbers]
+    return np.take(found, numbers)

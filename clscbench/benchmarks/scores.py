@@ -133,7 +133,7 @@ def usable_cost(runs: Columns) -> Floats:
 def relative_excess(cost: ArrayLike, base: ArrayLike) -> Floats:
     """(cost − base) / |base|. Any other cost than a base of zero is 100% off it."""
     cost, base = np.asarray(cost, float), np.asarray(base, float)
-    excess = share_of(cost - base, base)
+    excess: Floats = share_of(cost - base, base)
     return np.where(np.isinf(excess), np.sign(excess), excess)
 
 

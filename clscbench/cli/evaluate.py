@@ -35,14 +35,14 @@ def evaluate(
     solver: Annotated[
         list[str],
         Option(
+            "--solver",
+            metavar="SOLVER",
             help="NAME, FILE.py:FUNCTION, MODULE:FUNCTION or exec:COMMAND. Add options as in "
-            "mine.py:solve,restarts=3."
+            "mine.py:solve,restarts=3.",
         ),
     ],
-    jobs: Annotated[int | None, Option(help="Runs at a time. [default: one for each core]")] = None,
-    memory_limit: Annotated[
-        int | None, Option(metavar="MB", help="For each solver process.")
-    ] = None,
+    jobs: flags.Jobs = None,
+    memory_limit: flags.MemoryLimit = None,
     as_json: flags.Json = False,
     **groups: dict[str, Any],
 ) -> None:

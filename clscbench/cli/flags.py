@@ -47,6 +47,8 @@ Start = Annotated[
     Option(metavar="PLAN", help="Begin from this plan: a saved answer, or a table of sites."),
 ]
 Seed = Annotated[int, Option(help="For a solver's random numbers.")]
+Jobs = Annotated[int | None, Option(help="Runs at a time. [default: one for each core]")]
+MemoryLimit = Annotated[int | None, Option(metavar="MB", help="For each solver process.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output files.")]
 ResultsFolder = Annotated[Path, Option(help="The results folder. The same command resumes in it.")]
@@ -121,10 +123,8 @@ def table_flags(
 
 
 def runner_flags(
-    jobs: Annotated[int | None, Option(help="Runs at a time. [default: one for each core]")] = None,
-    memory_limit: Annotated[
-        int | None, Option(metavar="MB", help="For each solver process.")
-    ] = None,
+    jobs: Jobs = None,
+    memory_limit: MemoryLimit = None,
     compress: Annotated[
         bool, Option("--compress", help="Write runs.csv.gz in place of runs.csv.")
     ] = False,

@@ -19,7 +19,7 @@ from clscbench.solvers.abilities import ANYTHING
 from clscbench.solvers.compiled import WARM_UP_SECONDS, Compiled, Family
 from clscbench.solvers.program import Program
 from clscbench.solvers.spec import SolverSpec
-from clscbench.solvers.tracebacks import describe, is_users_file
+from clscbench.solvers.tracebacks import describe, is_users_file, place_of_error
 
 
 class LoadError(InputError):
@@ -31,9 +31,9 @@ def load_solver(spec: SolverSpec) -> Solver:
         return Program(spec.target, spec.root, spec.protocol)
     try:
         function = _function(spec)
-    except InputError:
-        raise
     except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) and not place_of_error(error):
+            raise
         raise InputError(f"{spec.label}: cannot be loaded: {describe(error)}") from error
     _check_options(spec, function)
     return partial(function, **spec.options)

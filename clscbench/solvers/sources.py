@@ -102,7 +102,7 @@ def _mentions(path: Path, content: bytes) -> tuple[set[str], set[str]]:
         return set(), _words(content[:100_000].decode(errors="replace") if is_script else "")
     try:
         tree = ast.parse(content)
-    except (SyntaxError, ValueError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError):  # the last two: deep nesting
         return set(), set()  # importing it will say what is wrong
     modules, words = set(), set()
     for node in ast.walk(tree):

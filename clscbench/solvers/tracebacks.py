@@ -25,12 +25,12 @@ def is_users_file(path: str) -> bool:
 def describe(error: BaseException) -> str:
     """The error on one line, with the place in the solver's own code that raised it."""
     text = " ".join(f"{type(error).__name__}: {error}".split())[:500]
-    return with_place(text, _place_of_error(error))
+    return with_place(text, place_of_error(error))
 
 
 def describe_rejection(error: Exception, solver: Any) -> str:
     """Why the checker refused a plan, with the line that reported it or the function's first."""
-    if place := _place_of_error(error):
+    if place := place_of_error(error):
         return with_place(str(error), place)
     code = getattr(inspect.unwrap(getattr(solver, "func", solver)), "__code__", None)
     if code and (place := _first_of_the_users([(code.co_filename, code.co_firstlineno)])):
@@ -47,7 +47,8 @@ def place_in_dump(dump: str) -> str:
     return _first_of_the_users(_DUMPED_FRAME.findall(dump))
 
 
-def _place_of_error(error: BaseException) -> str:
+def place_of_error(error: BaseException) -> str:
+    """The same for the lines that an error has passed through."""
     frames = [(f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__)]
     return _first_of_the_users(reversed(frames))
 

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from clscbench.benchmarks.workers.link import Fork, start_module, worker_environment
+from clscbench.benchmarks.workers.link import Fork, socket_pair, start_module, worker_environment
 from clscbench.benchmarks.workers.messages import COMPILING, ForkRequest, Preload, send
 from clscbench.benchmarks.workers.process import BUILD_SECONDS
 from clscbench.core.case import Case
@@ -28,8 +28,7 @@ class Template:
     def __init__(self, preload: Preload) -> None:
         """Start the process, and wait until it has loaded everything."""
         self._lock, self._can_fork = threading.Lock(), False
-        self._channel, theirs = socket.socketpair()
-        self._channel.setblocking(True)
+        self._channel, theirs = socket_pair()
         self._connection = Connection(os.dup(self._channel.fileno()))
         with theirs:
             self._process = start_module("template", [], [theirs.fileno()], subprocess.DEVNULL)

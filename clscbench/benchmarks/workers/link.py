@@ -48,13 +48,12 @@ class Link:
             ) from error
 
     def _start(self, memory_limit_mb: int, fork: Fork | None) -> None:
-        ours, theirs = socket.socketpair()
+        ours, theirs = socket_pair()
         self._journal_file = _scratch_file()
         self.journal = Journal(self._journal_file.fileno())
         self._connection, self._poll = Connection(ours.detach()), select.poll()
         self._poll.register(self._connection, select.POLLIN)
-        self._control, control = socket.socketpair()  # the supervisor's input and output
-        self._control.setblocking(True)
+        self._control, control = socket_pair()  # the supervisor's input and output
         descriptors = (theirs.fileno(), self._journal_file.fileno())
         self._process = None
         with theirs, control:
@@ -109,6 +108,14 @@ class Link:
         self._connection.close()
         self._journal_file.close()
         return verdict.decode()
+
+
+def socket_pair() -> tuple[socket.socket, socket.socket]:
+    """Two ends that block, even if the caller has set a default timeout for its own sockets."""
+    pair = socket.socketpair()
+    for end in pair:
+        end.setblocking(True)
+    return pair
 
 
 def start_module(
