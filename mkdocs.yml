@@ -20,6 +20,7 @@ nav:
       - Lifetime buys: lifetime-buys.md
   - Benchmarking:
       - Adding a heuristic: heuristics.md
+      - Tuning and evolving: tuning.md
       - Benchmarks: benchmarks.md
       - Scores: scores.md
       - Results: results.md
