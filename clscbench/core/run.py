@@ -174,8 +174,9 @@ def from_start(design: Design, plan: Any) -> Design:
 
 
 def _starting_from(plan: Any, design: Design, solver: Solver, run: Run, recorder: Recorder) -> Any:
-    with run.building():
-        recorder.report(plan)
+    before = recorder.elapsed
+    recorder.report(plan)
+    recorder.clock.leave_out(recorder.elapsed - before)  # checking it is not the solver's work
     run.start = plan
     return design(solver, run, recorder)
 
