@@ -25,6 +25,7 @@ nav:
       - Scores: scores.md
       - Results: results.md
       - Regression checks: regressions.md
+      - Your own MIPs: mip-files.md
   - Data:
       - Input formats: input-formats.md
       - Workbooks: workbooks.md

@@ -11,7 +11,7 @@ import numpy as np
 from clscbench.benchmarks.bench import Benchmark, check_reference_time
 from clscbench.benchmarks.columns import COLUMNS, as_arrays
 from clscbench.benchmarks.environment import usable_cores
-from clscbench.benchmarks.gaps import UNSCORED, judged
+from clscbench.benchmarks.gaps import judged
 from clscbench.benchmarks.mismatches import refuse_mismatches
 from clscbench.benchmarks.records import CASE_NAME, record_of
 from clscbench.benchmarks.references import settled_references
@@ -165,11 +165,12 @@ def _scored(records: list[dict[str, Any]], references: dict[str, Any]) -> Evalua
         }
         for row, gap in zip(rows, runs["charged_gap"].tolist(), strict=True)
     ]
-    is_scored = ~np.isin(runs["reference_status"], UNSCORED)
+    # Where there is no optimum, finding none is no failure. A model that cannot be read is one.
+    may_fail = ~np.isin(runs["reference_status"], ("infeasible", "unbounded"))
     return Evaluation(
         mean_over_cases(runs["charged_gap"], case),
         mean_over_cases(runs["primal_integral"], case),
-        int((runs["failed"] & is_scored).sum()),
+        int((runs["failed"] & may_fail).sum()),
         cases,
     )
 

@@ -117,8 +117,8 @@ def pass_model(solver: highspy.Highs, mip: Mip) -> None:
     """Hand the arrays over whole. A `HighsLp` would convert them number by number."""
     (rows, columns), matrix = mip.matrix.shape, mip.matrix
     layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-    column_bounds = mip.bounds or (np.zeros(columns), np.where(mip.binary, 1.0, np.inf))
-    bounds = *column_bounds, mip.row_lower, mip.row_upper
+    lower, upper = mip.bounds or (np.zeros(columns), np.where(mip.binary, 1.0, np.inf))
+    bounds = lower, upper, mip.row_lower, mip.row_upper
     entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
     sizes, integrality = (columns, rows, matrix.nnz), mip.binary.astype(np.int32)
     solver.passModel(*sizes, *layout, mip.offset, mip.cost, *bounds, *entries, integrality)

@@ -1,17 +1,18 @@
 """What every MIP solver's run on a user's own matrix has in common."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clscbench.core.recorder import Recorder
 from clscbench.core.run import Run
 from clscbench.models.mip.problem import MipProblem, reordered
 
-Plan = Callable[[Sequence[float]], Any]
+Plan = Callable[[ArrayLike], Any]
 """Makes the plan to report from the values of the columns."""
 Solve = Callable[[MipProblem, Plan, Run], bool]
 """Reports what it finds, and returns whether it ended with "unbounded, or else infeasible"."""

@@ -121,7 +121,7 @@ class MipResult:
         ]
         if self.published is not None:
             lines.append(f"The published value is {self.published:,.12g}.")
-        if rows := [[name, value] for name, value in self.values.items() if value]:
+        if rows := [(name, value) for name, value in self.values.items() if value]:
             columns = [Column("column"), Column("value", ",.10g")]
             table = Table("values", "Columns that are not zero", columns, rows)
             lines.append(table_text(table, _MOST_SHOWN))
