@@ -76,7 +76,8 @@ def check(problem: AnyProblem, plan: Plan) -> Costs:
 
 def checked(problem: ProblemData, plan: Any) -> tuple[Plan, Costs]:
     """Also the plan without what the problem ignores, and not of a solver's own subclass."""
-    terms, kept = [], dict[str, Any]()
+    terms: list[float] = []
+    kept: dict[str, Any] = {}
     for direction in _checked_directions(problem, plan):
         sites = kept[direction.name] = getattr(plan, direction.name)
         assignment = kept[f"{direction.name}_assignment"] = _assignment(problem, direction, plan)
@@ -124,11 +125,11 @@ def _check_sites(problem: ProblemData, direction: Direction, sites: tuple[int, .
         raise InvalidPlanError(
             f"{name} sites: {len(sites)} are open, and {count_text(direction.n_open)} must be"
         )
-    if missing := set(direction.must_open).difference(sites):
+    if direction.must_open and (missing := set(direction.must_open).difference(sites)):
         raise InvalidPlanError(
             f"site {problem.sites[min(missing)]!r} must be open as a {name} site"
         )
-    if barred := set(problem.closed).intersection(sites):
+    if problem.closed and (barred := set(problem.closed).intersection(sites)):
         raise InvalidPlanError(f"site {problem.sites[min(barred)]!r} must stay closed")
 
 
