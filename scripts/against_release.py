@@ -3,19 +3,16 @@
 import json
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
-from time import perf_counter
 
 import numpy as np
-from measuring import FIRST_RELEASE, OURS, PROJECT, importing_from, run_parts, source_at, table
+from measuring import FIRST_RELEASE, PROJECT, importing_from, run_parts, source_at, table
 
-import clscbench
 from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.dissertation.experiment import appendix_cases
 from clscbench.reports.document import Table
 
-REPEATS, SWEEPS = 7, 5
+REPEATS = 7
 # Only the public interface, which every release has.
 SOLVING = """
 import json, sys, clscbench
@@ -37,31 +34,6 @@ def appendix_against_release() -> list[Table]:
     return [table(title, ["cases", "time today over then", "95% from", "to"], [row])]
 
 
-def sweep() -> list[Table]:
-    with source_at(FIRST_RELEASE) as source:
-        for own in (source, PROJECT):
-            _benchmarked(own, "smoke")  # compiles
-        turns = [
-            [_benchmarked(own, "dissertation") for own in (source, PROJECT)] for _ in range(SWEEPS)
-        ]
-    (then, now), ratios = (
-        np.median(turns, axis=0),
-        np.median([np.divide(b, a) for a, b in turns], axis=0),
-    )
-    rows = [[FIRST_RELEASE, *then], ["today", *now], ["today over then", *ratios]]
-    headers = ["", "proven", "solver, s", "whole command, s"]
-    return [table(f"The 11,280 runs, by the median of {SWEEPS} turns each", headers, rows)]
-
-
-def _benchmarked(source: Path, suite: str) -> list[float]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "clscbench", "bench", suite, "--solver", OURS]
-        started = perf_counter()
-        subprocess.check_output([*command, "--out", folder], **importing_from(source))
-        seconds, runs = perf_counter() - started, clscbench.load_runs(folder)
-    return [(runs["status"] == "optimal").sum(), runs["seconds"].sum(), seconds]
-
-
 def _started(source: Path) -> subprocess.Popen[str]:
     command, pipe = [sys.executable, "-c", SOLVING], subprocess.PIPE
     return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, **importing_from(source))
@@ -74,4 +46,4 @@ def _solved(process: subprocess.Popen[str], question: str) -> float:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [appendix_against_release, sweep])
+    run_parts(__doc__, [appendix_against_release])

@@ -16,18 +16,12 @@ from time import perf_counter
 
 from measuring import OURS, PROJECT, WITH_HIGHS, against_highs, bench, faults, run_parts, table
 
-from clscbench import Plan, Problem, Run
-from clscbench.benchmarks.bench import run_benchmark
-from clscbench.benchmarks.environment import usable_cores
-from clscbench.benchmarks.runner import RunnerOptions
 from clscbench.benchmarks.scores import ratio_with_interval
 from clscbench.core.tolerances import PROOF_TOLERANCE
 from clscbench.dissertation.lifetime.examples import example_g
 from clscbench.lifetime import Rate, Scenario, ScenarioStudy
 from clscbench.reports.document import Table
 from clscbench.solvers.built_in import BASELINES
-from clscbench.solvers.lineup import lineup
-from clscbench.suites.planning import plan_benchmark
 
 COMMAND_TURNS = 15
 
@@ -63,23 +57,6 @@ def command() -> list[Table]:
     row = [first, *map(median, zip(*turns, strict=True)), median(a / b for a, b in turns)]
     headers = ["first run, s", "warm, s", "import numba, s", "warm over import"]
     return [table(f"clscbench solve us263, by the median of {COMMAND_TURNS} turns", headers, [row])]
-
-
-def first_site(problem: Problem, run: Run) -> Plan:
-    return Plan([0], [0])
-
-
-def overhead() -> list[Table]:
-    def seconds(instance: str, repeats: int) -> float:
-        plan = plan_benchmark([instance], lineup([first_site]), repeats=repeats)
-        with tempfile.TemporaryDirectory() as folder:
-            started = perf_counter()
-            run_benchmark(plan, Path(folder), RunnerOptions(), 0)
-            return (perf_counter() - started) * usable_cores()
-
-    names = ("euclidean-50", "europe150", "us263")
-    rows = [[name, 1000 * (seconds(name, 10_100) - seconds(name, 100)) / 10_000] for name in names]
-    return [table("A solver that does nothing", ["instance", "ms of one core a run"], rows)]
 
 
 def ufl(folder: Path) -> list[Table]:
@@ -131,4 +108,4 @@ def lifetime() -> list[Table]:
 
 if __name__ == "__main__":
     # `lifetime` comes first, since it reports this process's peak memory.
-    run_parts(__doc__, [lifetime, overhead, command, held_out], [multistart, ufl])
+    run_parts(__doc__, [lifetime, command, held_out], [multistart, ufl])
