@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from studies import FLAVOURS, MODELS, checked_cost, constrained_problem, random_plans
+from studies import MODELS, checked_cost, constrained_problem, random_plans
 
 from clscbench.solvers.protocol import protocol_version, write_problem
 
@@ -71,7 +71,7 @@ def transport(volume, unit, capacity):
     return solved.fun if solved.success else np.inf
 
 
-@pytest.mark.parametrize("flavour", sorted({*FLAVOURS} - {"tiny", "huge"}))
+@pytest.mark.parametrize("flavour", ["plain", "reach", "limits"])
 def test_the_file_holds_all_that_decides_a_plans_cost(tmp_path, flavour):
     rng, path, costs = np.random.default_rng(1), tmp_path / "problem.txt", []
     for seed in range(12):
