@@ -24,6 +24,7 @@ nav:
       - Benchmarks: benchmarks.md
       - Scores: scores.md
       - Results: results.md
+      - Results from elsewhere: outside-results.md
       - Regression checks: regressions.md
       - Your own MIPs: mip-files.md
   - Data:
