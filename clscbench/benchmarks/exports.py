@@ -5,10 +5,10 @@ import io
 import json
 import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
-import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.columns import COLUMNS, DERIVED, FORMAT_VERSION, is_imported
@@ -31,7 +31,7 @@ _TEXT = [name for name, kind in COLUMNS.items() if kind is str]
 
 def write_export(runs: pd.DataFrame, facts: dict[str, Any], folder: Path, compress: bool) -> None:
     rows = zip(*(_cells(runs[name]) for name in runs), strict=True)
-    text = "\n".join([",".join(runs), *map(",".join, rows), ""]).encode()
+    text = "\n".join([",".join(runs.columns), *map(",".join, rows), ""]).encode()
     write_file(folder / EXPORTS[compress], gzip.compress(text, mtime=0) if compress else text)
     (folder / EXPORTS[not compress]).unlink(missing_ok=True)
     facts = {"format_version": FORMAT_VERSION, **facts}
@@ -42,9 +42,9 @@ def write_export(runs: pd.DataFrame, facts: dict[str, Any], folder: Path, compre
 def _cells(column: pd.Series) -> list[str]:
     """Write a column as `DataFrame.to_csv` would, but each of its values just once."""
     codes, values = column.factorize()
-    written = _text_cell if column.name in _TEXT else _number_cell
-    cells: list[str] = np.array([*map(written, values.tolist()), ""], object)[codes].tolist()
-    return cells  # a missing value has the code -1, and so the empty cell
+    written: Callable[[Any], str] = _text_cell if column.name in _TEXT else _number_cell
+    cells = [*map(written, values.tolist()), ""]  # a missing value has the code -1
+    return [cells[code] for code in codes.tolist()]
 
 
 def _text_cell(text: str) -> str:
