@@ -150,20 +150,22 @@ def _resumable(path: Path) -> Solver:
 
 
 def _refuse_without_checkpoints(problem: AnyProblem, settings: Settings) -> None:
+    if cause := why_not_one_search(problem, settings, {MAX_DISTANCE}):
+        raise InputError(
+            f"--checkpoint is for {DEFAULT_SOLVER} on an integrated design with a matrix, and no "
+            f"constraint but a maximum distance; {cause}."
+        )
+
+
+def why_not_one_search(problem: AnyProblem, settings: Settings, allowed: set[str]) -> str:
+    """Why this is not one branch and bound on a matrix, with only the `allowed` constraints."""
+    if others := problem.needs - allowed - {LARGE}:
+        return f"this problem has {listed(sorted(others)).replace('-', ' ')}"
     if str(settings.solver).strip().lower() != DEFAULT_SOLVER:
-        cause = f"the solver is {settings.label}"
-    elif settings.sequential:
-        cause = "this design is sequential"
-    elif problem.is_sparse:
-        cause = f"this network has over {DENSE_PAIRS:,} pairs, so it is solved without its matrix"
-    elif others := problem.needs - {MAX_DISTANCE}:
-        cause = f"this problem has {listed(sorted(others)).replace('-', ' ')}"
-    else:
-        return
-    raise InputError(
-        f"--checkpoint is for {DEFAULT_SOLVER} on an integrated design with a matrix, and no "
-        f"constraint but a maximum distance; {cause}."
-    )
+        return f"the solver is {settings.label}"
+    if problem.is_sparse:
+        return f"this network has over {DENSE_PAIRS:,} pairs, so it is solved without its matrix"
+    return "this design is sequential" if settings.sequential else ""
 
 
 def _mip_variables(problem: AnyProblem, settings: Settings) -> int:

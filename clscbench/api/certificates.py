@@ -5,26 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from clscbench.api.attempts import Settings, attempt
+from clscbench.api.attempts import Settings, attempt, why_not_one_search
 from clscbench.arguments import checked_arguments, path_or_stream
 from clscbench.certificates import verify as checker
 from clscbench.certificates.verify import Verdict
 from clscbench.certificates.writing import Certificate
 from clscbench.core.answer import Answer
-from clscbench.core.arrays import DENSE_PAIRS
-from clscbench.core.kinds import LARGE
 from clscbench.errors import InputError
 from clscbench.models.location.constraints import COUNTS, FORCED_SITES, MAX_DISTANCE
 from clscbench.models.location.problem import Problem
 from clscbench.solvers.built_in import DEFAULT_SOLVER
-from clscbench.wording import listed
 
 
 def certified_attempt(
     problem: Problem, name: str, settings: Settings, certificate: Certificate
 ) -> Answer:
     """As `attempt`, with the search that writes a proof. Nothing is written before a refusal."""
-    if cause := _obstacle(problem, settings):
+    if cause := why_not_one_search(problem, settings, {COUNTS, FORCED_SITES, MAX_DISTANCE}):
         raise InputError(
             f"--certificate is for {DEFAULT_SOLVER} on an integrated design with a matrix, and no "
             f"constraints but site counts, forced sites and a maximum distance; {cause}."
@@ -35,16 +32,6 @@ def certified_attempt(
     return certificate.write(
         problem, lambda design: attempt(problem, name, replace(settings, design=design))
     )
-
-
-def _obstacle(problem: Problem, settings: Settings) -> str:
-    if others := problem.needs - {COUNTS, FORCED_SITES, MAX_DISTANCE, LARGE}:
-        return f"this problem has {listed(sorted(others)).replace('-', ' ')}"
-    if str(settings.solver).strip().lower() != DEFAULT_SOLVER:
-        return f"the solver is {settings.label}"
-    if problem.is_sparse:
-        return f"this network has over {DENSE_PAIRS:,} pairs, so it is solved without its matrix"
-    return "this design is sequential" if settings.sequential else ""
 
 
 @checked_arguments

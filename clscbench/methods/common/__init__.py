@@ -13,6 +13,9 @@ Plans:
     local_search.py    the best such move, and descent to a local optimum
     tabu_search.py     tabu search on those moves
 
+Certificates:
+    proof.py           writes the steps of a search in the format that certificates/verify.py checks
+
 Compiled code, which a reader of the methods can skip:
     jit.py             *kernels*, the functions that Numba compiles, and *records*, their scalars
     caching.py         keeps their machine code on disk

@@ -63,6 +63,8 @@ Why the bound is valid
 L(λ) is a lower bound for every λ, since the subproblem is solved exactly. Its terms are integers,
 from costs that were rounded down, so no rounding error can raise it. y and μ only guide λ.
 
+certifying.py varies this search so that it writes a proof of its bound, for others to check.
+
 Sources
 -------
 The relaxation is the usual Lagrangian one for location problems. The local search prices its swaps

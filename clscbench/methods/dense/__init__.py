@@ -80,6 +80,8 @@ a surplus. Each of these can only lower the bound. Every plan that was pruned or
 least the cutoff. So the least of the cutoff and the bounds on the stack holds for all plans. It is
 rounded up to the *granularity*, a power of two that divides the cost of every plan.
 
+certifying.py varies this search so that it writes a proof of its bound, for others to check.
+
 Sources
 -------
 The relaxation and the deflected step are those of section 2.3.2 of K. M. Sahyouni, "Product
