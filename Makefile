@@ -13,7 +13,7 @@ UNCOMPILED ?= tests/conformance/test_answers.py tests/methods/test_capacitated_e
 	tests/methods/test_single_source.py -k "(test_answers and not highs and not cbc) or exits or cut_short"
 
 .PHONY: quick test lint pytest coverage docs browser lowest regression timings results baseline \
-	performance constrained large time-limits stalls proofs lifecycle lifecycle-study
+	performance constrained large time-limits stalls proofs certificates lifecycle lifecycle-study
 
 quick: .venv/installed
 	$(BIN)/clscbench reproduce --quick --out out/quick
@@ -90,6 +90,11 @@ stalls: .venv/installed
 
 proofs: .venv/installed
 	$(BIN)/python scripts/long_proofs.py $(FOLDER)
+
+# The 750c files take hours, so their parts are run by name.
+certificates: .venv/installed
+	$(BIN)/python scripts/certificates.py $(FOLDER) certificates-appendix certificates-ufl \
+		certificates-p-median certificates-500 certificates-time certificates-unused
 
 lifecycle: .venv/installed
 	$(BIN)/python scripts/lifecycle_speed.py

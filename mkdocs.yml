@@ -17,6 +17,8 @@ nav:
       - Lifecycle study: lifecycle-study.md
       - Solvers: solvers.md
       - How the solvers work: methods.md
+      - Certificates: certificates.md
+      - The certificate format: certificate-format.md
       - Lifetime buys: lifetime-buys.md
   - Benchmarking:
       - Adding a heuristic: heuristics.md
