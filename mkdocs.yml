@@ -16,6 +16,7 @@ nav:
       - Lifecycle: lifecycle.md
       - Lifecycle study: lifecycle-study.md
       - Solvers: solvers.md
+      - Starting from a plan: starts.md
       - How the solvers work: methods.md
       - Certificates: certificates.md
       - The certificate format: certificate-format.md
@@ -24,6 +25,7 @@ nav:
       - Adding a heuristic: heuristics.md
       - Tuning and evolving: tuning.md
       - Benchmarks: benchmarks.md
+      - Training and test suites: training-suites.md
       - Scores: scores.md
       - Results: results.md
       - Results from elsewhere: outside-results.md
