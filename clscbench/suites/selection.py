@@ -94,8 +94,8 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
 
 
 def _instance_files(folder: Path) -> list[Path]:
-    others = (*SOLUTION_SUFFIXES, ".md", ".toml", ".py", ".pyc", ".json", ".pdf")
-    others += (".solu", ".sol", ".mst", ".dec")  # what lies beside MIPs
+    beside_mips = (".solu", ".sol", ".mst", ".dec")
+    others = (*SOLUTION_SUFFIXES, *beside_mips, ".md", ".toml", ".py", ".pyc", ".json", ".pdf")
     files = [
         path
         for path in sorted(folder.rglob("*"))
