@@ -72,6 +72,7 @@ performance: .venv/installed
 	$(BIN)/python scripts/performance.py $(if $(UFL),--files $(UFL))
 	$(BIN)/python scripts/profile_solver.py
 	$(BIN)/python scripts/harness_cost.py
+	$(BIN)/python scripts/evaluation_speed.py
 	$(BIN)/python scripts/against_release.py
 	$(BIN)/python scripts/tune_highs.py
 	$(BIN)/python scripts/compare_error_rates.py time

@@ -47,8 +47,8 @@ class Evaluation:
     primal_integral
         The mean integral of the gap over the time limit, in seconds.
     failed
-        The number of runs that failed. A case without an optimum, as an infeasible one, counts
-        neither here nor in the means.
+        The number of runs that failed. An infeasible or unbounded case counts neither here nor in
+        the means.
     cases
         A dict for each run, with `case`, `seed`, `status`, `objective`, `gap`, `seconds` and
         `reason`. `gap` is the one that enters the mean. What a run lacks is None.

@@ -284,7 +284,7 @@ def test_models_without_an_optimum_are_listed_but_not_scored(saved, tmp_path):
         result = evaluate("highs")
     assert column(result, "status") == ["optimal", "infeasible", "error"]
     assert column(result, "objective") == [10, None, None]
-    assert (column(result, "gap"), result.mean_gap, result.failed) == ([0, None, None], 0, 0)
+    assert (column(result, "gap"), result.mean_gap, result.failed) == ([0, None, None], 0, 1)
 
 
 def test_without_a_reference_there_is_no_gap(cli, candidate):
