@@ -84,8 +84,8 @@ def _with_capacities(rng: np.random.Generator, n: int, m: int, ratio: float) -> 
     capacity = np.ceil(size * (ratio * demand.sum() / size.sum()))
     reverse = np.ceil(reverse_size * (ratio * DEFAULT_ALPHA * demand.sum() / reverse_size.sum()))
     fixed = rng.integers(0, 91, m) + np.round(rng.integers(100, 111, m) * np.sqrt(capacity))
-    own = Constraints(capacitated=True)
-    return _Data(demand, fixed, geography.distances(), geography, capacity, reverse, own)
+    capacitated = Constraints(capacitated=True)
+    return _Data(demand, fixed, geography.distances(), geography, capacity, reverse, capacitated)
 
 
 GENERATORS: dict[str, Callable[[np.random.Generator, int, int], _Data]] = {

@@ -42,7 +42,7 @@ class Study:
         """Of the numbers alone."""
         content, problem = sha256(), self.problem
         named = ("customers", "sites", "streams", "capacity")
-        parts = [getattr(problem, own.name) for own in fields(problem) if own.name not in named]
+        parts = [getattr(problem, f.name) for f in fields(problem) if f.name not in named]
         parts += [*problem.capacity, *(part for stream in problem.streams for part in stream[1:])]
         for part in parts:
             if isinstance(part, np.ndarray):

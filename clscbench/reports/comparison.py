@@ -39,10 +39,10 @@ def comparison_junit(found: Comparison) -> str:
     suite = ElementTree.SubElement(suites, "testsuite", name="clscbench compare", errors="0")
     for solver in found.solvers:
         test = ElementTree.SubElement(suite, "testcase", classname="compare", name=one_line(solver))
-        own = [change for change in found.changes if change.solver == solver]
-        if worse := [one_line(str(change)) for change in own if change.is_worse]:
+        changes = [change for change in found.changes if change.solver == solver]
+        if worse := [one_line(str(change)) for change in changes if change.is_worse]:
             ElementTree.SubElement(test, "failure", message=worse[0]).text = "\n".join(worse)
-        if better := [one_line(str(change)) for change in own if not change.is_worse]:
+        if better := [one_line(str(change)) for change in changes if not change.is_worse]:
             ElementTree.SubElement(test, "system-out").text = "\n".join(better)
     ElementTree.SubElement(suite, "system-out").text = "\n".join(map(one_line, found.notes))
     suite.set("tests", str(len(found.solvers)))

@@ -40,8 +40,8 @@ def history_report(results: Results) -> Report:
     }
     scores = pd.concat(solver_scores(own, "").assign(place=p) for p, own in loaded.items())
     scored = pd.concat(
-        own.assign(solver=own["solver"] + "@" + commits[place]["hash"][:10])
-        for place, own in loaded.items()
+        runs.assign(solver=runs["solver"] + "@" + commits[place]["hash"][:10])
+        for place, runs in loaded.items()
     ).reset_index(drop=True)
     conclusion = [
         *(_trend(str(solver), own, commits) for solver, own in scores.groupby("solver")),
@@ -108,8 +108,8 @@ def _figure(
     commits: list[dict[str, Any]], scores: pd.DataFrame, suspects: Collection[str]
 ) -> Figure:
     figure, panels = new_figure(2, 1, height=5, sharex=True)
-    for number, (solver, own) in enumerate(scores.groupby("solver")):
-        by_place = own.set_index("place").reindex(range(len(commits)))
+    for number, (solver, of_solver) in enumerate(scores.groupby("solver")):
+        by_place = of_solver.set_index("place").reindex(range(len(commits)))
         style = series_style(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 4}
         panels[0].plot(100 * by_place["mean_gap"], label=plain(str(solver)), **style)
         panels[1].plot(by_place["seconds"], **style)

@@ -43,10 +43,10 @@ def rendered(figure: Figure, kind: str) -> bytes:
 def figure_files(figures: Sequence[Figure]) -> Files:
     """An SVG and a PDF of each figure, by file name. Many figures are shared among the cores."""
     processes = max(1, min(os.cpu_count() or 1, len(figures) // _FIGURES_PER_PROCESS))
-    own, *others = (figures[start::processes] for start in range(processes))
+    first_share, *others = (figures[start::processes] for start in range(processes))
     with ThreadPoolExecutor(processes) as pool:
         elsewhere = pool.map(_render_elsewhere, [cloudpickle.dumps(share) for share in others])
-        files = _render(own)
+        files = _render(first_share)
         for share, done in zip(others, elsewhere, strict=True):
             files |= done or _render(share)
     return files

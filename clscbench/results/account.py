@@ -124,8 +124,8 @@ class Account:
 
     def site_records(self) -> list[dict[str, Any]]:
         problem = self.study.problem
-        capacity = [np.inf if own is None else own for own in problem.capacity]
-        limits = [np.broadcast_to(own, problem.n_sites) for own in capacity]
+        capacity = [np.inf if limit is None else limit for limit in problem.capacity]
+        limits = [np.broadcast_to(limit, problem.n_sites) for limit in capacity]
         return [
             {
                 "period": t + 1,
@@ -169,7 +169,7 @@ class Account:
                 parts.append((flow.customer * m + flow.site, flow.moved, cost))
         link, moved, cost = map(np.concatenate, zip(*parts, strict=True))
         links, place = np.unique(link[moved > 0], return_inverse=True)
-        volume, cost = (np.bincount(place, own[moved > 0]).astype(float) for own in (moved, cost))
+        volume, cost = (np.bincount(place, part[moved > 0]).astype(float) for part in (moved, cost))
         customer = links // m
         return Flows(
             customer, links % m, volume / np.bincount(customer, volume)[customer], volume, cost

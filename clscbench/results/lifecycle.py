@@ -55,7 +55,7 @@ class LifecycleResultData(Answer):
         Those describe the plans found. What planning ahead saves lies from `saving_at_least` to
         `saving_at_most`, which are missing if it is not known.
         """
-        records = [{"design": name} | own for name, own in self._design_records().items()]
+        records = [{"design": name} | record for name, record in self._design_records().items()]
         columns = ["design", "status", "objective", "above", "saving_at_least", "saving_at_most"]
         return _frame(records, columns).set_index("design")
 
@@ -135,10 +135,10 @@ class LifecycleResultData(Answer):
                 "saving_at_most": saving.most if saving else None,
                 "periods": [
                     {
-                        "forward_sites": account.names(own.forward),
-                        "reverse_sites": account.names(own.reverse),
+                        "forward_sites": account.names(plan.forward),
+                        "reverse_sites": account.names(plan.reverse),
                     }
-                    for own in plans
+                    for plan in plans
                 ],
             }
             for name, (status, objective, plans, saving, _) in account.rivals.items()

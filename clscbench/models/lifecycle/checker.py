@@ -76,12 +76,12 @@ class Movement(NamedTuple):
 
 
 def checked(problem: LifecycleData, plan: Any) -> tuple[tuple[Plan, ...], LifecycleCosts]:
-    if not isinstance(plan, list | tuple) or not all(isinstance(own, Plan) for own in plan):
+    if not isinstance(plan, list | tuple) or not all(isinstance(entry, Plan) for entry in plan):
         raise InvalidPlanError(f"expected a list with a Plan for each period, got {plan!r:.60}")
     if len(plan) != problem.n_periods:
         raise InvalidPlanError(f"there are {problem.n_periods} periods, and {len(plan)} plans")
     _check_sites(problem, plan)
-    plans = tuple(Plan(own.forward, own.reverse) for own in plan)
+    plans = tuple(Plan(period.forward, period.reverse) for period in plan)
     return plans, priced(problem, plans, movements(problem, plans))
 
 
@@ -105,14 +105,14 @@ def _movements(problem: LifecycleData, plans: Sequence[Plan]) -> list[Movement]:
 
     # Where cost rises with c_ij alone, no stream differs from another.
     kinds = [
-        None if own.lost_cost is None and not np.ptp(own.processing) else k
-        for k, own in enumerate(problem.streams)
+        None if stream.lost_cost is None and not np.ptp(stream.processing) else k
+        for k, stream in enumerate(problem.streams)
     ]
     found: list[Movement] = []
     for t, plan in enumerate(plans):
         for d, sites in enumerate((plan.forward, plan.reverse)):
             streams = enumerate(problem.streams)
-            moving = [k for k, own in streams if own.direction == d and own.volume[t].any()]
+            moving = [k for k, s in streams if s.direction == d and s.volume[t].any()]
             if moving and not sites:
                 raise InvalidPlanError(f"period {t + 1}: no {DIRECTIONS[d]} site is open")
             nearest = [
@@ -143,7 +143,7 @@ def priced(
         terms["processing"][t] += (moved * stream.processing[site]).sum()
         if stream.lost_cost is not None:
             terms["lost_returns"][t] += stream.lost_cost[t] * (volume - moved).sum()
-    return LifecycleCosts(*(tuple((own * problem.discount).tolist()) for own in terms.values()))
+    return LifecycleCosts(*(tuple((term * problem.discount).tolist()) for term in terms.values()))
 
 
 def collecting(
@@ -201,14 +201,15 @@ def _within_capacity(
     t, d = nearest[0].period, problem.streams[nearest[0].stream].direction
     capacity = problem.capacity[d]
     assert capacity is not None
-    load = sum(np.bincount(own.site, own.volume, problem.n_sites) for own in nearest)
+    load = sum(np.bincount(flow.site, flow.volume, problem.n_sites) for flow in nearest)
     if (load <= capacity * (1 + LOAD_TOLERANCE)).all():
         yield from nearest
         return
     unit = [
-        problem.unit_costs(problem.streams[own.stream], t, sites)[own.customer] for own in nearest
+        problem.unit_costs(problem.streams[flow.stream], t, sites)[flow.customer]
+        for flow in nearest
     ]
-    volume = np.concatenate([own.volume for own in nearest])
+    volume = np.concatenate([flow.volume for flow in nearest])
     found = cheapest_shares(np.vstack(unit) * volume[:, None], volume, capacity[list(sites)])
     if found is None:
         raise InvalidPlanError(
@@ -216,12 +217,12 @@ def _within_capacity(
             f"{volume.sum():,.12g} over the allowed links"
         )
     row, column, share = found
-    for own in nearest:
-        is_own = (row >= 0) & (row < len(own.customer))
-        amount = share[is_own] * own.volume[row[is_own]]
-        ends = own.customer[row[is_own]], np.array(sites)[column[is_own]]
-        yield Movement(t, own.stream, *ends, amount, amount)
-        row = row - len(own.customer)
+    for flow in nearest:
+        in_flow = (row >= 0) & (row < len(flow.customer))
+        amount = share[in_flow] * flow.volume[row[in_flow]]
+        ends = flow.customer[row[in_flow]], np.array(sites)[column[in_flow]]
+        yield Movement(t, flow.stream, *ends, amount, amount)
+        row = row - len(flow.customer)
 
 
 def _check_sites(problem: LifecycleData, plans: Sequence[Plan]) -> None:

@@ -23,11 +23,11 @@ def static(problem: LifecycleProblem, solve: Solve) -> list[Plan] | None:
     # Without those, it is one period that has the discounted volumes and costs of them all.
     discount = problem.discount
     streams = tuple(
-        own._replace(
-            volume=(discount[:, None] * own.volume).sum(axis=0, keepdims=True),
-            lost_cost=None if own.lost_cost is None else own.lost_cost[:1],
+        stream._replace(
+            volume=(discount[:, None] * stream.volume).sum(axis=0, keepdims=True),
+            lost_cost=None if stream.lost_cost is None else stream.lost_cost[:1],
         )
-        for own in problem.streams
+        for stream in problem.streams
     )
     at_once = replace(
         problem,
@@ -48,11 +48,11 @@ def myopic(problem: LifecycleProblem, solve: Solve) -> list[Plan] | None:
     for t in range(problem.n_periods):
         now = slice(t, t + 1)
         streams = tuple(
-            own._replace(
-                volume=own.volume[now],
-                lost_cost=None if own.lost_cost is None else own.lost_cost[now],
+            stream._replace(
+                volume=stream.volume[now],
+                lost_cost=None if stream.lost_cost is None else stream.lost_cost[now],
             )
-            for own in problem.streams
+            for stream in problem.streams
         )
         period = replace(
             problem,
@@ -77,7 +77,7 @@ def sequential(problem: LifecycleProblem, solve: Solve) -> list[Plan] | None:
     first = replace(
         problem,
         model="cl",
-        streams=tuple(own for own in problem.streams if own.direction == 0),
+        streams=tuple(stream for stream in problem.streams if stream.direction == 0),
         saving=np.zeros(problem.n_sites),
         existing=problem.existing & forward_only,
         must_open=must_open & forward_only,

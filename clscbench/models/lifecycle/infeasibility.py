@@ -29,7 +29,7 @@ def _causes(problem: LifecycleData) -> Iterator[str]:
         name, when = DIRECTIONS[d], f"in period {t + 1}"
         if (key := usable[t, d].tobytes()) not in reached:
             reached[key] = is_link[:, usable[t, d]].max(axis=1, initial=False)
-        for stream in (own for own in problem.streams if own.direction == d):
+        for stream in (stream for stream in problem.streams if stream.direction == d):
             for i in np.flatnonzero((stream.volume[t] > 0) & ~reached[key])[:1]:
                 yield f"{when}, no {name} site that may open can serve {problem.customers[i]!r}"
         least, most = problem.n_open[d] or (0, problem.n_sites)

@@ -27,10 +27,10 @@ def at_price(problem: LifecycleProblem, price: float | Floats) -> LifecycleProbl
     if not np.any(price):
         return problem
     streams = tuple(
-        own
-        if own.lost_cost is None
-        else own._replace(lost_cost=own.lost_cost + price / problem.discount)
-        for own in problem.streams
+        stream
+        if stream.lost_cost is None
+        else stream._replace(lost_cost=stream.lost_cost + price / problem.discount)
+        for stream in problem.streams
     )
     return replace(problem, streams=streams)
 
@@ -38,15 +38,15 @@ def at_price(problem: LifecycleProblem, price: float | Floats) -> LifecycleProbl
 def dearest(problem: LifecycleProblem) -> float:
     total = (problem.fixed + problem.opening + problem.closing).sum() * problem.discount.sum()
     furthest = problem.unit_cost.max(where=np.isfinite(problem.unit_cost), initial=0)
-    for own in problem.streams:
-        lost = 0 if own.lost_cost is None else own.lost_cost.max()
-        total += own.volume.sum() * (own.rate * furthest + own.processing.max() + lost)
+    for stream in problem.streams:
+        lost = 0 if stream.lost_cost is None else stream.lost_cost.max()
+        total += stream.volume.sum() * (stream.rate * furthest + stream.processing.max() + lost)
     return float(total)
 
 
 def share_collected(problem: LifecycleProblem, flows: Sequence[Movement]) -> float:
     """Of the potential returns of all periods together."""
-    moved = sum(own.moved.sum() for own in flows if problem.streams[own.stream].direction)
+    moved = sum(flow.moved.sum() for flow in flows if problem.streams[flow.stream].direction)
     potential = problem.volume[:, 1].sum()
     return min(1.0, float(moved / potential)) if potential else 1.0
 

@@ -71,7 +71,7 @@ def meet_each_period(
             step = np.minimum(step, _LARGEST_STEP * unit)
     if is_short is not None and search.path:
         # If the best plan is optimal at its own marginal prices, they prove it.
-        search.shortfalls_at(np.array([own.marginal_price for own in search.path]))
+        search.shortfalls_at(np.array([candidate.marginal_price for candidate in search.path]))
     return search.outcome()
 
 
@@ -108,7 +108,7 @@ class _Search:
         if answer.reason == INTERRUPTED or self._best.status == "optimal" or self._is_infeasible():
             return None
         periods = zip(offer.period_choices, prices.tolist(), strict=True)
-        shares = np.array([own.share(own.collected(price)) for own, price in periods])
+        shares = np.array([choices.share(choices.collected(price)) for choices, price in periods])
         return shares < self._share - SHARE_TOLERANCE
 
     def outcome(self) -> PeriodOutcome:
@@ -121,8 +121,8 @@ class _Search:
                 f"most that was found in period {t + 1} is {percent(self._most[t])}"
             )
             answer = Answer("infeasible", reason=cause)
-        seconds = sum(own.seconds for own in self._answers)
-        building = sum(own.build_seconds for own in self._answers)
+        seconds = sum(solved.seconds for solved in self._answers)
+        building = sum(solved.build_seconds for solved in self._answers)
         answer = replace(answer, seconds=seconds, build_seconds=building)
         return PeriodOutcome(answer, self._flows(), self.free)
 
@@ -131,8 +131,8 @@ class _Search:
 
     def _keep_candidates(self, offer: LifecycleOffer, plans: list[Plan]) -> None:
         choices = offer.period_choices
-        self._most = np.maximum(self._most, [own.share(own.collectable) for own in choices])
-        amounts = [own.cheapest(self._share) for own in choices]
+        self._most = np.maximum(self._most, [c.share(c.collectable) for c in choices])
+        amounts = [c.cheapest(self._share) for c in choices]
         parts = (c.collectable if a is None else a for c, a in zip(choices, amounts, strict=True))
         flows = offer.flows(np.concatenate([*parts]))
         costs = priced(self._problem, plans, flows)
@@ -141,8 +141,8 @@ class _Search:
             known = self._candidates[t].get(plan)
             if collected is not None and (known is None or running[t] < known.running_cost):
                 marginal = choices[t].extra_cost.max(where=collected > 0, initial=0)
-                own_flows = [flow for flow in flows if flow.period == t]
-                self._candidates[t][plan] = _Candidate(running[t], own_flows, marginal)
+                period_flows = [flow for flow in flows if flow.period == t]
+                self._candidates[t][plan] = _Candidate(running[t], period_flows, marginal)
 
     def _join_candidates(self) -> None:
         plans, _ = self._problem.checked(_shortest_path(self._problem, self._candidates))
@@ -167,5 +167,6 @@ def _shortest_path(
         change = (now * opening) @ ~before.T + (~now * closing) @ before.T
         total = least + discount * change  # [network now, network before]
         paths = [[*paths[k], plan] for k, plan in zip(total.argmin(axis=1), known, strict=True)]
-        before, least = now, total.min(axis=1) + [own.running_cost for own in known.values()]
+        least = total.min(axis=1) + [candidate.running_cost for candidate in known.values()]
+        before = now
     return paths[int(least.argmin())]

@@ -86,7 +86,7 @@ class LifecycleProblem(LifecycleData, AnyProblem):
             FORCED_SITES: self.must_open.any() or not self.may_open.all(),
             MAX_DISTANCE: self.max_distance is not None,
             PERIOD_COUNTS: any(self.n_open),
-            PERIOD_CAPACITIES: any(own is not None for own in self.capacity),
+            PERIOD_CAPACITIES: any(capacity is not None for capacity in self.capacity),
             STATIC: self.is_static,
         }
         return frozenset(need for need, is_present in present.items() if is_present)

@@ -86,7 +86,7 @@ def _direction(
     )
     parts = ((problem.fixed, X), (problem.opening, opens), (problem.closing, closes))
     block.cost = pyo.Expression(
-        expr=sum(discounted(t, cost[d, j]) * own[t, j] for cost, own in parts for t, j in TJ)
+        expr=sum(discounted(t, cost[d, j]) * var[t, j] for cost, var in parts for t, j in TJ)
         + sum(c[k, t, i][j] * Y[k, t, i, j] for k, t, i, j in links)
     )
     limits = block.limits = pyo.ConstraintList()
@@ -113,7 +113,7 @@ def _direction(
             for j in (j for j, load in enumerate(loads) if load):
                 limits.add(sum(loads[j]) <= K[j] * sites[j])
             # The rows above imply this one, but a MIP solver gets its strongest cuts from it.
-            limits.add(sum(own * x for own, x in zip(K, sites, strict=True)) >= factor * volume)
+            limits.add(sum(room * x for room, x in zip(K, sites, strict=True)) >= factor * volume)
     return block
 
 

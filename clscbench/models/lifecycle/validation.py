@@ -72,12 +72,12 @@ def validated(problem: LifecycleData) -> dict[str, Any]:
             f"the saving at {fields['sites'][j]!r} is above its lesser fixed cost, {least[j]:,g}"
         )
     fields["saving"] = read_only(np.minimum(fields["saving"], least))
-    fields["n_open"] = tuple(count_range("n_open", own) for own in problem.n_open)
+    fields["n_open"] = tuple(count_range("n_open", count) for count in problem.n_open)
     fields["capacity"] = tuple(
-        None if own is None else _array("capacity", own, (m,), allow_infinite=True)
-        for own in problem.capacity
+        None if capacity is None else _array("capacity", capacity, (m,), allow_infinite=True)
+        for capacity in problem.capacity
     )
-    fields["streams"] = tuple(_stream(problem, own, periods, n, m) for own in problem.streams)
+    fields["streams"] = tuple(_stream(problem, stream, periods, n, m) for stream in problem.streams)
     check_matrices(fields["streams"], n * m)
     return fields
 
@@ -101,8 +101,8 @@ def _stream(problem: LifecycleData, stream: Stream, periods: int, n: int, m: int
 def check_matrices(streams: Iterable[Stream], pairs: int) -> None:
     """Streams share one matrix, unless their processing varies by site or they may be lost."""
     matrices = 1 + sum(
-        int(np.ptp(own.processing) > 0) if own.lost_cost is None else len({*own.lost_cost})
-        for own in streams
+        int(np.ptp(stream.processing) > 0) if stream.lost_cost is None else len({*stream.lost_cost})
+        for stream in streams
     )
     if matrices * pairs > MAX_MATRIX_ENTRIES:
         raise InputError(

@@ -46,8 +46,8 @@ def problem_fields(
     """
     model = model_name(model)
     customers, sites = (
-        None if own is None else as_names(kind, own)
-        for kind, own in (("customers", customers), ("sites", sites))
+        None if names is None else as_names(kind, names)
+        for kind, names in (("customers", customers), ("sites", sites))
     )
     rows, columns = customers or labels_of(cost, 0), sites or labels_of(cost, 1)
     cost, gamma = aligned(cost, rows, columns), aligned(gamma, rows, columns)

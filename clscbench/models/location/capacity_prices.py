@@ -45,8 +45,8 @@ def guessed_prices(unit: Floats, volume: Floats, capacity: Floats) -> Floats:
         change = _price_change(site[sample], cost, weight / mean, room / mean, price / temperature)
         # After a large change, other links are the cheapest, so only a part of it is made.
         felt = change[site[sample]]
-        own = np.take_along_axis(felt, cost.argmin(axis=1, keepdims=True), axis=1)
-        spread = np.abs(felt - own).max(where=cost < _IN_PLAY, initial=0)
+        at_cheapest = np.take_along_axis(felt, cost.argmin(axis=1, keepdims=True), axis=1)
+        spread = np.abs(felt - at_cheapest).max(where=cost < _IN_PLAY, initial=0)
         price = price + temperature * change / max(1, spread / _IN_PLAY)
         if np.count_nonzero(positive < _IN_DOUBT * temperature) > LINKS_PER_SITE * m:
             if spread < _IN_PLAY / 2:

@@ -71,19 +71,19 @@ class Constraints:
     single_source: bool | None = None
 
     def __post_init__(self) -> None:
-        own = vars(self)
+        fields = vars(self)
         for name in ("n_forward", "n_reverse"):
-            own[name] = count_range(flag_of(name), own[name])
+            fields[name] = count_range(flag_of(name), fields[name])
         for name in SITE_LISTS:
-            own[name] = site_list(flag_of(name), own[name])
+            fields[name] = site_list(flag_of(name), fields[name])
         for name in _CAPACITIES:
-            own[name] = _capacity(flag_of(name), own[name])
+            fields[name] = _capacity(flag_of(name), fields[name])
         for name in ("capacitated", "single_source"):
-            require(name, own[name], bool | np.bool_ | None, "True or False")
-            own[name] = None if own[name] is None else bool(own[name])
+            require(name, fields[name], bool | np.bool_ | None, "True or False")
+            fields[name] = None if fields[name] is None else bool(fields[name])
         if self.max_distance is not None:
             require("--max-distance", self.max_distance, Real, "a number")
-            own["max_distance"] = float(non_negative("--max-distance", self.max_distance, ()))
+            fields["max_distance"] = float(non_negative("--max-distance", self.max_distance, ()))
         if self.capacitated is False and (self.capacity, self.reverse_capacity) != (None, None):
             raise InputError("give --uncapacitated or a capacity, but not both")
 

@@ -66,9 +66,9 @@ class Direction(NamedTuple):
         n, m = self.links.shape
         ends = as_numbers("customers", customers, n), as_numbers("sites", sites, m)
         try:
-            shape = np.broadcast_shapes(*(own.shape for own in ends))
+            shape = np.broadcast_shapes(*(numbers.shape for numbers in ends))
         except ValueError:
-            shapes = " and ".join(str(own.shape) for own in ends)
+            shapes = " and ".join(str(numbers.shape) for numbers in ends)
             raise InputError(f"customers and sites must pair up, unlike shapes {shapes}") from None
         return self.links.at(*map(np.atleast_1d, ends)).reshape(shape)[()]
 

@@ -117,13 +117,13 @@ class Instance(InstanceData):
     """
 
     def __post_init__(self) -> None:
-        own = vars(self)
-        places = own["customers"], own["sites"] = [
-            as_names(k, own[k]) for k in ("customers", "sites")
+        fields = vars(self)
+        places = fields["customers"], fields["sites"] = [
+            as_names(k, fields[k]) for k in ("customers", "sites")
         ]
         for name, axes in _AXES.items():
-            if not (own[name] is None or isinstance(own[name], UnitCosts)):
-                own[name] = as_floats(name, aligned(own[name], *(places[k] for k in axes)))
+            if not (fields[name] is None or isinstance(fields[name], UnitCosts)):
+                fields[name] = as_floats(name, aligned(fields[name], *(places[k] for k in axes)))
         require("constraints", self.constraints, Constraints, "a Constraints object")
         require("geography", self.geography, Geography | None, "a Geography")
         if self.matrix_holds not in (None, UNKNOWN, *MATRIX_HOLDS):
@@ -243,9 +243,10 @@ def relabelled(original: Original, **labels: Any) -> Original:
 def in_force(instance: Instance, model: str, asked: Constraints | None) -> Constraints:
     """What the user asks on top of the instance's own, with the data's capacities filled in."""
     require("constraints", asked, Constraints | None, "a Constraints object")
-    own = instance.constraints
+    from_data = instance.constraints
     limits = laid_over(
-        asked or NO_CONSTRAINTS, without_returns(own) if own and model == "ufl" else own
+        asked or NO_CONSTRAINTS,
+        without_returns(from_data) if from_data and model == "ufl" else from_data,
     )
     if not limits.capacitated:
         return limits

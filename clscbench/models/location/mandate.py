@@ -33,7 +33,9 @@ class Offer(ABC):
         """Without that price, if it collects these amounts."""
 
 
-Own = TypeVar("Own", bound=Offer)
+AnyOffer = TypeVar("AnyOffer", bound=Offer)
+SolveAt = Callable[[float], tuple[Answer, AnyOffer | None]]
+"""From a price to the answer at that price, and its network if it has one."""
 
 
 class Point(NamedTuple):
@@ -42,16 +44,16 @@ class Point(NamedTuple):
     cost: float
 
 
-class Outcome(NamedTuple, Generic[Own]):
+class Outcome(NamedTuple, Generic[AnyOffer]):
     answer: Answer
-    offer: Own | None
+    offer: AnyOffer | None
     collected: Floats | None
     curve: list[Point]
 
 
 def meet_mandate(
-    share: float | None, solve_at: Callable[[float], tuple[Answer, Own | None]], dearest: float
-) -> Outcome[Own]:
+    share: float | None, solve_at: SolveAt[AnyOffer], dearest: float
+) -> Outcome[AnyOffer]:
     """Without a `share`, it solves once and collects what pays.
 
     `dearest` is at least what any network costs, so a bound above it proves that none will do.
@@ -70,15 +72,13 @@ def meet_mandate(
     return sweep.outcome()
 
 
-class _Sweep(Generic[Own]):
-    def __init__(
-        self, share: float, solve_at: Callable[[float], tuple[Answer, Own | None]], dearest: float
-    ) -> None:
+class _Sweep(Generic[AnyOffer]):
+    def __init__(self, share: float, solve_at: SolveAt[AnyOffer], dearest: float) -> None:
         self._share, self._solve_at, self._dearest = share, solve_at, dearest
         self._answers: list[Answer] = []
         self._points: list[Point] = []
-        self._offers: list[Own] = []
-        self._best: tuple[Answer, Own, Floats, Priced] | None = None
+        self._offers: list[AnyOffer] = []
+        self._best: tuple[Answer, AnyOffer, Floats, Priced] | None = None
         self._bound: float | None = None
 
     def prices(self) -> Iterator[float]:
@@ -122,7 +122,7 @@ class _Sweep(Generic[Own]):
                 self._best = answer, offer, collected, costs
         return answer.reason != INTERRUPTED
 
-    def outcome(self) -> Outcome[Own]:
+    def outcome(self) -> Outcome[AnyOffer]:
         last, alike = self._answers[-1], groupby(sorted(self._points), lambda point: point[1:])
         curve = [next(points) for _, points in alike]
         if self._best:
@@ -132,7 +132,7 @@ class _Sweep(Generic[Own]):
             return Outcome(self._timed(answer), offer, collected, curve)
         answer = last if last.status == "infeasible" else Answer("no_solution", reason=last.reason)
         if self._is_infeasible():
-            most = max(own.choices.share(own.choices.collectable) for own in self._offers)
+            most = max(tried.choices.share(tried.choices.collectable) for tried in self._offers)
             cause = (
                 f"no network collects {percent(self._share)} of the returns; the most that was "
                 f"found is {percent(most)}"
@@ -141,8 +141,8 @@ class _Sweep(Generic[Own]):
         return Outcome(self._timed(answer), None, None, curve)
 
     def _timed(self, answer: Answer) -> Answer:
-        seconds = sum(own.seconds for own in self._answers)
-        building = sum(own.build_seconds for own in self._answers)
+        seconds = sum(solved.seconds for solved in self._answers)
+        building = sum(solved.build_seconds for solved in self._answers)
         return replace(answer, seconds=seconds, build_seconds=building)
 
     def _is_infeasible(self) -> bool:

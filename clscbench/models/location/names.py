@@ -43,7 +43,7 @@ def _named(names: Sequence[str], name: str, owner: str) -> int:
     towns = {site.partition(",")[0]: j for j, site in enumerate(folded)}
     close = get_close_matches(wanted.partition(",")[0], towns, n=1)
     hint = f"Did you mean {names[towns[close[0]]]!r}?" if close else f"The first is {names[0]!r}."
-    if "," in name and all(own.strip() in towns for own in wanted.split(",")):
+    if "," in name and all(part.strip() in towns for part in wanted.split(",")):
         hint = "Name each site apart."
     raise InputError(f"{owner}: unknown site {name!r}. {hint}")
 

@@ -52,18 +52,18 @@ class Plan:
         forward_assignment: Iterable[SupportsIndex] | None = None,
         reverse_assignment: Iterable[SupportsIndex] | None = None,
     ) -> None:
-        own = vars(self)
+        fields = vars(self)
         for direction, sites, assignment in (
             ("forward", forward, forward_assignment),
             ("reverse", reverse, reverse_assignment),
         ):
             listed = _site_numbers(sites)
-            own[direction] = tuple(sorted(set(listed)))
-            own[f"{direction}_assignment"] = (
+            fields[direction] = tuple(sorted(set(listed)))
+            fields[f"{direction}_assignment"] = (
                 None if assignment is None else _site_numbers(assignment)
             )
-            if len(listed) > len(own[direction]) and own[direction] in ((1,), (0, 1)):
-                own.setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
+            if len(listed) > len(fields[direction]) and fields[direction] in ((1,), (0, 1)):
+                fields.setdefault(_ZEROS_AND_ONES, {})[direction] = len(listed)
 
     def __repr__(self) -> str:
         is_assigned = self.forward_assignment or self.reverse_assignment

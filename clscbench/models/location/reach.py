@@ -50,9 +50,10 @@ class Losses:
         return replace(self.certain, reverse_cost=cost)
 
     def dearest(self) -> float:
-        own = self.certain
-        links = (d.cost.max(axis=1, where=np.isfinite(d.cost), initial=0) for d in own.directions)
-        fixed = own.forward_fixed.sum() + own.reverse_fixed.sum()
+        problem = self.certain
+        costs = (direction.cost for direction in problem.directions)
+        links = (cost.max(axis=1, where=np.isfinite(cost), initial=0) for cost in costs)
+        fixed = problem.forward_fixed.sum() + problem.reverse_fixed.sum()
         return float(fixed + sum(map(np.sum, links)) + self.lost_cost * self.returns.sum())
 
     def offer(self, plan: Plan, price: float = 0.0) -> "LossyOffer":

@@ -73,9 +73,9 @@ def _first_stage(solver: Solver, problem: Problem, run: Run, recorder: Recorder)
 
     def stand_in(plan: Plan) -> None:
         with suppress(CheckError):  # the other direction has constraints of its own
-            own = plan.forward_assignment
+            sites, site_of = plan.forward, plan.forward_assignment
             recorder.adopt(
-                Plan(plan.forward, plan.forward, forward_assignment=own, reverse_assignment=own)
+                Plan(sites, sites, forward_assignment=site_of, reverse_assignment=site_of)
             )
 
     def note(plan: Plan) -> None:
@@ -164,12 +164,12 @@ def _stage(
             on_plan(passed_on := plan)
 
     limit = None if run.time_limit is None else share * run.time_left
-    own = Recorder(problem, recorder.clock, on_progress)
-    stage = Run(problem, time_limit=limit, seed=run.seed, recorder=own)
+    stage_recorder = Recorder(problem, recorder.clock, on_progress)
+    stage = Run(problem, time_limit=limit, seed=run.seed, recorder=stage_recorder)
     stage.gap = run.gap
     plan = solver(problem, stage)
-    own.record(plan, None, own.elapsed)
-    answer = own.answer(own.elapsed, stage.iterations, stage.nodes)
+    stage_recorder.record(plan, None, stage_recorder.elapsed)
+    answer = stage_recorder.answer(stage_recorder.elapsed, stage.iterations, stage.nodes)
     if answer.iterations is not None:
         run.iterations = (run.iterations or 0) + answer.iterations
     if answer.nodes is not None:

@@ -38,10 +38,10 @@ class SparseModel:
     """Each run of rows: its name and its length."""
 
     def column_names(self) -> list[str]:
-        kinds = "FRC"[: (len(self.cost) - sum(len(own.site) for own in self.links)) // self.n_sites]
+        kinds = "FRC"[: (len(self.cost) - sum(len(Y.site) for Y in self.links)) // self.n_sites]
         names = [f"X{kind}_{j}" for kind in kinds for j in range(self.n_sites)]
-        for kind, own in zip("FR", self.links, strict=False):
-            names += [f"Y{kind}_{i}_{j}" for i, j in zip(own.customer, own.site, strict=True)]
+        for kind, Y in zip("FR", self.links, strict=False):
+            names += [f"Y{kind}_{i}_{j}" for i, j in zip(Y.customer, Y.site, strict=True)]
         return names
 
     def row_names(self) -> list[str]:
@@ -50,10 +50,10 @@ class SparseModel:
 
     def plan(self, values: Sequence[float]) -> Plan:
         chosen, m, parts = np.asarray(values) > 0.5, self.n_sites, dict[str, Any]()
-        for d, (name, own) in enumerate(zip(("forward", "reverse"), self.links, strict=False)):
+        for d, (name, Y) in enumerate(zip(("forward", "reverse"), self.links, strict=False)):
             parts[name] = np.flatnonzero(chosen[d * m : (d + 1) * m])
-            if self.binary[own.column].any():
-                parts[f"{name}_assignment"] = own.site[chosen[own.column]]
+            if self.binary[Y.column].any():
+                parts[f"{name}_assignment"] = Y.site[chosen[Y.column]]
         return Plan(**parts)
 
 
@@ -98,21 +98,21 @@ class Rows:
 def sparse_model(problem: Problem) -> SparseModel:
     directions, m, rows = problem.directions, problem.n_sites, Rows()
     X = XF, XR, XC = np.arange(3 * m).reshape(3, m)
-    costs = [own.fixed for own in directions] + [-problem.saving] * (problem.model == "cl")
+    costs = [d.fixed for d in directions] + [-problem.saving] * (problem.model == "cl")
     binary, links = [np.ones(m * len(costs), bool)], []
-    for own in directions:
-        i, j = np.nonzero(np.isfinite(own.cost))
+    for direction in directions:
+        i, j = np.nonzero(np.isfinite(direction.cost))
         links.append(_Links(i, j, sum(map(len, costs)) + np.arange(len(i))))
-        costs.append(own.cost[i, j])
-        binary.append(np.full(len(i), problem.single_source and own.capacity is not None))
+        costs.append(direction.cost[i, j])
+        binary.append(np.full(len(i), problem.single_source and direction.capacity is not None))
         rows.add("served", problem.n_customers, 1, 1, (i, links[-1].column, 1.0))
     within = {"cl": [(XC, XF), (XC, XR)], "fd": [(XR, XF)], "rd": [(XF, XR)], "ufl": []}
     for smaller, larger in within[problem.model]:
         rows.add_at_most(smaller, larger)
     for d, Y in enumerate(links):
         rows.add_at_most(Y.column, X[d, Y.site])
-    for d, own in enumerate(directions):
-        _add_constraints(rows, own, problem.closed, X[d], links[d])
+    for d, direction in enumerate(directions):
+        _add_constraints(rows, direction, problem.closed, X[d], links[d])
     cost = np.concatenate(costs)
     return SparseModel(cost, *rows.arrays(len(cost)), np.concatenate(binary), m, links, rows.groups)
 

@@ -34,24 +34,24 @@ def model_name(name: str) -> str:
 
 def validated(given: dict[str, Any]) -> dict[str, Any]:
     """A problem's fields, checked and in their one form."""
-    own: dict[str, Any] = given | {"model": model_name(given["model"])}
+    fields: dict[str, Any] = given | {"model": model_name(given["model"])}
     for name in ("customers", "sites"):
-        own[name] = as_names(name, own[name])
-    n, m = len(own["customers"]), len(own["sites"])
-    check_size(n, m, has_matrix=not isinstance(own["forward_cost"], FlowCosts))
+        fields[name] = as_names(name, fields[name])
+    n, m = len(fields["customers"]), len(fields["sites"])
+    check_size(n, m, has_matrix=not isinstance(fields["forward_cost"], FlowCosts))
     shapes = {"forward_cost": (n, m), "forward_fixed": (m,), "demand": (n,)}
-    if own["model"] == "ufl":
-        own |= no_returns(n, m)
+    if fields["model"] == "ufl":
+        fields |= no_returns(n, m)
     else:
         shapes |= {"reverse_cost": (n, m), "reverse_fixed": (m,), "returns": (n,), "saving": (m,)}
     for name, shape in shapes.items():
-        if isinstance(own[name], LinkCosts) and own[name].shape == shape:
+        if isinstance(fields[name], LinkCosts) and fields[name].shape == shape:
             continue  # checked when they were built
-        own[name] = _array(name, own[name], shape, may_be_infinite=len(shape) == 2)
-        if len(shape) == 2 and own["max_distance"] is None:
-            refuse_stranded(own[name], own["customers"])
-    own["saving"] = _saving(own)
-    return own | _constraints(own)
+        fields[name] = _array(name, fields[name], shape, may_be_infinite=len(shape) == 2)
+        if len(shape) == 2 and fields["max_distance"] is None:
+            refuse_stranded(fields[name], fields["customers"])
+    fields["saving"] = _saving(fields)
+    return fields | _constraints(fields)
 
 
 @lru_cache(maxsize=16)
@@ -95,40 +95,41 @@ def _array(name: str, values: Any, shape: tuple[int, ...], may_be_infinite: bool
     return array if array.flags.c_contiguous else read_only(array)
 
 
-def _saving(own: dict[str, Any]) -> Floats:
-    saving: Floats = own["saving"]
-    if own["model"] != "cl" and saving.any():
+def _saving(fields: dict[str, Any]) -> Floats:
+    saving: Floats = fields["saving"]
+    if fields["model"] != "cl" and saving.any():
         raise InputError(
-            f"only the cl model has a saving; {own['model']} has none. Set it to zero, or build "
+            f"only the cl model has a saving; {fields['model']} has none. Set it to zero, or build "
             "the problem anew with Instance.problem."
         )
-    limit = np.minimum(own["forward_fixed"], own["reverse_fixed"])
+    limit = np.minimum(fields["forward_fixed"], fields["reverse_fixed"])
     if (saving <= limit).all():
         return saving
     if (excessive := np.flatnonzero(saving > limit * (1 + SAVING_SLACK))).size:
         j = excessive[0]
         raise InputError(
-            f"the saving at site {own['sites'][j]!r} is {saving[j]:.12g}, above its limit of "
+            f"the saving at site {fields['sites'][j]!r} is {saving[j]:.12g}, above its limit of "
             f"{limit[j]:.12g}, the smaller of its forward and reverse fixed costs"
         )
     return read_only(np.minimum(saving, limit))
 
 
-def _constraints(own: dict[str, Any]) -> dict[str, Any]:
-    m, found = len(own["sites"]), dict[str, Any]()
+def _constraints(fields: dict[str, Any]) -> dict[str, Any]:
+    m, found = len(fields["sites"]), dict[str, Any]()
     for name in ("n_forward", "n_reverse"):
-        count = count_range(name, own[name])
+        count = count_range(name, fields[name])
         found[name] = count and (count[0], max(count[0], min(count[1], m)))
-    for name in (name for name in SITE_LISTS if type(own[name]) is not tuple or own[name]):
-        require(name, own[name], tuple | list | set | range | np.ndarray, "a list of site numbers")
-        for site in own[name]:
+    for name in (name for name in SITE_LISTS if type(fields[name]) is not tuple or fields[name]):
+        sites = fields[name]
+        require(name, sites, tuple | list | set | range | np.ndarray, "a list of site numbers")
+        for site in sites:
             require(f"each site of {name}", site, Integral, "a number")
-        found[name] = site_numbers(own["sites"], map(int, own[name]), name)
+        found[name] = site_numbers(fields["sites"], map(int, sites), name)
     for name in ("forward_capacity", "reverse_capacity"):
-        found[name] = None if own[name] is None else _array(name, own[name], (m,), True)
-    require("max_distance", own["max_distance"], Real | None, "a number")
-    require("single_source", own["single_source"], bool | np.bool_, "True or False")
+        found[name] = None if fields[name] is None else _array(name, fields[name], (m,), True)
+    require("max_distance", fields["max_distance"], Real | None, "a number")
+    require("single_source", fields["single_source"], bool | np.bool_, "True or False")
     has_capacity = found["forward_capacity"] is not None or found["reverse_capacity"] is not None
     if has_capacity:
-        check_size(len(own["customers"]), m, "a problem with capacities")
-    return found | {"single_source": bool(own["single_source"]) and has_capacity}
+        check_size(len(fields["customers"]), m, "a problem with capacities")
+    return found | {"single_source": bool(fields["single_source"]) and has_capacity}

@@ -29,13 +29,13 @@ def timeline(account: Account) -> matplotlib.figure.Figure:
         above.stairs(
             account.loads[:, d].sum(axis=1), edges, color=COLOURS[d], linewidth=1.5, baseline=None
         )
-        spells, shift = [own for own in account.spells if own.direction == d], 0.38 * d - 0.19
+        spells, shift = [spell for spell in account.spells if spell.direction == d], 0.38 * d - 0.19
         if spells:
             panel.barh(
-                [row_of[own.site] + shift for own in spells],
-                [own.stop - own.start for own in spells],
+                [row_of[spell.site] + shift for spell in spells],
+                [spell.stop - spell.start for spell in spells],
                 0.36,
-                [own.start + 0.5 for own in spells],
+                [spell.start + 0.5 for spell in spells],
                 color=COLOURS[d],
                 label=name,
             )
@@ -57,8 +57,8 @@ def timeline(account: Account) -> matplotlib.figure.Figure:
         ylim=(max(1, len(sites)) - 0.4, -0.6), ylabel="" if names else f"{len(sites):,} sites"
     )
     panel.set_xlim(0.5 - before, edges[-1])
-    for own in (above, panel):
-        own.grid(False, axis="x")
+    for axes in (above, panel):
+        axes.grid(False, axis="x")
     _label_periods(panel, account.labels)
     if sites:
         legend_below(figure, 4)
@@ -91,5 +91,5 @@ def costs_by_period(account: Account, costs: LifecycleCosts) -> matplotlib.figur
 
 def _label_periods(panel: Axes, labels: Sequence[str]) -> None:
     step = math.ceil(sum(len(label[:20]) + 2 for label in labels) / _MOST_TICK_LETTERS)
-    panel.set_xticks(range(1, len(labels) + 1, step), [plain(own[:20]) for own in labels[::step]])
+    panel.set_xticks(range(1, len(labels) + 1, step), [plain(text[:20]) for text in labels[::step]])
     panel.set_xlabel("period")

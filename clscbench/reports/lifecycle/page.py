@@ -50,9 +50,9 @@ def write_lifecycle(
     size = f"{study.problem.n_customers:,} customers and {study.problem.n_sites:,} candidate sites."
     shown = []
     for section in sections:
-        if filled := [own for own in section.blocks if not isinstance(own, Table) or own.rows]:
+        if filled := [b for b in section.blocks if not isinstance(b, Table) or b.rows]:
             shown.append(Section(section.title, filled))
-        for table in (own for own in filled if isinstance(own, Table)):
+        for table in (block for block in filled if isinstance(block, Table)):
             write_beside_page(folder, _for_joining(table, study))
     shown.append(Section("Data", [size, *study.notes]))
     conclusion = [*tables.conclusion(answer, account), *study.warnings, *study.assumed]

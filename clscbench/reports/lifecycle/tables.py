@@ -39,9 +39,7 @@ def conclusion(answer: Answer, account: Account) -> list[str]:
     said, cost = [verdict(answer)], answer.objective
     if account.collection:
         said += collection_sentences(account.collection, cost) + _shares_by_period(account)
-    costs = {
-        name: own.objective for name, own in account.rivals.items() if own.objective is not None
-    }
+    costs = {name: r.objective for name, r in account.rivals.items() if r.objective is not None}
     if cost is None:
         return said
     if costs and min(costs.values()) < cost * (1 - PROOF_TOLERANCE):
@@ -54,7 +52,7 @@ def _savings(account: Account, style: str) -> list[str]:
     known, unknown = [], []
     for name, rival in account.rivals.items():
         if rival.saving:
-            least, most = (f"{own:{style}}" for own in rival.saving)
+            least, most = (f"{end:{style}}" for end in rival.saving)
             amount = least if least == most else f"between {least} and {most}"
             known.append(f"{amount} on the {name} design")
         elif not rival.is_solved or rival.objective is not None:
@@ -63,7 +61,7 @@ def _savings(account: Account, style: str) -> list[str]:
                 cause = "the design was not solved in time"
             unknown.append(f"The saving on the {name} design is not known: {cause}.")
     said = [f"Planning ahead saves {listed(known)}."] if known else []
-    if unknown or any(own.saving and not own.has_figure for own in account.rivals.values()):
+    if unknown or any(rival.saving and not rival.has_figure for rival in account.rivals.values()):
         said += [*unknown, "For a figure, give an exact solver more time with --time-limit."]
     return said
 
@@ -105,7 +103,7 @@ def period_table(account: Account, costs: LifecycleCosts) -> Table:
         columns.append(Column("volume", ",.1f", name))
         for t, row in enumerate(rows):
             sites = now[t, d], now[t, d] & ~before[t, d], before[t, d] & ~now[t, d]
-            row += [*(int(own.sum()) for own in sites), volumes[t][d]]
+            row += [*(int(mask.sum()) for mask in sites), volumes[t][d]]
     columns.append(Column("discounted cost", money_format(costs.total)))
     rows = [[*row, cost] for row, cost in zip(rows, costs.by_period, strict=True)]
     if account.collection:
@@ -136,11 +134,11 @@ def timeline_table(account: Account) -> Table:
 
 def site_table(account: Account) -> Table:
     columns = [Column("period"), Column("site"), Column("direction"), Column("load", ",.1f")]
-    if any(own is not None for own in account.study.problem.capacity):
+    if any(capacity is not None for capacity in account.study.problem.capacity):
         columns.append(Column("capacity", ",.1f"))
     labels = account.labels
     rows: list[list[Cell]] = [
-        [labels[record["period"] - 1], *(record[own.title] for own in columns[1:])]
+        [labels[record["period"] - 1], *(record[column.title] for column in columns[1:])]
         for record in account.site_records()
     ]
     return Table("sites", "Loads of the open sites", columns, rows)
@@ -164,15 +162,15 @@ def design_table(answer: Answer, account: Account) -> Table:
     rows: list[list[Cell]] = [
         ["planned ahead", "both directions, whole life", answer.status, cost, None]
     ]
-    for name, own in account.rivals.items():
+    for name, rival in account.rivals.items():
         above = None
-        if cost and own.objective is not None and own.has_figure:
-            above = 100 * (own.objective / cost - 1)
-        rows.append([name, RULES[name], own.status, own.objective, above])
+        if cost and rival.objective is not None and rival.has_figure:
+            above = 100 * (rival.objective / cost - 1)
+        rows.append([name, RULES[name], rival.status, rival.objective, above])
     columns = [*map(Column, ("design", "rule", "status")), Column("cost", money_format(cost))]
     columns.append(Column("more, %", ".2f"))
     note = "A simpler design is called optimal if each step of its rule was solved to optimality."
-    if any(own.objective is not None and not own.has_figure for own in account.rivals.values()):
+    if any(r.objective is not None and not r.has_figure for r in account.rivals.values()):
         columns += [Column(end, money_format(cost), "saving") for end in ("at least", "at most")]
         for row, saving in zip(
             rows, [None, *(r.saving for r in account.rivals.values())], strict=True

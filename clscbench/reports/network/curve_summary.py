@@ -19,7 +19,7 @@ def curve_summary(curve: Curve, requested_gap: float | None) -> str:
 
 
 def costs_of(curve: Curve) -> dict[int, float]:
-    return {count: own.objective for count, own in curve.items() if own.objective is not None}
+    return {count: point.objective for count, point in curve.items() if point.objective is not None}
 
 
 def _may_cost_less(curve: Curve, requested_gap: float | None, best: int) -> list[int]:
@@ -27,8 +27,8 @@ def _may_cost_less(curve: Curve, requested_gap: float | None, best: int) -> list
     least = curve[best].objective or 0
     return [
         count
-        for count, own in curve.items()
-        if not is_solved(own, requested_gap) and (own.lower_bound or 0) < least
+        for count, result in curve.items()
+        if not is_solved(result, requested_gap) and (result.lower_bound or 0) < least
     ]
 
 
@@ -45,12 +45,12 @@ def curve_conclusion(curve: Curve, requested_gap: float | None) -> list[str]:
             )
         else:
             sentences.append(f"Of these, {sites} cost{'s' * (best == 1)} least: {cost}.")
-    if barred := [count for count, own in curve.items() if own.status == "infeasible"]:
+    if barred := [count for count, result in curve.items() if result.status == "infeasible"]:
         sentences.append(
             f"Infeasible counts: {listed(map(str, barred))}. At a count of {barred[-1]}: "
             f"{curve[barred[-1]].reason}."
         )
-    if any(own.status not in ("optimal", "infeasible") for own in curve.values()):
+    if any(result.status not in ("optimal", "infeasible") for result in curve.values()):
         sentences.append("Not every point is proven optimal.")
     return sentences
 
@@ -83,6 +83,6 @@ def curve_table(curve: Curve, requested_gap: float | None) -> Table:
             ]
         rows.append([count, len(result.reverse_sites) or None, result.status, *figures])
     note = "The fixed cost is net of any co-location saving."
-    if not all(is_solved(own, requested_gap) for own in curve.values()):
+    if not all(is_solved(result, requested_gap) for result in curve.values()):
         note += " The share above the least is blank unless both were solved in time."
     return Table("site_curve", "Cost against the number of sites", columns, rows, note)

@@ -65,17 +65,17 @@ class Map:
     def show_plan(self, network: Network, *, names: bool = False) -> None:
         flows = [leg.flows for leg in network.legs.values()]
         links = [
-            {*map(tuple, np.column_stack([own.customer, own.site])[own.volume > 0].tolist())}
-            for own in flows
+            {*map(tuple, np.column_stack([flow.customer, flow.site])[flow.volume > 0].tolist())}
+            for flow in flows
         ]
         links.append(set())  # UFL has no returns
-        for label, own, colour, dashes in (
+        for label, pairs, colour, dashes in (
             ("delivery", links[0] - links[1], COLOURS[0], "solid"),
             ("return", links[1] - links[0], COLOURS[1], "dashed"),
             ("both flows", links[0] & links[1], "#444444", "solid"),
         ):
-            if own:
-                shown = sorted(own)[:: self._thinning]
+            if pairs:
+                shown = sorted(pairs)[:: self._thinning]
                 lines = [np.array([self.customers[i], self.sites[j]]) for i, j in shown]
                 style: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.75, "linestyle": dashes}
                 if self._thinning > 1:

@@ -81,7 +81,7 @@ def write_designs(
         networks = {
             mode: network_of(getattr(design, mode)) for mode in ("integrated", "sequential")
         }
-        if panels := [(mode, own) for mode, own in networks.items() if own and own.geography]:
+        if panels := [(mode, net) for mode, net in networks.items() if net and net.geography]:
             blocks.append(
                 map_figure(f"map_{design.model}", design.model.upper(), question.notes, panels)
             )

@@ -92,7 +92,7 @@ def assignment_table(network: Network) -> Table:
         by_customer.append([[] for _ in network.customers])
         parts = [*leg.flows] if leg.lengths is None else [*leg.flows, leg.lengths]
         for i, j, share, volume, cost, *length in zip(
-            *(own.tolist() for own in parts), strict=True
+            *(part.tolist() for part in parts), strict=True
         ):
             by_customer[-1][i].append(
                 [network.sites[j], volume, cost, *[100 * share] * len(shares), *length]
@@ -100,7 +100,7 @@ def assignment_table(network: Network) -> Table:
     rows: list[list[Cell]] = []
     for name, *legs in zip(network.customers, *by_customer, strict=True):
         for k in range(max(map(len, legs))):
-            links = (own[k] if k < len(own) else b for own, b in zip(legs, blanks, strict=True))
+            links = (leg[k] if k < len(leg) else b for leg, b in zip(legs, blanks, strict=True))
             rows.append([name, *(cell for link in links for cell in link)])
     return Table("assignments", "Assignments", columns, rows)
 
@@ -126,7 +126,7 @@ def coverage_table(network: Network) -> Table:
     }
     longest = max((lengths[volume > 0].max() for lengths, volume in legs.values()), default=None)
     rows: list[list[Cell]] = [
-        [limit, *(100 * _share_within(limit, *own) for own in legs.values())]
+        [limit, *(100 * _share_within(limit, *travelled) for travelled in legs.values())]
         for limit in ([] if longest is None else _round_distances(float(longest)))
     ]
     columns = [Column(with_unit("within", network.distance_unit), ",.6g")]

@@ -15,13 +15,13 @@ def with_user_columns(table: Table, key: str, columns: UserColumns) -> Table:
         return table
     ours = [column.full_title for column in table.columns]
     k, titles = ours.index(key), _free_titles(columns, ours)
-    rows = [[*row, *(own.get(str(row[k]), "") for own in columns.values())] for row in table.rows]
+    rows = [[*row, *(text.get(str(row[k]), "") for text in columns.values())] for row in table.rows]
     return replace(table, columns=[*table.columns, *map(Column, titles)], rows=rows)
 
 
 def with_user_properties(properties: dict[str, Any], columns: UserColumns) -> dict[str, Any]:
     """The same for the properties of one place in GeoJSON, joined on its `name`."""
-    texts = (own.get(properties["name"], "") for own in columns.values())
+    texts = (text.get(properties["name"], "") for text in columns.values())
     return properties | dict(zip(_free_titles(columns, properties), texts, strict=True))
 
 

@@ -57,7 +57,9 @@ class LinkCosts(ABC):
 
     def blocks(self) -> Iterator[tuple[int, Floats]]:
         """The matrix in pieces, each with its first row."""
-        return ((own.start, self.rows(own.start, own.stop)) for own in timed_blocks(*self.shape))
+        return (
+            (rows.start, self.rows(rows.start, rows.stop)) for rows in timed_blocks(*self.shape)
+        )
 
     def __array__(self, *_: Any, **__: Any) -> NoReturn:
         raise InputError(

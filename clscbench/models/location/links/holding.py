@@ -10,11 +10,11 @@ from clscbench.models.location.links.costs import LinkCosts, MatrixCosts
 
 
 def put_off_matrix(owner: Any, field: str) -> None:
-    own = vars(owner)
-    if type(own[field]) is MatrixCosts:
-        own[field] = own[field].matrix
-    elif isinstance(own[field], LinkCosts) and own[field].fits_a_matrix:
-        own[f"_{field}"] = own.pop(field)
+    fields = vars(owner)
+    if type(fields[field]) is MatrixCosts:
+        fields[field] = fields[field].matrix
+    elif isinstance(fields[field], LinkCosts) and fields[field].fits_a_matrix:
+        fields[f"_{field}"] = fields.pop(field)
 
 
 def awaited(owner: Any, field: str) -> LinkCosts:

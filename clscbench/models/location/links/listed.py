@@ -34,8 +34,8 @@ class ListedCosts(UnitCosts):
 
     def rows(self, start: int, stop: int) -> Floats:
         block = np.full((stop - start, self.shape[1]), np.inf)
-        own = slice(self.start[start], self.start[stop])
-        block[self.customer[own] - start, self.site[own]] = self.cost[own]
+        links = slice(self.start[start], self.start[stop])
+        block[self.customer[links] - start, self.site[links]] = self.cost[links]
         return block
 
     def of_sites(self, sites: Ints) -> "ListedCosts":

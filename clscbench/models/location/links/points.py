@@ -43,22 +43,22 @@ class PointCosts(UnitCosts):
         return found[everyone, rank], cost[everyone, rank]
 
     def rows(self, start: int, stop: int) -> Floats:
-        own = self.geography
-        return self._priced(distances(own.customers[start:stop], own.sites, own.unit))
+        places = self.geography
+        return self._priced(distances(places.customers[start:stop], places.sites, places.unit))
 
     def of_sites(self, sites: Ints) -> "PointCosts":
         return replace(self, geography=replace(self.geography, sites=self.geography.sites[sites]))
 
     def description(self) -> Iterator[Any]:
-        own = self.geography
-        return iter((own.customers, own.sites, own.unit, self.factor, self.rounds_down))
+        places = self.geography
+        return iter((places.customers, places.sites, places.unit, self.factor, self.rounds_down))
 
     @cached_property
     def in_space(self) -> tuple[Floats, Floats]:
         """The customers and the sites in three dimensions, where nearer always means cheaper."""
-        own = self.geography
-        lifted = _on_plane if own.unit == "plane" else _on_unit_sphere
-        return lifted(own.customers), lifted(own.sites)
+        places = self.geography
+        lifted = _on_plane if places.unit == "plane" else _on_unit_sphere
+        return lifted(places.customers), lifted(places.sites)
 
     def _priced(self, distance: Floats) -> Floats:
         if self.rounds_down:
