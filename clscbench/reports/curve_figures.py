@@ -8,7 +8,7 @@ from clscbench.reports.style import legend_below, new_figure, plain, plain_numbe
 
 
 def curve_figure(
-    name: str, title: str, labels: tuple[str, str], panels: Mapping[str, Curves], note: str = ""
+    name: str, title: str, labels: tuple[str, str], panels: Mapping[str, Curves]
 ) -> Figure:
     """A panel for each entry of `panels`. A curve labelled "published" is drawn as points."""
     figure, axes = new_figure(1, len(panels), height=3.0, sharey=True, squeeze=False)
@@ -28,4 +28,4 @@ def curve_figure(
         axes[0, 0].set_ylim(bottom=0)
     if 1 < len(curves) <= 12:
         legend_below(figure)
-    return Figure(name, title, figure, note)
+    return Figure(name, title, figure)

@@ -39,10 +39,6 @@ def print_json(answer: Any) -> None:
     print(json.dumps(answer, allow_nan=False))
 
 
-def print_table(table: Table) -> None:
-    print(table_text(table))
-
-
 def table_text(table: Table, most: int | None = None) -> str:
     """It starts with an empty line."""
     rows = [
@@ -71,7 +67,7 @@ def table_text(table: Table, most: int | None = None) -> str:
 def print_report(report: Report, folder: Path) -> None:
     say(report.conclusion)
     for table in report.headline:
-        print_table(table)
+        print(table_text(table))
     runs = ", ".join(path.name for path in folder.glob("runs.csv*"))
     print(f"\nOpen {folder / 'report.html'}. Beside it: tables/, figures/{runs and ' and '}{runs}.")
 

@@ -21,7 +21,7 @@ from clscbench.models.lifecycle.checker import Movement, open_sites, priced
 from clscbench.models.lifecycle.losses import LifecycleOffer, at_price, dearest
 from clscbench.models.lifecycle.problem import LifecycleProblem
 from clscbench.models.location.collection import SHARE_TOLERANCE
-from clscbench.models.location.mandate import Point
+from clscbench.models.location.mandate import Point, with_times_of
 from clscbench.models.location.plan import Plan
 from clscbench.wording import percent
 
@@ -121,10 +121,7 @@ class _Search:
                 f"most that was found in period {t + 1} is {percent(self._most[t])}"
             )
             answer = Answer("infeasible", reason=cause)
-        seconds = sum(solved.seconds for solved in self._answers)
-        building = sum(solved.build_seconds for solved in self._answers)
-        answer = replace(answer, seconds=seconds, build_seconds=building)
-        return PeriodOutcome(answer, self._flows(), self.free)
+        return PeriodOutcome(with_times_of(self._answers, answer), self._flows(), self.free)
 
     def _flows(self) -> list[Movement]:
         return [flow for candidate in self.path for flow in candidate.flows]

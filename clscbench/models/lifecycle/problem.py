@@ -1,17 +1,22 @@
 """The input of every lifecycle solver: a problem's data, with its checker and its MIP."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from clscbench.core import arrays
 from clscbench.core.kinds import AnyProblem, Formulation
-from clscbench.models.lifecycle.checker import LifecycleCosts, checked
-from clscbench.models.lifecycle.infeasibility import plain_infeasibility
+from clscbench.core.tolerances import LOAD_TOLERANCE
+from clscbench.models.lifecycle.checker import DIRECTIONS, LifecycleCosts, checked
 from clscbench.models.lifecycle.problem_data import LifecycleData
 from clscbench.models.lifecycle.problem_data import Stream as Stream
 from clscbench.models.lifecycle.validation import validated
 from clscbench.models.location.constraints import FORCED_SITES, MAX_DISTANCE
 from clscbench.models.location.plan import Plan
+from clscbench.models.location.validation import NARROW_DIRECTION
 
 LIFECYCLE, STATIC = "lifecycle", "lifecycle-static"
 PERIOD_COUNTS, PERIOD_CAPACITIES = "lifecycle-counts", "lifecycle-capacities"
@@ -95,7 +100,7 @@ class LifecycleProblem(LifecycleData, AnyProblem):
         return checked(self, plan)
 
     def plain_infeasibility(self) -> str:
-        return plain_infeasibility(self)
+        return next(_causes_of_infeasibility(self), "")
 
     def formulation(self) -> Formulation:
         from clscbench.models.lifecycle.pyomo_model import formulation
@@ -110,3 +115,37 @@ class LifecycleProblem(LifecycleData, AnyProblem):
 def is_big(problem: LifecycleProblem) -> bool:
     """Whether it has so many links that setting a solver up matters to a time limit."""
     return problem.unit_cost.size * problem.n_periods * len(problem.streams) > arrays.BIG_LINKS
+
+
+def _causes_of_infeasibility(problem: LifecycleData) -> Iterator[str]:
+    """Why there is no plan, where that takes no search.
+
+    Without counts or capacities this finds every cause: opening all sites is then a plan.
+    """
+    usable, forced = problem.may_open.copy(), problem.must_open.copy()
+    if (narrow := NARROW_DIRECTION.get(problem.model)) is not None:
+        usable[:, narrow] &= usable[:, 1 - narrow]
+        forced[:, 1 - narrow] |= forced[:, narrow]
+    for _, d, j in np.argwhere(forced & ~usable)[:1]:
+        yield f"site {problem.sites[j]!r} must be both open as a {DIRECTIONS[d]} site and closed"
+    is_link, volume = np.isfinite(problem.unit_cost), problem.volume
+    reached: dict[bytes, NDArray[np.bool_]] = {}
+    for t, d in np.ndindex(volume.shape):
+        name, when = DIRECTIONS[d], f"in period {t + 1}"
+        if (key := usable[t, d].tobytes()) not in reached:
+            reached[key] = is_link[:, usable[t, d]].max(axis=1, initial=False)
+        for stream in (stream for stream in problem.streams if stream.direction == d):
+            for i in np.flatnonzero((stream.volume[t] > 0) & ~reached[key])[:1]:
+                yield f"{when}, no {name} site that may open can serve {problem.customers[i]!r}"
+        least, most = problem.n_open[d] or (0, problem.n_sites)
+        if forced[t, d].sum() > most:
+            yield f"{forced[t, d].sum()} {name} sites are forced open, and at most {most} may be"
+        if volume[t, d] and max(least, 1) > (few := min(most, usable[t, d].sum())):
+            yield f"{when}, {max(least, 1)} or more {name} sites are needed, and {few} may open"
+        if (capacity := problem.capacity[d]) is not None:
+            room = np.sort(capacity[usable[t, d]])[::-1][:most].sum()
+            if volume[t, d] > room * (1 + LOAD_TOLERANCE):
+                yield (
+                    f"{when}, the {name} sites have a capacity of at most {room:,.12g} for a "
+                    f"volume of {volume[t, d]:,.12g}"
+                )

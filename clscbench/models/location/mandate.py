@@ -72,6 +72,13 @@ def meet_mandate(
     return sweep.outcome()
 
 
+def with_times_of(solves: list[Answer], answer: Answer) -> Answer:
+    """The answer, timed by all the solves that it took."""
+    seconds = sum(solve.seconds for solve in solves)
+    building = sum(solve.build_seconds for solve in solves)
+    return replace(answer, seconds=seconds, build_seconds=building)
+
+
 class _Sweep(Generic[AnyOffer]):
     def __init__(self, share: float, solve_at: SolveAt[AnyOffer], dearest: float) -> None:
         self._share, self._solve_at, self._dearest = share, solve_at, dearest
@@ -129,7 +136,7 @@ class _Sweep(Generic[AnyOffer]):
             found, offer, collected, costs = self._best
             bound = None if self._bound is None else min(self._bound, costs.total)
             answer = replace(answer_of(found.plan, costs, bound), reason=last.reason)
-            return Outcome(self._timed(answer), offer, collected, curve)
+            return Outcome(with_times_of(self._answers, answer), offer, collected, curve)
         answer = last if last.status == "infeasible" else Answer("no_solution", reason=last.reason)
         if self._is_infeasible():
             most = max(tried.choices.share(tried.choices.collectable) for tried in self._offers)
@@ -138,12 +145,7 @@ class _Sweep(Generic[AnyOffer]):
                 f"found is {percent(most)}"
             )
             answer = Answer("infeasible", reason=cause)
-        return Outcome(self._timed(answer), None, None, curve)
-
-    def _timed(self, answer: Answer) -> Answer:
-        seconds = sum(solved.seconds for solved in self._answers)
-        building = sum(solved.build_seconds for solved in self._answers)
-        return replace(answer, seconds=seconds, build_seconds=building)
+        return Outcome(with_times_of(self._answers, answer), None, None, curve)
 
     def _is_infeasible(self) -> bool:
         return self._best is None and (self._bound or 0) > 2 * self._dearest

@@ -151,7 +151,7 @@ def _stage(
     run: Run,
     recorder: Recorder,
     share: float,
-    on_plan: Callable[[Plan], None] = lambda plan: None,
+    on_plan: Callable[[Plan], None],
 ) -> Answer:
     """Solve a part of the problem on the same clock, in a share of the time left."""
     if cause := problem.plain_infeasibility():

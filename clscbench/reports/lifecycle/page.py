@@ -6,7 +6,6 @@ from typing import Any
 
 from clscbench.core.answer import Answer
 from clscbench.files import write_file
-from clscbench.instances.studies import Study
 from clscbench.models.lifecycle.checker import LifecycleCosts
 from clscbench.reports.document import Block, Figure, Report, Section, Table
 from clscbench.reports.lifecycle import tables
@@ -14,7 +13,6 @@ from clscbench.reports.lifecycle.figures import costs_by_period, timeline
 from clscbench.reports.network.mandate import collection_figures, collection_tables
 from clscbench.reports.network.page import caveats, map_figure, write_beside_page
 from clscbench.reports.network.saved_plans import LIFECYCLE_TABLES, OPTIONAL_FILES, make_room
-from clscbench.reports.network.user_columns import with_user_columns
 from clscbench.reports.writing import write_report
 from clscbench.results.account import Account
 
@@ -42,7 +40,7 @@ def write_lifecycle(
             Section("Maps", _maps(account)),
             Section("Sites", sites),
         ]
-        write_beside_page(folder, _for_joining(tables.flow_table(account), study))
+        write_beside_page(folder, tables.flow_table(account), study.places)
     if collection := account.collection:
         blocks: list[Block] = [*collection_figures(collection, answer.objective, note)]
         blocks += collection_tables(collection)
@@ -53,19 +51,10 @@ def write_lifecycle(
         if filled := [b for b in section.blocks if not isinstance(b, Table) or b.rows]:
             shown.append(Section(section.title, filled))
         for table in (block for block in filled if isinstance(block, Table)):
-            write_beside_page(folder, _for_joining(table, study))
+            write_beside_page(folder, table, study.places)
     shown.append(Section("Data", [size, *study.notes]))
     conclusion = [*tables.conclusion(answer, account), *study.warnings, *study.assumed]
     return write_report(Report(account.title, conclusion, shown, (), OPTIONAL_FILES), folder)
-
-
-def _for_joining(table: Table, study: Study) -> Table:
-    """With the user's own columns, which only the files have."""
-    if study.places and table.name in ("sites", "timeline"):
-        return with_user_columns(table, "site", study.places.site_columns)
-    if study.places and table.name == "assignments":
-        return with_user_columns(table, "customer", study.places.customer_columns)
-    return table
 
 
 def _maps(account: Account) -> list[Block]:

@@ -22,9 +22,9 @@ def costs_of(curve: Curve) -> dict[int, float]:
     return {count: point.objective for count, point in curve.items() if point.objective is not None}
 
 
-def _may_cost_less(curve: Curve, requested_gap: float | None, best: int) -> list[int]:
+def _may_cost_less(curve: Curve, requested_gap: float | None) -> list[int]:
     """The unsolved counts whose bounds do not rule out a plan below the cheapest found."""
-    least = curve[best].objective or 0
+    least = min(costs_of(curve).values(), default=0)
     return [
         count
         for count, result in curve.items()
@@ -37,7 +37,7 @@ def curve_conclusion(curve: Curve, requested_gap: float | None) -> list[str]:
     if costs:
         best = min(costs, key=costs.__getitem__)
         sites, cost = counted(best, "forward site"), f"{costs[best]:{money_format(costs[best])}}"
-        if doubts := _may_cost_less(curve, requested_gap, best):
+        if doubts := _may_cost_less(curve, requested_gap):
             sentences.append(
                 f"The cheapest plan found has {sites} and costs {cost}. The best count is not "
                 f"known: the solves for {listed(map(str, doubts))} left room for a cheaper plan. "
@@ -56,11 +56,8 @@ def curve_conclusion(curve: Curve, requested_gap: float | None) -> list[str]:
 
 
 def curve_table(curve: Curve, requested_gap: float | None) -> Table:
-    totals = costs_of(curve)
-    least = min(totals.values(), default=0)
-    is_least = bool(totals) and not _may_cost_less(
-        curve, requested_gap, min(totals, key=totals.__getitem__)
-    )
+    least = min(costs_of(curve).values(), default=0)
+    is_least = not _may_cost_less(curve, requested_gap)
     style = money_format(least)
     columns = [Column("forward", ",d", "sites"), Column("reverse", ",d", "sites"), Column("status")]
     variable = "transport and losses" if curve_question(curve).losses else "transport"

@@ -30,12 +30,10 @@ class Map:
     def __init__(self, panel: Axes, geography: Geography, title: str = "", across: int = 1) -> None:
         """`across` is the number of panels side by side."""
         self.panel, self._points = panel, _PANEL_POINTS / across
-        points = np.vstack([geography.customers, geography.sites])
-        on_globe = geography.unit != "plane"
-        self._across_date_line = on_globe and _spans_date_line(points)
-        self.customers, self.sites = self.placed(geography.customers), self.placed(geography.sites)
+        points, on_globe = _placed(geography), geography.unit != "plane"
+        self.customers, self.sites = np.split(points, [len(geography.customers)])
         self._thinning = thinning(len(self.customers))
-        low, high, squeeze = _view(self.placed(points), on_globe)
+        low, high, squeeze = _view(points, on_globe)
         panel.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze)
         panel.set_title(plain(title), fontsize=9)
         panel.grid(False)
@@ -43,13 +41,6 @@ class Map:
         if on_globe:
             panel.set(xticks=[], yticks=[], facecolor=_SEA)
             _draw_world(panel, low, high)
-
-    def placed(self, points: Floats) -> Floats:
-        return (
-            np.column_stack([points[:, 0] % 360, points[:, 1]])
-            if self._across_date_line
-            else points
-        )
 
     def show_demand(self, demand: Floats, colour: str = "#59626d", largest: float = 60) -> None:
         # A few distinct sizes let a file define each circle once.
@@ -63,10 +54,9 @@ class Map:
             )
 
     def show_plan(self, network: Network, *, names: bool = False) -> None:
-        flows = [leg.flows for leg in network.legs.values()]
         links = [
-            {*map(tuple, np.column_stack([flow.customer, flow.site])[flow.volume > 0].tolist())}
-            for flow in flows
+            {*map(tuple, np.column_stack([flows.customer, flows.site])[flows.volume > 0].tolist())}
+            for flows in (leg.flows for leg in network.legs.values())
         ]
         links.append(set())  # UFL has no returns
         for label, pairs, colour, dashes in (
@@ -141,15 +131,16 @@ def thinning(n_customers: int) -> int:
 
 
 def height_per_width(geography: Geography) -> float:
-    points, on_globe = np.vstack([geography.customers, geography.sites]), geography.unit != "plane"
-    if on_globe and _spans_date_line(points):
-        points[:, 0] %= 360
-    low, high, squeeze = _view(points, on_globe)
+    low, high, squeeze = _view(_placed(geography), geography.unit != "plane")
     return float((high[1] - low[1]) / ((high[0] - low[0]) * squeeze))
 
 
-def _spans_date_line(points: Floats) -> bool:
-    return bool(np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1)
+def _placed(geography: Geography) -> Floats:
+    """The customers and then the sites. Across the date line, longitudes run from 0 to 360."""
+    points = np.vstack([geography.customers, geography.sites])
+    if geography.unit != "plane" and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:
+        points[:, 0] %= 360
+    return points
 
 
 def _view(points: Floats, on_globe: bool) -> tuple[Floats, Floats, float]:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from clscbench.files import write_file
 from clscbench.instances.cities import STAND_IN_NOTE
+from clscbench.models.location.instance import Instance
 from clscbench.reports.document import THINNED_NOTE, Block, Figure, Report, Section, Table
 from clscbench.reports.network.curve_summary import Curve, costs_of, curve_conclusion, curve_table
 from clscbench.reports.network.design_summary import design_conclusion, design_table
@@ -47,7 +48,7 @@ def write_solution(result: ResultData, folder: Path, overwrite: bool) -> Path:
         blocks += collection_figures(collection, result.objective, caveats(question.notes))
     assignments = [assignment_table(network)] if network else []
     for table in (*summary_tables(result, in_full=True), *assignments):
-        write_beside_page(folder, _for_joining(table, network))
+        write_beside_page(folder, table, network)
         blocks.append(table)
     if network and network.geography is not None:
         figure = map_figure("map", "The network", question.notes, [("", network)])
@@ -56,15 +57,6 @@ def write_solution(result: ResultData, folder: Path, overwrite: bool) -> Path:
         if network.geography.unit != "plane":
             write_file(folder / "network.geojson", json.dumps(geojson(network)))
     return _finish(folder, question, conclusion(result), Section("The plan", blocks))
-
-
-def _for_joining(table: Table, network: Network | None) -> Table:
-    """The files have the user's own columns. The page, which gets passed around, does not."""
-    if network and table.name == "sites":
-        return with_user_columns(table, "site", network.site_columns)
-    if network and table.name in ("assignments", "split_flows"):
-        return with_user_columns(table, "customer", network.customer_columns)
-    return table
 
 
 def write_designs(
@@ -136,9 +128,12 @@ def _finish(folder: Path, question: Question, said: list[str], answer: Section) 
     return write_report(Report(question.title, said, sections, (), OPTIONAL_FILES), folder)
 
 
-def write_beside_page(folder: Path, table: Table) -> None:
-    """Excel needs the byte-order mark to read UTF-8."""
-    write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(table))
+def write_beside_page(folder: Path, table: Table, places: Network | Instance | None = None) -> None:
+    """As CSV, with the user's own columns. The page, which gets passed around, has none of those.
+
+    Excel needs the byte-order mark to read UTF-8.
+    """
+    write_file(folder / f"{table.name}.csv", "\ufeff" + as_csv(with_user_columns(table, places)))
 
 
 def caveats(notes: Sequence[str]) -> str:

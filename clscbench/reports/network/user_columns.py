@@ -4,12 +4,22 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from clscbench.models.location.instance import Instance
 from clscbench.reports.document import Column, Table
-from clscbench.results.network import UserColumns
+from clscbench.results.network import Network, UserColumns
 from clscbench.wording import unused_title
 
 
-def with_user_columns(table: Table, key: str, columns: UserColumns) -> Table:
+def with_user_columns(table: Table, places: Network | Instance | None) -> Table:
+    """A table of sites or of customers, with the user's columns for them after its own."""
+    if places and table.name in ("sites", "timeline"):
+        return _joined(table, "site", places.site_columns)
+    if places and table.name in ("assignments", "split_flows"):
+        return _joined(table, "customer", places.customer_columns)
+    return table
+
+
+def _joined(table: Table, key: str, columns: UserColumns) -> Table:
     """The table with `columns` after its own, joined on the names in its column `key`."""
     if not columns:
         return table
