@@ -17,7 +17,7 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 
 def unused_title(title: str, taken: Iterable[str]) -> str:
     """The title itself or, if it is `taken` in any letter case, "title (2)" or the next free."""
-    folded, free, number = {own.casefold() for own in taken}, title, 1
+    folded, free, number = {name.casefold() for name in taken}, title, 1
     while free.casefold() in folded:
         number += 1
         free = f"{title} ({number})"

@@ -56,8 +56,8 @@ class Settings:
 
     @property
     def label(self) -> str:
-        own = self.solver
-        return own if isinstance(own, str) else getattr(own, "__name__", "the solver")
+        solver = self.solver
+        return solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
 
 
 def attempt(problem: AnyProblem, name: str, settings: Settings) -> Answer:
@@ -94,14 +94,14 @@ def _attempt(problem: AnyProblem, name: str, settings: Settings, is_seeded: bool
         seed_everything(solver_spec(settings.solver), settings.seed)
     recorder = Recorder(problem)
     recorder.clock.reserves_checks = is_compiled
-    own = Attempt(recorder, settings.time_limit, settings.seed)
+    attempt = Attempt(recorder, settings.time_limit, settings.seed)
     off_the_clock = compiling_off(recorder.clock) if is_compiled else nullcontext()
     try:
         with watch(lambda: recorder.findings, recorder.clock), off_the_clock:
             recorder.clock.leave_out(recorder.elapsed)
-            return own.execute(function, design)
+            return attempt.execute(function, design)
     except KeyboardInterrupt:
-        return own.cut_short(INTERRUPTED)
+        return attempt.cut_short(INTERRUPTED)
 
 
 def _unsupervised(problem: AnyProblem, name: str, settings: Settings) -> Answer:

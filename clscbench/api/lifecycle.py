@@ -211,7 +211,7 @@ def _rival(
     def solve_part(part: LifecycleProblem, parts_left: int) -> Answer:
         if (
             time_limit
-            and sum(own.seconds for own in answers) > time_limit / len(DESIGNS) + OVERTIME
+            and sum(answer.seconds for answer in answers) > time_limit / len(DESIGNS) + OVERTIME
         ):
             answers.append(Answer("no_solution"))
             return answers[-1]

@@ -329,9 +329,9 @@ def _assumed(instance: Instance, model: str, figures: dict[str, Any]) -> tuple[s
 
 def _own_constraints(instance: Instance, model: str) -> Constraints:
     """Those that the data bring along, with sites by name."""
-    own = without_returns(instance.constraints) if model == "ufl" else instance.constraints
+    limits = without_returns(instance.constraints) if model == "ufl" else instance.constraints
     names: dict[str, Any] = {
-        key: [instance.sites[j] if isinstance(j, int) else j for j in getattr(own, key)]
+        key: [instance.sites[j] if isinstance(j, int) else j for j in getattr(limits, key)]
         for key in SITE_LISTS
     }
-    return replace(own, **names)
+    return replace(limits, **names)

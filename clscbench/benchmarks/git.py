@@ -53,10 +53,10 @@ def commit_of(spec: SolverSpec) -> str:
     try:
         top = top_of(spec.root)
         paths = ((spec.root / name).resolve() for name in spec.origins)
-        own = [path for path in paths if path.is_relative_to(top)]
-        changes = git(top, "status", "--porcelain", "--", *own) if own else ""
+        inside = [path for path in paths if path.is_relative_to(top)]
+        changes = git(top, "status", "--porcelain", "--", *inside) if inside else ""
         if not spec.built_in:  # a compiled helper's source may be anywhere in the repository
             changes += git(top, "status", "--porcelain", "--untracked-files=no")
-        return git(top, "rev-parse", "HEAD") + "-dirty" * bool(changes) if own else ""
+        return git(top, "rev-parse", "HEAD") + "-dirty" * bool(changes) if inside else ""
     except InputError:
         return ""

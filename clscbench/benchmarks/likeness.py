@@ -73,15 +73,15 @@ def left_out(runs: pd.DataFrame, scored: pd.DataFrame) -> Iterator[str]:
     is_ranked = is_like_with_like(scored)
     ranked = scored[is_ranked]
     namesakes = ranked.drop_duplicates("case_name").set_index("case_name")
-    for solver, own in scored[~is_ranked].groupby("solver"):
-        rival = namesakes.reindex(own["case_name"]).set_index(own.index)
-        causes = pd.Series("that not every ranked solver ran", own.index)
+    for solver, of_solver in scored[~is_ranked].groupby("solver"):
+        rival = namesakes.reindex(of_solver["case_name"]).set_index(of_solver.index)
+        causes = pd.Series("that not every ranked solver ran", of_solver.index)
         causes[rival["case"].notna()] = "under another time limit"
-        causes[rival["case"].notna() & (rival["instance_hash"] != own["instance_hash"])] = (
+        causes[rival["case"].notna() & (rival["instance_hash"] != of_solver["instance_hash"])] = (
             "with other data under the same name"
         )
         start = "Left out" if solver in {*ranked["solver"]} else "Scored apart, without a rank"
-        for cause, group in own.groupby(causes):
+        for cause, group in of_solver.groupby(causes):
             yield (
                 f"{start}: {counted(len(group), 'run')} of {solver}, on "
                 f"{counted(group['case'].nunique(), 'case')} {cause} "

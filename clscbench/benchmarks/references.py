@@ -72,8 +72,8 @@ def settled_references(
     failed: dict[str, Reference] = {}
 
     def is_settled(key: str) -> bool:
-        own = computed.get(key)
-        return key in known or bool(own and (own.proven or own.effort >= seconds))
+        reference = computed.get(key)
+        return key in known or bool(reference and (reference.proven or reference.effort >= seconds))
 
     def keep(task: Task, outcome: Outcome, _: dict[str, Any]) -> None:
         ended_well = outcome.result.status in ("feasible", *PROOFS)
@@ -88,7 +88,9 @@ def settled_references(
     finally:
         _write_cache(computed, specs)
     missing = dict.fromkeys(by_key, Reference(None, False, note="--reference-time was 0"))
-    proofs, known_optima = ({k: r for k, r in own.items() if r.proven} for own in (computed, known))
+    proofs, known_optima = (
+        {k: r for k, r in references.items() if r.proven} for references in (computed, known)
+    )
     return missing | failed | computed | known | proofs | known_optima
 
 

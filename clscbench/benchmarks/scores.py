@@ -177,14 +177,18 @@ def solver_scores(scored: pd.DataFrame, baseline: str) -> pd.DataFrame:
     ranked = scored[is_like_with_like(scored)]
     rivals, to_the_end, to_the_target = {*ranked["solver"]}, *speeds_of(ranked)
     rows = []
-    for name, own in scored.groupby("solver"):
+    for name, of_solver in scored.groupby("solver"):
         is_ranked = (solver := str(name)) in rivals
-        counting = ranked[ranked["solver"] == solver] if is_ranked else own[is_like_with_like(own)]
+        counting = (
+            ranked[ranked["solver"] == solver]
+            if is_ranked
+            else of_solver[is_like_with_like(of_solver)]
+        )
         ratios = to_the_end.ratios(solver, baseline)
         rows.append(
             {"solver": solver}
             | _scores_of(counting, ratio_with_interval(ratios))
-            | {"left_out": len(own) - len(counting), "rank": 0 if is_ranked else np.nan}
+            | {"left_out": len(of_solver) - len(counting), "rank": 0 if is_ranked else np.nan}
             | {"speed_up_cases": len(ratios)}
             | {"target_speed_up": ratio_with_interval(to_the_target.ratios(solver, baseline)).value}
         )
@@ -222,7 +226,10 @@ def performance_ratios(scored: pd.DataFrame, seconds: pd.Series) -> dict[str, Fl
     """Dolan and Moré: each run's time over the best on its case and seed; infinite if it failed."""
     best = seconds.groupby([scored["case"], scored["seed"]]).transform("min")
     ratios = (seconds / best).fillna(np.inf)
-    return {str(name): np.sort(own.to_numpy()) for name, own in ratios.groupby(scored["solver"])}
+    return {
+        str(name): np.sort(of_solver.to_numpy())
+        for name, of_solver in ratios.groupby(scored["solver"])
+    }
 
 
 def charged_target_seconds(scored: pd.DataFrame) -> pd.Series:
@@ -267,7 +274,7 @@ def _scores_of(runs: pd.DataFrame, speed: Ratio) -> dict[str, Any]:
 
 def _first_within(steps: Steps, cost: float) -> float:
     """A trace keeps nine digits of each cost."""
-    within = (when for when, own in steps if own <= cost + slack(cost, 10 * _ROUNDING))
+    within = (when for when, reached in steps if reached <= cost + slack(cost, 10 * _ROUNDING))
     return max(next(within, np.inf), SHORTEST_TIME)
 
 

@@ -69,8 +69,12 @@ class Task:
     @cached_property
     def names(self) -> dict[str, Any]:
         """The columns of runs.csv that are known before it runs."""
-        own = {"instance": self.case.instance.name, "solver": self.solver.label, "seed": self.seed}
-        return _UNLESS_GIVEN | self.case.columns() | own
+        names = {
+            "instance": self.case.instance.name,
+            "solver": self.solver.label,
+            "seed": self.seed,
+        }
+        return _UNLESS_GIVEN | self.case.columns() | names
 
     @cached_property
     def slot(self) -> str:

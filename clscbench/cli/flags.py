@@ -149,8 +149,8 @@ def with_flags(name: str, group: Command) -> Callable[[Command], Command]:
             command(**given, **{name: used})
 
         listed = inspect.signature(command).parameters.values()
-        own = [p for p in listed if p.name != name and p.kind is not p.VAR_KEYWORD]
-        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]
+        kept = [p for p in listed if p.name != name and p.kind is not p.VAR_KEYWORD]
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*kept, *added.values())]
         vars(expanded)["__signature__"] = inspect.Signature(parameters)
         expanded.__annotations__ = {p.name: p.annotation for p in parameters}
         return expanded

@@ -45,17 +45,17 @@ def write_model(problem: Problem | LifecycleProblem, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in _COMMENT_MARKS:
         raise InputError(f"{path}: the name must end in .lp or .mps")
-    own = _lifecycle(problem) if isinstance(problem, LifecycleProblem) else _one_period(problem)
-    if (largest := np.abs(own.mip.cost).max(initial=0)) >= _INFINITE:
+    named = _lifecycle(problem) if isinstance(problem, LifecycleProblem) else _one_period(problem)
+    if (largest := np.abs(named.mip.cost).max(initial=0)) >= _INFINITE:
         raise InputError(
             f"{path}: MIP solvers take a cost of {_INFINITE:g} for infinite, and this model needs "
             f"{largest:.3g}. Give the costs in a larger unit."
         )
     # GLPK refuses an empty objective.
-    changes = _LP_LINES | {" obj: \n": f" obj: 0 {own.columns[0]}\n"}
+    changes = _LP_LINES | {" obj: \n": f" obj: 0 {named.columns[0]}\n"}
     with atomic_path(path) as scratch, scratch.open("w") as file:
-        file.write(own.remark and f"{_COMMENT_MARKS[suffix]} {own.remark}\n")
-        file.writelines(changes.get(line, line) for line in _lines_by_highs(own, suffix))
+        file.write(named.remark and f"{_COMMENT_MARKS[suffix]} {named.remark}\n")
+        file.writelines(changes.get(line, line) for line in _lines_by_highs(named, suffix))
 
 
 def _one_period(problem: Problem) -> _Named:
@@ -72,7 +72,7 @@ def _lifecycle(problem: LifecycleProblem) -> _Named:
 
     model = pyomo_model(problem)
     mip, *parts = compiled(Formulation(model, lambda _: None))
-    columns, rows = ([re.sub(r"\W", "_", own.name.rstrip("]")) for own in part] for part in parts)
+    columns, rows = ([re.sub(r"\W", "_", item.name.rstrip("]")) for item in part] for part in parts)
     return _Named(mip, columns, rows)
 
 

@@ -86,8 +86,8 @@ def _solve_new(solver: Any, model: Any, options: dict[str, Any], clock: SolverCl
     )
     if has_values := _is_finite(results.incumbent_objective):
         results.solution_loader.load_vars()
-    own = (results.timing_info.get(f"{name}_time") for name in ("gurobi", "highs", "scip"))
-    seconds = next((entry.value() for entry in own if entry is not None), None)
+    timings = (results.timing_info.get(f"{name}_time") for name in ("gurobi", "highs", "scip"))
+    seconds = next((entry.value() for entry in timings if entry is not None), None)
     return Answer(results.termination_condition.name, has_values, results.objective_bound, seconds)
 
 
@@ -146,8 +146,10 @@ def _classic_answer(results: Any, model: Any) -> Answer:
     bound = results.problem.lower_bound
     if ending != "optimal" and bound == results.problem.upper_bound:
         bound = None
-    own = (getattr(results.solver, name, None) for name in ("wallclock_time", "wall_time", "time"))
-    return Answer(ending, has_values, bound, next(filter(_is_finite, own), None))
+    timings = (
+        getattr(results.solver, name, None) for name in ("wallclock_time", "wall_time", "time")
+    )
+    return Answer(ending, has_values, bound, next(filter(_is_finite, timings), None))
 
 
 def _is_finite(value: object) -> bool:

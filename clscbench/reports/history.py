@@ -47,13 +47,13 @@ def history_report(results: Results) -> Report:
     }
     if not loaded:
         return infeasible_report(results.runs)
-    scores = pd.concat(solver_scores(own, "").assign(place=p) for p, own in loaded.items())
+    scores = pd.concat(solver_scores(runs, "").assign(place=p) for p, runs in loaded.items())
     scored = pd.concat(
         runs.assign(solver=runs["solver"] + "@" + commits[place]["hash"][:10])
         for place, runs in loaded.items()
     ).reset_index(drop=True)
     conclusion = [
-        *(_trend(str(solver), own, commits) for solver, own in scores.groupby("solver")),
+        *(_trend(str(solver), rows, commits) for solver, rows in scores.groupby("solver")),
         *_changed_optima(ran, commits),
         cautions.limits_sentence(loaded[max(loaded)]),
         *cautions.reference_sentences(loaded[max(loaded)]),

@@ -36,7 +36,9 @@ def refuse_unhandled(
         )
     else:
         slips = [
-            own for own in sorted(handled - needs - {*FEATURES}) if get_close_matches(own, missing)
+            need
+            for need in sorted(handled - needs - {*FEATURES})
+            if get_close_matches(need, missing)
         ]
         features = ", ".join(f'"{feature}"' for feature in sorted(handled - {*slips} | needs))
         cure = f"If it does, put @clscbench.handles({features}) above it."

@@ -153,9 +153,9 @@ def _programs_named(words: set[str], folders: list[Path]) -> list[Path]:
 
 
 def _libraries_in(folders: Iterable[Path]) -> list[Path]:
-    own = (folder for folder in folders if not _is_the_systems(folder))
+    private = (folder for folder in folders if not _is_the_systems(folder))
     return [
-        p for folder in own for p in folder.glob("*") if _LIBRARY.search(p.name) and p.is_file()
+        p for folder in private for p in folder.glob("*") if _LIBRARY.search(p.name) and p.is_file()
     ]
 
 

@@ -76,9 +76,10 @@ def import_versions(modules: Iterable[str], folders: Sequence[Path]) -> Versions
 def differences(ours: Versions, theirs: Versions) -> str:
     """Reads on from "a worker has"."""
     return ", and ".join(
-        (f"{name} {theirs[name]}" if name in theirs else f"no {name}") + f" where you have {own}"
-        for name, own in ours.items()
-        if theirs.get(name) != own
+        (f"{name} {theirs[name]}" if name in theirs else f"no {name}")
+        + f" where you have {version}"
+        for name, version in ours.items()
+        if theirs.get(name) != version
     )
 
 

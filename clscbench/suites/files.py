@@ -42,8 +42,8 @@ def read_suite(path: Path, overrides: Grid) -> Suite:
             instance.allow(("file", *TABLE_KEYS, *_CONSTRAINT_KEYS))
             with instance.blamed(KEYS_EXAMPLE):
                 limits = [
-                    laid_over(flags, own)
-                    for own in constraint_grid(common | _constraints(instance))
+                    laid_over(flags, stated)
+                    for stated in constraint_grid(common | _constraints(instance))
                     for flags in overrides.constraints or [Constraints()]
                 ]
                 reading = table_options(instance, path.parent)

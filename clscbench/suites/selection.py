@@ -66,11 +66,11 @@ def _narrowed(suite: str, grid: Grid) -> list[Case]:
     cases = [
         case
         for case in SUITES[suite]()
-        if all(not own or case.columns().get(name) in own for name, own in wanted.items())
+        if all(not values or case.columns().get(name) in values for name, values in wanted.items())
     ]
     if not cases:
         raise InputError(f"the suite {suite} has no case with that model, mode and parameters")
-    return [_constrained(case, own) for case in cases for own in grid.constraints] or [*cases]
+    return [_constrained(case, limits) for case in cases for limits in grid.constraints] or [*cases]
 
 
 def _constrained(case: Case, limits: Constraints) -> Case:
@@ -87,9 +87,12 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
         if case.needs:  # then capacities count too
             hashes[case.instance.name, case.columns().get("variant")].add(case.data_hash)
     shared = {name for name in digests if len(digests[name]) > 1}
-    shared |= {name for (name, _), own in hashes.items() if len(own) > 1}
+    shared |= {name for (name, _), found in hashes.items() if len(found) > 1}
     marks = {case.instance: case.data_hash for case in cases if case.instance.name in shared}
-    renamed = {own: relabelled(own, name=f"{own.name}#{mark[:6]}") for own, mark in marks.items()}
+    renamed = {
+        instance: relabelled(instance, name=f"{instance.name}#{mark[:6]}")
+        for instance, mark in marks.items()
+    }
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
 
 

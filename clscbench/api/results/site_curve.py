@@ -37,8 +37,14 @@ class SiteCurve(dict[int, Result]):
         import pandas as pd
 
         rows = [
-            (own.status, own.objective, own.lower_bound, own.gap, len(own.reverse_sites))
-            for own in self.values()
+            (
+                result.status,
+                result.objective,
+                result.lower_bound,
+                result.gap,
+                len(result.reverse_sites),
+            )
+            for result in self.values()
         ]
         columns = ["status", "objective", "lower_bound", "gap", "n_reverse"]
         return pd.DataFrame(rows, pd.Index([*self], name="n_forward"), columns)

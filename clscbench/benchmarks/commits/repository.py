@@ -169,7 +169,7 @@ class Repository:
                 hint = f". This is a shallow clone; {_UNSHALLOW}"
             raise InputError(f"{self.top}: git knows no commit or range {named!r}{hint}") from error
         fields = (line.split("\0", 3) for line in lines.split("\n") if "\0" in line)
-        return [Commit(own, tuple(parents.split()), *rest) for own, parents, *rest in fields]
+        return [Commit(sha, tuple(parents.split()), *rest) for sha, parents, *rest in fields]
 
 
 def _build(command: str, folder: Path) -> None:

@@ -92,8 +92,8 @@ class Comparison:
         """
 
         def described(is_worse: bool) -> list[dict[str, str]]:
-            own = (change for change in self.changes if change.is_worse == is_worse)
-            return [{"kind": c.kind, "solver": c.solver, "detail": c.detail} for c in own]
+            chosen = (change for change in self.changes if change.is_worse == is_worse)
+            return [{"kind": c.kind, "solver": c.solver, "detail": c.detail} for c in chosen]
 
         return {
             "format_version": 1,

@@ -73,8 +73,8 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
 
     if rules.over_seeds:
         tolerance = DEFAULT_TOLERANCE if rules.tolerance is None else rules.tolerance
-        for solver, own in old_runs.groupby("solver"):
-            compare_over_seeds(own, new_runs[new_runs["solver"] == solver], tolerance, comparison)
+        for solver, runs in old_runs.groupby("solver"):
+            compare_over_seeds(runs, new_runs[new_runs["solver"] == solver], tolerance, comparison)
     else:
         comparison.runs_compared = len(pairs)
         for pair in pairs.to_dict("records"):
@@ -92,16 +92,16 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
         )
         times_count = False
     sound = pairs[~pairs["status_old"].isin(FAILURES) & ~pairs["status_new"].isin(FAILURES)]
-    for solver, own in sound.groupby("solver"):
+    for solver, runs in sound.groupby("solver"):
         if not rules.over_seeds:
-            comparison.add(*paired.changed_at_the_limit(str(solver), own[own["clocked_old"]]))
-            comparison.add(*paired.changed_work(str(solver), own[~own["clocked_old"]]))
-        is_measured = own["seconds_old"].notna() & own["seconds_new"].notna()
+            comparison.add(*paired.changed_at_the_limit(str(solver), runs[runs["clocked_old"]]))
+            comparison.add(*paired.changed_work(str(solver), runs[~runs["clocked_old"]]))
+        is_measured = runs["seconds_old"].notna() & runs["seconds_new"].notna()
         if not (is_measured.any() or rules.ignore_time):
             comparison.notes.append(f"{solver}: imported runs' times are reported, not compared.")
         elif times_count:
-            is_timed = is_measured & ~own["clocked_old"] & (own["status_old"] != "infeasible")
-            compare_times(str(solver), own[is_timed], comparison)
+            is_timed = is_measured & ~runs["clocked_old"] & (runs["status_old"] != "infeasible")
+            compare_times(str(solver), runs[is_timed], comparison)
     return comparison
 
 
@@ -164,9 +164,9 @@ def _described(results: Results, aspect: str) -> set[tuple[tuple[str, Any], ...]
 def _versions(results: Results) -> set[tuple[str, str]]:
     """Of the machines' packages, and of each solver's own back ends and imports."""
     found = {entry for versions in _described(results, "versions") for entry in versions}
-    own = results.facts.get("solvers", {})
-    for digest in own.keys() & {*results.runs["solver_hash"]}:
-        found |= {(n, v) for n, v in own[digest].items() if not v.startswith("sha256:")}
+    of_solver = results.facts.get("solvers", {})
+    for digest in of_solver.keys() & {*results.runs["solver_hash"]}:
+        found |= {(n, v) for n, v in of_solver[digest].items() if not v.startswith("sha256:")}
     return found
 
 

@@ -83,10 +83,10 @@ def _judge(
         comparison.notes.append(f"{detail}.")
     level = (SIGNIFICANCE - _OVERALL_LEVEL) / len(means)
     moved = means.index[(means[True] - means[False]).abs() > tolerance]
-    for case, own in runs[runs["case"].isin(moved)].groupby("case"):
+    for case, of_case in runs[runs["case"].isin(moved)].groupby("case"):
         before, after = means[False][case], means[True][case]
-        if (p_value := _p_value_of_one_case(own, is_rise=after > before)) < level:
-            where = f"{solver} on {case_text(own.iloc[0].to_dict())}"
+        if (p_value := _p_value_of_one_case(of_case, is_rise=after > before)) < level:
+            where = f"{solver} on {case_text(of_case.iloc[0].to_dict())}"
             detail = f"{where}: {_summary(name, before, after, p_value)}"
             comparison.add(_change(name, solver, after > before, detail))
 

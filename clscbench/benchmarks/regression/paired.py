@@ -62,9 +62,9 @@ def changed_at_the_limit(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:
         old, new = (pairs[f"{column}_{side}"].to_numpy(float) for side in ("old", "new"))
         rises = sign * share_of(new - old, old)
         rises = rises[np.isfinite(rises)]
-        for is_worse, word, own in ((True, "worse", rises), (False, "better", -rises)):
-            if p_value_of_increase(own) < SIGNIFICANCE and own.mean() > CLOCKED_TOLERANCE / 10:
-                detail = f"{solver}, by {own.mean():.2%} over {len(own)} runs at their time limit"
+        for is_worse, word, rise in ((True, "worse", rises), (False, "better", -rises)):
+            if p_value_of_increase(rise) < SIGNIFICANCE and rise.mean() > CLOCKED_TOLERANCE / 10:
+                detail = f"{solver}, by {rise.mean():.2%} over {len(rise)} runs at their time limit"
                 yield Change(is_worse, f"{word} {what}", solver, detail)
 
 

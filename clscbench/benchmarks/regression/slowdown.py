@@ -67,9 +67,9 @@ def compare_times(solver: str, pairs: pd.DataFrame, comparison: Comparison) -> N
         comparison.notes.append(f"{_finding(solver, timing, 1)}.")
     families = pairs["family_old"].value_counts()
     for family in families.index[(families >= _FEWEST_OF_A_FAMILY) & (families < len(pairs))]:
-        own = pairs["family_old"] == family
-        if _is_slower_throughout(timing.of(own), pairs.loc[own, "seed"], len(families)):
-            finding = _finding(f"{solver} on {family}", timing.of(own), 1)
+        in_family = pairs["family_old"] == family
+        if _is_slower_throughout(timing.of(in_family), pairs.loc[in_family, "seed"], len(families)):
+            finding = _finding(f"{solver} on {family}", timing.of(in_family), 1)
             comparison.add(Change(True, "slower time", solver, finding))
 
 

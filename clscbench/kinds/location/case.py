@@ -158,12 +158,12 @@ class LocationCase(Case):
 
     @cached_property
     def data_hash(self) -> str:
-        own = self.instance
-        arrays = (own.capacity, own.reverse_capacity, own.true_demand)
-        if not self.needs or (not own.constraints and all(array is None for array in arrays)):
-            return own.digest
+        data = self.instance
+        arrays = (data.capacity, data.reverse_capacity, data.true_demand)
+        if not self.needs or (not data.constraints and all(array is None for array in arrays)):
+            return data.digest
         values = (None if array is None else array.tolist() for array in arrays)
-        return digest_of(own.digest, str(own.constraints), *values)[:16]
+        return digest_of(data.digest, str(data.constraints), *values)[:16]
 
     def columns(self) -> dict[str, Any]:
         return {

@@ -115,9 +115,9 @@ def flag_sentences(scored: pd.DataFrame) -> Iterator[str]:
             "folder, on a quiet machine and with no more --jobs than cores."
         )
     for flag, raised in raised_flags.items():
-        for solver, own in scored[raised].groupby("solver"):
-            of_all = f"{len(own):,} of {counted((scored['solver'] == solver).sum(), 'run')}"
-            yield f"{solver} {_FLAG_TEXTS[flag](own, of_all)}"
+        for solver, of_solver in scored[raised].groupby("solver"):
+            of_all = f"{len(of_solver):,} of {counted((scored['solver'] == solver).sum(), 'run')}"
+            yield f"{solver} {_FLAG_TEXTS[flag](of_solver, of_all)}"
     if scored.loc[~is_imported(scored), "environment"].nunique() > 1:
         yield "The runs are from several machines or sets of package versions; see Provenance."
     off_clock = scored.groupby("solver")["off_clock_seconds"].mean()
@@ -196,20 +196,20 @@ def reference_table(scored: pd.DataFrame) -> Table:
 
 def solver_table(scored: pd.DataFrame, facts: dict[str, Any]) -> Table:
     rows: list[list[Cell]] = []
-    for solver, own in scored.groupby("solver"):
-        versions = facts.get("solvers", {}).get(digest := own["solver_hash"].iloc[0], {})
-        commits = (commit[:10] + commit[40:] for commit in own["commit"].unique())
+    for solver, of_solver in scored.groupby("solver"):
+        versions = facts.get("solvers", {}).get(digest := of_solver["solver_hash"].iloc[0], {})
+        commits = (commit[:10] + commit[40:] for commit in of_solver["commit"].unique())
         rows.append(
             [
                 str(solver),
-                own["solver_name"].iloc[0],
+                of_solver["solver_name"].iloc[0],
                 digest,
                 listed(filter(None, commits)),
                 ", ".join(f"{package} {version}" for package, version in versions.items()),
-                _distinct(own["time_limit"], "{:g}"),
-                _distinct(own["memory_limit_mb"], "{:,}"),
-                own["conditions"].iloc[0],
-                own["warm_up_seconds"].max(),
+                _distinct(of_solver["time_limit"], "{:g}"),
+                _distinct(of_solver["memory_limit_mb"], "{:,}"),
+                of_solver["conditions"].iloc[0],
+                of_solver["warm_up_seconds"].max(),
             ]
         )
     titles = (

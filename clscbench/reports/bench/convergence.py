@@ -52,8 +52,8 @@ def _time_to_target(runs: pd.DataFrame, solvers: Sequence[str], target: float) -
     times = np.geomspace(reached.min() / 2 if len(reached) else last / 100, last, _CURVE_POINTS)
     figure, panel = new_figure()
     for number, solver in enumerate(solvers):
-        own = runs[runs["solver"] == solver]
-        share = _weights(own) @ (own["target_seconds"].to_numpy()[:, None] <= times)
+        of_solver = runs[runs["solver"] == solver]
+        share = _weights(of_solver) @ (of_solver["target_seconds"].to_numpy()[:, None] <= times)
         panel.step(times, 100 * share, where="post", label=plain(solver), **series_style(number))
     panel.set(xscale="log", xlabel="seconds", ylim=(-2, 102), xlim=(times[0], 1.1 * last))
     panel.set_ylabel(f"share of runs within {percent(target)}")
@@ -114,9 +114,9 @@ def _gap_table(runs: pd.DataFrame, solvers: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
     for name, group in runs.groupby("name"):
         for solver in solvers:
-            own = group[group["solver"] == solver]
+            of_solver = group[group["solver"] == solver]
             moments = np.array([*_SHARES_OF_THE_LIMIT[:-1], np.inf])  # the end has its grace
-            gaps = _mean_gaps(own, np.outer(moments, own["horizon"]))
+            gaps = _mean_gaps(of_solver, np.outer(moments, of_solver["horizon"]))
             rows.append([str(name), solver, *gaps])
     group_title = "mean primal gap, %, at this share of the time limit"
     columns = [Column("instance"), Column("solver")]
@@ -132,8 +132,8 @@ def _draw_gaps(panel: Any, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
     times = np.geomspace(max(SHORTEST_TIME, min(found) / 2), 1.1 * last, _CURVE_POINTS)
     curves = []
     for number, solver in enumerate(solvers):
-        own = runs[runs["solver"] == solver]
-        curves.append(_mean_gaps(own, times[:, None]))
+        of_solver = runs[runs["solver"] == solver]
+        curves.append(_mean_gaps(of_solver, times[:, None]))
         panel.step(times, curves[-1], where="post", label=plain(solver), **series_style(number))
     panel.set_xscale("log")
     plain_numbers(panel.xaxis)

@@ -32,12 +32,14 @@ def performance_profiles(
         f"to come within {percent(target)}": scored["target_seconds"].dropna(),
         "to prove optimality": scored["charged_seconds"].where(scored["proven"], np.inf),
     }
-    if not (times := {title: own for title, own in times.items() if np.isfinite(own).any()}):
+    if not (
+        times := {title: values for title, values in times.items() if np.isfinite(values).any()}
+    ):
         return None
     figure, (panels,) = new_figure(1, len(times), sharey=True, squeeze=False)
     for panel, (title, seconds) in zip(panels, times.items(), strict=True):
         ratios = performance_ratios(scored.loc[seconds.index], seconds)
-        largest = max(own[np.isfinite(own)].max(initial=5) for own in ratios.values())
+        largest = max(values[np.isfinite(values)].max(initial=5) for values in ratios.values())
         factors = np.geomspace(1, 1.5 * largest, _CURVE_POINTS)
         for number, solver in enumerate(solvers):
             share = 100 * np.searchsorted(ratios[solver], factors, "right") / len(ratios[solver])
@@ -63,8 +65,8 @@ def size_figure(scored: pd.DataFrame, solvers: Sequence[str]) -> Figure:
     measures = {"charged_seconds": "seconds", "peak_memory_mb": "peak memory, MB"}
     for panel, (column, label) in zip(panels, measures.items(), strict=True):
         for number, solver in enumerate(solvers):
-            own = scored["solver"] == solver
-            medians = scored.loc[own, column].groupby(pairs[own]).median()
+            is_solvers = scored["solver"] == solver
+            medians = scored.loc[is_solvers, column].groupby(pairs[is_solvers]).median()
             marker = MARKERS[number % len(MARKERS)]
             panel.plot(
                 medians, marker=marker, markersize=4, label=plain(solver), **series_style(number)
