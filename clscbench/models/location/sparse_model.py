@@ -65,7 +65,7 @@ class SparseModel:
         for links, assignment in zip(self.links, assignments, strict=False):
             if assignment is not None:
                 values[links.column] = links.site == np.take(assignment, links.customer)
-        return values[self.binary]
+        return np.asarray(values[self.binary])
 
 
 class Rows:
