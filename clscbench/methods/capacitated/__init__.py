@@ -50,14 +50,13 @@ The algorithm
             set a target a little above the bound
             repeat for some iterations:                                             subgradient.py
                 solve the knapsack of each usable site                              knapsack.py
-                set each τ_j, within its limits, so that the site is equally        relaxation.py
-                    attractive in both directions; τ takes no subgradient steps
+                set τ by the rule below; it takes no subgradient steps              relaxation.py
                 choose each direction's sites, which gives L                        selection.py
                 discard the node if L ≥ cutoff
-                in the last iteration, probe the sites whose penalties nearly       fixing.py
-                    reach cutoff − L, by choosing the sites again against them
+                in the last iteration, *probe* each site whose penalty nearly       fixing.py
+                    reaches cutoff − L: force its other status, and choose again
                 fix each free site whose penalty reaches cutoff − L                 fixing.py
-                fix what follows from the counts and from FD's or RD's inequality   fixing.py
+                fix what FD's or RD's inequality implies, and tighten the counts    fixing.py
                 move λ along the deflected subgradient, by Polyak's step to the
                     target, and each λ_di in proportion to its weight
         take the choice of sites that had the shortest subgradient, and repair it
@@ -74,6 +73,21 @@ The algorithm
                 of the two children's estimated gains (its pseudocosts)
         (if forbidden links split the network, the counts look slack, and the first few
         nodes do not end the search, search its independent parts in turns)
+
+At the root, λ_di starts at about min_j (c_dji + v_di (f_dj − s_j / 2) / K_dj), and each round
+restarts from the best λ. Any round ends early if L reaches its target.
+
+Let ν_d and μ_d be the multipliers of the covering constraint and of the count, in the last choice
+of sites. If site j is free in both directions, τ_j makes r_dj − ν_d K_dj − μ_d equal in the two, as
+far as its limits allow. If either is decided, τ_j is whichever of 0 and s_j counts the saving
+exactly.
+
+The counts are tightened thus. Each direction needs at least as many sites as it takes to hold its
+volume. In FD and RD the other direction needs at least as many as the narrow one, and the narrow
+one may have no more than the other.
+
+To *repair* a choice is to open more sites, until each customer has an allowed link and FD's or RD's
+inequality holds. `average_open` is a moving average of whether a site is chosen.
 
 A *penalty* is a lower bound on how far L rises if a site gets the other status. A multiplier's
 *weight* is about its size on entering the node. On a large problem a round is cut into slices, for

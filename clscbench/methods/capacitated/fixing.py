@@ -5,7 +5,9 @@ cutoff − L,
 
     open penalty ≥ gap  ⇒  the site is closed          closed penalty ≥ gap  ⇒  the site is open
 
-in every plan of the node that costs less than the cutoff.
+in every plan of the node that costs less than the cutoff. With two directions, the test adds the
+lesser of two amounts: the penalty for the same status in the other direction, and the cost of
+leaving the site open in one direction alone.
 """
 
 import numpy as np

@@ -20,7 +20,8 @@ OVERSHOOT = 0.25
 """A node's target is raised by this share of its distance from the root's bound, or of the margin
 if that is less. Steps that aim at the incumbent's very cost would die out short of the cutoff."""
 PROMISING_RISE = 0.5
-"""A node gets another round if the last one rose by more than this share of its margin."""
+"""A node gets another round if the last one rose by more than this share of its margin, or by more
+than is left to the cutoff."""
 SLOW_RISE, WIDEST_GAP, SLOW_ROUNDS = 0.07, 0.01, 2
 """A round at the root is slow if it closes at most SLOW_RISE of the gap, where the gap counts as at
 most WIDEST_GAP of the bound. SLOW_ROUNDS in a row end the root. A longer root saves nodes."""

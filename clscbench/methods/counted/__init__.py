@@ -46,14 +46,18 @@ The *incumbent* is the best plan so far, and the *cutoff* lies just below its co
         that, and branch on the column with the largest fractionality²
         times its share of the complementary slackness that the incumbent violates
     if the tree stalls:                                                    parts.py, search.py
-        close each site that another with the same links dominates
+        close each site that another with the same links dominates,        common/copies.py
+            unless it may be needed to reach the fewest sites
         if μ = 0, drop the counts, and solve each connected component
             of the useful links alone
 
 A link is *useful* if it costs no more than opening a site for that customer alone. The sum of the
-components' optima is a lower bound. If their joint plan meets the counts it is optimal, and if not,
-the search of the whole goes on. The primal step's μ is a float of its own, which starts at each
-node from the exact multipliers of the choice of states.
+components' optima is a lower bound. If their joint plan meets the counts, it is optimal. If it does
+not, or there are no parts, the whole problem is searched afresh without the closed sites. If none
+was closed, the old tree goes on.
+
+The primal step's μ is a float of its own, which starts at each node from the exact multipliers of
+the choice of states.
 
 The heuristics `greedy` and `multistart` use the same local search. *Work* is a rough count of the
 links that were read. The tuning constants are in parameters.py.

@@ -1,4 +1,4 @@
-"""The floor that any heuristic should beat, under counts and forced sites."""
+"""The greedy heuristic: open the site that saves most, until none saves and the counts are met."""
 
 from clscbench.core.budget import Budget
 from clscbench.core.run import Run

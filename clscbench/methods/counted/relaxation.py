@@ -5,12 +5,16 @@ Rounding takes the plan within the counts that minimises Σ (1/2 − y_jd) over 
 With many sites open, most fractional values are ties between equally good sites, and branching on
 them gains nothing. But the gap between the incumbent and the bound is mostly a sum over the rows of
 
-    gap_r = max(0, c − λ_r) for the site that serves it + Σ max(0, λ_r − c) over other open sites.
+    gap_r = max(0, c_rk − λ_r) + Σ_l max(0, λ_r − c_rl),
+
+where column k serves r in the incumbent, and l runs over the incumbent's other open columns.
 
 So the search branches on the column with the highest fractionality² · importance, where
 
     fractionality = LEAST_FRACTIONALITY + min(y, 1 − y)
-    importance    = 1 + Σ_r (min(gap_r, p_r) + SURPLUS_WEIGHT · p_r),  with p_r = max(0, λ_r − c).
+    importance    = 1 + Σ_r (min(gap_r, p_r) + SURPLUS_WEIGHT · p_r),
+
+with p_r = max(0, λ_r − c_rk) for the column k that is being scored.
 """
 
 from typing import NamedTuple

@@ -49,7 +49,8 @@ bound reaches the cutoff is pruned. The tuning constants are in parameters.py.
         ever more rarely, run a tabu search for a better incumbent          common/tabu_search.py
         once, if the tree is slow and few customer-site pairs can be        hand_over.py
             in an optimum, run methods/counted on those pairs. It finishes
-            the search, unless its root closes too little of the gap
+            the search if its root closes enough of the gap, or if it
+            splits the problem into parts
 
     ASCEND, in each iteration:                                              ascent.py
         compute L(λ), mostly on 16-bit costs                                dual.py, site_costs.py
@@ -67,6 +68,7 @@ That is a deflected subgradient step of Polyak's length, whose target is about t
 A customer's *weight* w_id is proportional to its mean cost above its cheapest. The lower limit of
 λ_id is that cheapest cost. The upper one is the least of its ceiling and its costs at the sites
 that must open. With y = `average_open`, the *fractionality* is min(y / 0.6, (1 − y) / 0.4).
+A child starts from the node's best λ, or from its latest λ if the site may still close entirely.
 
 Effort is measured as *work*, which is about the number of cost entries read. After each *slice* of
 work the search reports and looks at the clock. So the clock decides where it stops, but never

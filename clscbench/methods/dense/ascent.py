@@ -1,9 +1,9 @@
 """The multipliers: where they start, and the subgradient steps that raise the bound.
 
 Each customer and direction has a weight w, which is the scale on which its multiplier moves. With
-y the assignments in the relaxation's solution, one step is
+x the assignments in the relaxation's solution, one step is
 
-    search direction   g_id ← (1 − Σ_j y_ijd) + DEFLECTION · g_id,  or 0 if a limit blocks λ_id
+    search direction   g_id ← (1 − Σ_j x_ijd) + DEFLECTION · g_id,  or 0 if a limit blocks λ_id
     step size          t = δ (target − L(λ)) / Σ_id w_id g_id²
     multiplier         λ_id ← λ_id + t w_id g_id,  clipped to its limits
 

@@ -39,21 +39,23 @@ The steps
         build the core on them, with radii just past both λ_id / v_id             core.py
             and the incumbent's second-nearest open site
         improve λ, μ and the fractional plan, on the core's linear relaxation     methods/counted
-        in one pass, lower a copy of λ so that no surplus exceeds its site's      pricing.py
-            fixed cost less μ
+        in one pass, lower a copy of λ so that the surpluses lower no site's      pricing.py
+            term of L
         price the full problem at that copy, for a bound and penalties            pricing.py
         round the fractional plan, and improve it by local search                 methods/counted
         merge that with the incumbent, and improve it again                       merging.py
         if several rounds in succession have hardly narrowed the gap:             search.py
-            discard the sites whose penalty exceeds the gap, and the links
-                whose c_ijd − λ_id does
+            go back to the pricing that gave the best bound. With its penalties
+                and its lowered λ, discard the sites whose penalty exceeds the
+                gap, and the links whose c_ijd − λ_id does
             if few enough links remain, finish on them by branch and bound        methods/counted
 
-A site's *penalty* is the least that opening it adds to L. The next round goes on from the core's λ.
-Only a customer who had no site in the core goes on from the lowered copy.
+A site's *penalty* is a lower bound on what opening it adds to L. The next round goes on from the
+core's λ. Only a customer who had no site in the core goes on from the lowered copy.
 
 The rounds cannot raise the bound above that of the linear relaxation. If a gap remains and too many
-links survive for branch and bound, they go on until the time limit, and prove nothing more.
+links survive for branch and bound, they go on until the time limit or Ctrl-C, and prove nothing
+more.
 
 full_problem.py holds the data and costs a plan. links.py computes unit costs, with code that the
 independent check of plans does not share. site_index.py finds the sites within a customer's radius.
@@ -66,8 +68,8 @@ the exception: what it discards is in no plan as good as the incumbent, so its o
 the full problem.
 
 L is summed in floating point, and lowered by 10⁻¹⁰ of the size of its terms. With coordinates,
-customers at one point are merged first, and dominated sites at one point are closed. Neither
-changes the optimum.
+customers at one point are merged first, and a site is closed if another at the same point dominates
+it and it is not needed to reach the fewest sites. Neither changes the optimum.
 
 Sources
 -------

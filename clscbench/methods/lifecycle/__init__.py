@@ -43,16 +43,19 @@ so far, and the *cutoff* lies just below its cost.
                 would lift L(λ) to the cutoff
             y ← proximal step, with multipliers that couple the periods    primal_step.py
     once the bound tails off, round y                                      relaxation.py
-        and perhaps improve that by local search                           improver.py
+        and perhaps improve that by moves of one site                      improver.py
     take the site with the largest sum, over its free columns, of          relaxation.py
         (0.001 + min(y, 1 − y))² · (1 + surplus), and branch on its
         column with the largest term
-    if the tree stalls, drop the sites that duplicate another, and         parts.py, search.py
+    if the tree stalls, drop each site that equals another in every        parts.py, search.py
+        figure, unless it exists already or is forced open, and
         search each connected component alone
 
-Local search gives one site its best path, or *swaps*: it gives two sites their best joint path,
-through their 16 pairs of states. The heuristic `multistart` uses it too. *Work* is a rough count of
-the links that were read. The tuning constants are in parameters.py.
+A move of one site gives it its best path. A *swap* gives two sites a good joint path, through their
+16 pairs of states. Swaps are slow, so the tree tries them only on the incumbent, along with
+perturbations, while local search is within its share of the work. The heuristic `multistart` uses
+the same moves. *Work* is a rough count of the links that were read. The tuning constants are in
+parameters.py.
 
 Why the bound is valid
 ----------------------

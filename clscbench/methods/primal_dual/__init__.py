@@ -43,6 +43,7 @@ waiting node of least bound.
         round y to a plan (at the root, after every round)                     the method's own
         improve that by local search if it is the best so far, if local        local_search.py
             search has work to spare, and now and then at the root
+        with work to spare, also perturb the incumbent and descend again       local_search.py
         branch on a fractional column, and enter the child nearer to y         relaxation.py
         once, if the tree has grown large, solve the root again, accurately:   tree.py
             with many more rounds, and with step sizes that adapt. If that

@@ -8,7 +8,8 @@ first link that is left out, the round keeps
     cost of the row's cheapest link ≤ λ_r ≤ u_r.
 
 So no link that is left out has a surplus, and the reduced node gives the same L(λ) as the whole.
-A row is *active* if it has a link in its list. Any other row pays u_r.
+A row is *active* if it has a link in its list. Any other row pays u_r. The *settled cost* is what
+those rows and the settled sites pay.
 """
 
 from typing import NamedTuple

@@ -28,7 +28,8 @@ direction is then the optimum of a 0-1 knapsack problem (knapsack.py),
 
 The code computes an upper bound on that. It lets the site sell unused capacity at a *reserve price*
 p ≥ 0, so that only the customers who earn more than p for a unit of volume need sorting. A site's
-*capacity price* π_jd is a moving average of its knapsack's dual value. The bound (relaxation.py) is
+*capacity price* π_jd is a moving average of the dual value of the capacity in its knapsack's linear
+relaxation. The bound (relaxation.py) is
 
     L(λ) = Σ_i λ_i + min over configurations of Σ_j (f_{j,s_j} − Σ_{d in s_j} S_jd(λ))
 
@@ -55,6 +56,12 @@ The steps
         improve: free a few neighbouring sites of the incumbent                   regions.py
             solve the problem of their customers by branching and assigning
     until both queues are empty, or time or patience runs out
+
+A customer's *estimated cost* is min_j (c_ij + v_i f_j / K_jd), with f_j the least cost of opening j
+in its direction, or more where few sites may open (network.py). λ starts there, and its steps have
+Polyak's length. `average_open` is a moving average of whether the relaxation opens a site. The tree
+branches where that is nearest to 0.55, and dives into the child that agrees with it. When a dive
+ends, it takes the node of least bound.
 
 A node or a configuration is discarded once its bound reaches the cutoff, and every subgradient step
 forbids the states that would lift L to the cutoff (relaxation.py). `greedy` stops at the first

@@ -29,8 +29,9 @@ and the factor after a better bound. Shrinking sooner or more settles sooner, at
 MEAN_SHARE = 0.25
 """Of the mean estimated cost, what is added to each customer's, so that a cheap one moves too."""
 OVERSHOOT, MOST_MARGIN = 0.001, 0.05
-"""How far the target lies above the cutoff, and at most above the bound, as shares of the cost.
-A far target makes the steps overshoot, and a near one makes them crawl."""
+"""How far the target lies above the cutoff, and at most above the best bound. Both are shares of
+that bound or, if it is more, of the sum of the customers' step scales. A far target makes the steps
+overshoot, and a near one makes them crawl."""
 
 # The tree (tree.py)
 
