@@ -225,4 +225,5 @@ def branch_or_prune(dual: Dual, tree: Tree, steps: Steps, bound: int) -> None:
         log_prune(steps)
 
 
-_explore, _prune_or_fix, _branch_or_prune = map(direct, (explore, prune_or_fix, branch_or_prune))
+_explore, _prune_or_fix = direct(explore), direct(prune_or_fix)
+_branch_or_prune = direct(branch_or_prune)

@@ -145,7 +145,7 @@ def enter_node(dual: Dual) -> None:
 
 
 @inner_kernel
-def evaluate(dual: Dual, is_exact: bool) -> int:
+def evaluate(dual: Dual, is_exact: bool | np.bool_) -> int:
     """Solve the relaxation: set `surplus`, `chosen` and `n_assigned`, and return L(λ).
 
     Surpluses are first overestimated in 16 bits, which shows that most sites stay closed. With
