@@ -57,7 +57,7 @@ class Dual(NamedTuple):
     best_multiplier: Ints  # [d, i]: the λ that gave the node's bound
     weight: Ints  # [d, i]: the scale on which a multiplier moves
     search_direction: Floats  # [d, i]
-    n_assigned: np.ndarray  # [d, i]: Σ_j y_ijd in the relaxation's solution
+    n_assigned: np.ndarray  # [d, i]: Σ_j x_ijd in the relaxation's solution
     surplus: Ints  # [d, j]: S, or an estimate that is no lower
     chosen: Ints  # [j]: the allowed state of least reduced cost
     average_open: Floats  # [d, j]: how often, lately, the chosen state was open in d
@@ -235,7 +235,7 @@ def _least_reduced_costs(dual: Dual, least_if_open: Ints) -> None:
 
 @inline_kernel
 def _assign(n_assigned: np.ndarray, cost: np.ndarray, multiplier: np.ndarray) -> None:
-    """Count the assignments to one open site: y_ijd = 1 where c_ijd < λ_id."""
+    """Count the assignments to one open site: x_ijd = 1 where c_ijd < λ_id."""
     for i in range(len(n_assigned)):
         n_assigned[i] += cost[i] < multiplier[i]
 
