@@ -74,8 +74,9 @@ The algorithm
         (if forbidden links split the network, the counts look slack, and the first few
         nodes do not end the search, search its independent parts in turns)
 
-At the root, λ_di starts at about min_j (c_dji + v_di (f_dj − s_j / 2) / K_dj), and each round
-restarts from the best λ. Any round ends early if L reaches its target.
+At the root, λ_di starts at about min_j (c_dji + v_di (f_dj − s_j / 2) / K_dj). Each of the root's
+rounds restarts from the best λ, with new weights and no deflection. At other nodes, a round goes on
+from where the last one ended. Any round ends early if L reaches its target.
 
 Let ν_d and μ_d be the multipliers of the covering constraint and of the count, in the last choice
 of sites. If site j is free in both directions, τ_j makes r_dj − ν_d K_dj − μ_d equal in the two, as
@@ -86,8 +87,14 @@ The counts are tightened thus. Each direction needs at least as many sites as it
 volume. In FD and RD the other direction needs at least as many as the narrow one, and the narrow
 one may have no more than the other.
 
-To *repair* a choice is to open more sites, until each customer has an allowed link and FD's or RD's
-inequality holds. `average_open` is a moving average of whether a site is chosen.
+`average_open` is a moving average of whether a site is chosen. To *repair* a choice, each customer
+without an allowed link gets the free site of highest `average_open` that can serve it. In FD and
+RD, the narrow direction's sites then open in the other too. A choice that breaks a count is
+dropped.
+
+A node without a free site is a single plan, which is costed and ends the node. With forbidden
+links, a node is also discarded if the volumes do not fit into its usable sites. The counts *look
+slack* if the incumbent is at none of their limits, or if there is no incumbent yet.
 
 A *penalty* is a lower bound on how far L rises if a site gets the other status. A multiplier's
 *weight* is about its size on entering the node. On a large problem a round is cut into slices, for

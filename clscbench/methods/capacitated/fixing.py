@@ -6,8 +6,9 @@ cutoff − L,
     open penalty ≥ gap  ⇒  the site is closed          closed penalty ≥ gap  ⇒  the site is open
 
 in every plan of the node that costs less than the cutoff. With two directions, the test adds the
-lesser of two amounts: the penalty for the same status in the other direction, and the cost of
-leaving the site open in one direction alone.
+lesser of two amounts. One is the penalty for the same status in the other direction. The other is
+the amount by which L understates a site that is open in one direction alone: τ_j for forward,
+s_j − τ_j for reverse, and infinity for the narrow direction.
 """
 
 import numpy as np

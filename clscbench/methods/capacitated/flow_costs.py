@@ -2,7 +2,8 @@
 
     T_d(y) = min { Σ_ji c_dji x_ji  :  Σ_j x_ji = 1,  Σ_i v_di x_ji ≤ K_dj y_dj,  0 ≤ x_ji ≤ y_dj }
 
-Each solve starts from the capacity duals of the one before, so similar sets are quick.
+Each solve starts from the duals in `capacity_dual`, and leaves its own there. The tree sets them to
+the knapsacks' duals before it costs a plan. Greedy keeps those of the last solve.
 """
 
 import math

@@ -7,6 +7,9 @@ mean rise in the bound that it has brought so far, per unit of change from ȳ, t
     score = √(ψ_closed · ȳ) · √(ψ_open · (1 − ȳ))
 
 A *dive* goes on with the open child at once, and leaves the closed child in the queue.
+
+Each mean includes a prior, which counts as PRIOR_BRANCHES branches. It is the site's surplus, times
+the ratio of rises to surpluses over all branches so far.
 """
 
 import heapq

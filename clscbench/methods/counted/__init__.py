@@ -51,13 +51,15 @@ The *incumbent* is the best plan so far, and the *cutoff* lies just below its co
         if μ = 0, drop the counts, and solve each connected component
             of the useful links alone
 
-A link is *useful* if it costs no more than opening a site for that customer alone. The sum of the
-components' optima is a lower bound. If their joint plan meets the counts, it is optimal. If it does
-not, or there are no parts, the whole problem is searched afresh without the closed sites. If none
-was closed, the old tree goes on.
+Among the unforced sites with the same links, the cheapest *dominates* each one that costs at least
+as much in every state, and for adding a second direction. A link is *useful* if it costs no more
+than the cheapest way to open a site and serve that customer from it. The sum of the components'
+optima is a lower bound. If their joint plan meets the counts, it is optimal. If it does not, or
+there are no parts, the whole problem is searched afresh without the closed sites. If none was
+closed, the old tree goes on.
 
 The primal step's μ is a float of its own, which starts at each node from the exact multipliers of
-the choice of states.
+the choice of states. The test μ = 0 reads that float, once the root has been solved accurately.
 
 The heuristics `greedy` and `multistart` use the same local search. *Work* is a rough count of the
 links that were read. The tuning constants are in parameters.py.

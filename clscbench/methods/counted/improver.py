@@ -2,6 +2,8 @@
 
 The result is kept if  its cost − the cost of the last kept plan ≤ U · tolerance,  for a uniform
 random U from 0 to 1. The kernel stops after a slice of work, so that Python can look at the clock.
+
+The tolerance is temperature · (the incumbent's cost) / (the number of open columns).
 """
 
 from typing import NamedTuple

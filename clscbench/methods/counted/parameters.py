@@ -45,4 +45,5 @@ TEMPERATURE = 0.05
 COOLING_STEPS, FIRST_PERTURBATIONS = 16, 4
 """Temperatures in one cooling, down to zero, and the perturbations at each in the first cooling."""
 PATIENCE_PER_SITE, MOST_WORK = 100, 5 * 10**9
-"""They end a run that has no other limit. More finds better plans, later."""
+"""A run with no other limit ends after so many fruitless perturbations in succession, or so much
+work. More finds better plans, later."""

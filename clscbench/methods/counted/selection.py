@@ -12,6 +12,11 @@ node, made of its two *neighbouring* moves. The problem is solved by successive 
     while a count is off its target, make the move that corrects it, by the cheapest site for it
         or, if that costs less, make its two neighbouring moves, by the cheapest site for each
     set μ to multipliers that are optimal for the result
+
+A target is only a first guess. In place of opening a site in one direction, that direction's target
+may fall by one, and in place of closing a site it may rise by one. That costs nothing, and is
+allowed while the target stays in range. It competes with the sites for every move in one direction,
+also within a detour.
 """
 
 from typing import NamedTuple

@@ -53,9 +53,9 @@ The steps
 A site's *penalty* is a lower bound on what opening it adds to L. The next round goes on from the
 core's λ. Only a customer who had no site in the core goes on from the lowered copy.
 
-The rounds cannot raise the bound above that of the linear relaxation. If a gap remains and too many
-links survive for branch and bound, they go on until the time limit or Ctrl-C, and prove nothing
-more.
+The rounds cannot raise the bound above that of the linear relaxation. If too many links survive for
+branch and bound, the rounds go on, and the discarding is tried again after each new stall. Unless
+the gap narrows enough, only the time limit or Ctrl-C ends the search.
 
 full_problem.py holds the data and costs a plan. links.py computes unit costs, with code that the
 independent check of plans does not share. site_index.py finds the sites within a customer's radius.

@@ -34,7 +34,8 @@ open site. More leave room for λ to rise and for sites to close, but lengthen t
 MOST_LINKS = 40_000_000
 """In a core. It limits memory, by shortening the radii."""
 RADIUS_SHARES = 1, 0.3, 0.1, 0.01, 0
-"""They are tried in turn until a core fits: how much of each radius beyond the least is kept."""
+"""They are tried in turn until a core fits. Each is the share that is kept of a radius beyond the
+customer's nearest open or sampled site."""
 
 # The rounds (search.py)
 

@@ -17,6 +17,10 @@ least such cost at j. Each direction is first cut to fit alone, and then both to
     e_jd    = 1 − kept_jd · min(1, room_{j,both} / Σ_d kept_jd·S_jd)
 
 The sums are floating-point, so the bound is lowered by far more than their rounding errors.
+
+A site's penalty is its least r_js over the open states, less its least r_js over all states. Only
+the overpaid sites have their surpluses computed again after the reduction. The others keep their
+earlier, higher ones, which leaves L unchanged and can only lower their penalties.
 """
 
 from collections.abc import Callable, Generator, Iterator

@@ -7,6 +7,9 @@ customer's two nearest open sites, the multipliers then start at
     λ = v·(u1 + START_SHARE·(u2 − u1))
 
 where u2 is first cut to at most 3·u1 + the median u1.
+
+Each sample is the forced sites and the beginning of one random order, which has a fixed seed. That
+order weights a site by the square root of the volume of the customers who are nearest to it.
 """
 
 from collections.abc import Generator, Iterator

@@ -47,9 +47,9 @@ so far, and the *cutoff* lies just below its cost.
     take the site with the largest sum, over its free columns, of          relaxation.py
         (0.001 + min(y, 1 − y))² · (1 + surplus), and branch on its
         column with the largest term
-    if the tree stalls, drop each site that equals another in every        parts.py, search.py
-        figure, unless it exists already or is forced open, and
-        search each connected component alone
+    if the tree stalls, keep one of each group of sites with identical     parts.py, search.py
+        data, leaving aside those that exist already or are forced open,
+        and search each connected component alone
 
 A move of one site gives it its best path. A *swap* gives two sites a good joint path, through their
 16 pairs of states. Swaps are slow, so the tree tries them only on the incumbent, along with

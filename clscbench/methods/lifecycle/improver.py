@@ -2,6 +2,10 @@
 
 The result is kept if it costs at most  U · temperature · incumbent / (sites in use)  more than the
 plan before, for a uniform random U from 0 to 1.
+
+A perturbation draws an open site period, and an interval of periods around it. For that interval,
+it closes the site, opens a nearby site in the same directions, or does both. A first descent holds
+the changed states, and a second frees them.
 """
 
 import numpy as np

@@ -44,4 +44,5 @@ PERTURBATIONS_PER_ROUND = 10
 ROUNDS_PER_RESTART = 30
 """Then it returns to the incumbent. Fewer searches more closely around that."""
 LEAST_PATIENCE, PATIENCE_PER_SITE, MOST_WORK = 100, 5, 3 * 10**9
-"""They end a run that has no other limit. More finds better plans, later."""
+"""A run with no other limit ends after so many fruitless perturbations in succession, or so much
+work. More finds better plans, later."""

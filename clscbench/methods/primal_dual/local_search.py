@@ -7,6 +7,7 @@ in one region, and descends. Its result is kept if it is worse than the plan bef
 
 The size is the number of open columns or, over several periods, of the sites that are ever open.
 Repeated perturbation is iterated local search, which is what the solver `multistart` does here.
+The tree perturbs at temperature zero, so it never keeps a worse plan.
 """
 
 import math

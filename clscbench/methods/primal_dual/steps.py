@@ -11,6 +11,12 @@ The primal step depends on F, so each method has its own `primal_step.py`.
 A column's *weight* w_k says how strongly its surplus answers to a change of y. It is the sum of
 σ_r·max(1, n_r) over the rows whose multipliers reach it, where n_r counts the columns with y > 0
 that row r reaches. The primal step size is τ_k = PRIMAL_STEP_FACTOR / (w_k + the mean σ).
+
+A row *reaches* a column if their link costs less than the row's multiplier. Its *height* is λ_r
+less its cheapest link. At the start of each round, σ_r is set to 1 + DUAL_STEP_SHARE · (that height
++ DUAL_STEP_FLOOR · the mean height). The heights count as adding up to at least DUAL_STEP_FLOOR ·
+(the incumbent's cost − the settled cost). An accurate search multiplies every σ by a factor that it
+adapts.
 """
 
 from typing import NamedTuple
