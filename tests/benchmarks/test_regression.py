@@ -250,3 +250,41 @@ def test_runs_of_an_earlier_version_do_not_hide_a_regression(over_seeds):
     found = compare_results(old, new, over_seeds=over_seeds, common=True)
     assert (found.passed, found.runs_compared) == (False, 36)
     assert any(note.startswith("Left out of the new folder: 60 runs") for note in found.notes)
+
+
+def test_over_seeds_names_a_new_failure_and_a_fixed_one():
+    sound, failing = random_runs(0), random_runs(0)
+    failing.runs.loc[5, ["status", "objective", "reason"]] = "error", np.nan, "it crashed"
+    worse = compare_results(sound, failing, over_seeds=True).regressions[0]
+    assert worse.startswith("new failure: mine on case0") and worse.endswith("error. it crashed")
+    better = compare_results(failing, sound, over_seeds=True).improvements[0]
+    assert better == "fixed failure: mine failed in 1 run, and now in none"
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"instance_hash": "other"}, "differ, if only in a last digit"),
+        ({"time_limit": 30.0}, "The time limits differ"),
+        ({"conditions": "one-core"}, "--one-core differ"),
+        ({}, "numpy changed from 1.0 to 2.0"),
+    ],
+)
+def test_what_else_changed_is_noted(changes, note):
+    old, new = results(), results()
+    for column, value in changes.items():
+        new.runs[column] = value
+    for own, version in ((old, "1.0"), (new, "1.0" if changes else "2.0")):
+        own.facts["environments"]["e"]["versions"]["numpy"] = version
+    assert note in " ".join(compare_results(old, new).notes)
+    assert note not in " ".join(compare_results(old, old).notes)
+
+
+def test_a_late_run_that_had_a_plan_and_now_crashes_is_a_new_failure():
+    found = compare_results(results(status="timeout"), results(status="error", objective=np.nan))
+    assert "timeout became error" in found.regressions[0]
+
+
+def test_less_work_is_an_improvement():
+    (better,) = compare_results(results(iterations=9000), results()).improvements
+    assert better.startswith("fewer iterations: mine")

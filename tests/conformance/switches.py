@@ -56,6 +56,27 @@ ALL_BIG = {
 PAUSES = {"methods.lifecycle.network.PAUSE_AFTER": 0}
 """A change of a lifecycle plan pauses at every step. A pause counts as a little work."""
 
+SMALLEST_LIMITS = {
+    "plain": {"methods.dense.search.SLICE_WORK": 100},
+    "counted": {
+        "methods.counted.search.MOST_LINKS_TO_SPLIT": 0,
+        "methods.primal_dual.search.SLICE": 0,
+    },
+    "capacitated": {
+        "methods.capacitated.bounding.SLICE_WORK": 0,
+        "methods.capacitated.flow_costs.SLICE_WORK": 0,
+        "methods.capacitated.incumbent.MAX_REMEMBERED": 1,
+    },
+    "lifecycle": PAUSES
+    | {
+        "methods.lifecycle.parameters.ROUNDS_PER_RESTART": 1,
+        "methods.lifecycle.relaxation.FIRST_LINKS": 1,
+        "methods.lifecycle.search.MOST_LINKS_TO_SPLIT": 0,
+    },
+    "single-source": {"methods.single_source.parameters.MOST_CACHED": 0},
+}
+"""Limits on work and memory that otherwise only a huge problem meets. No kernel has them in it."""
+
 
 def switch(monkeypatch, *tables):
     for table in tables:

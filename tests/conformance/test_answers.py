@@ -11,6 +11,7 @@ from conformance.families import (
     SOLVERS,
     assert_proven,
     assert_true_claims,
+    example,
     examples,
     for_each,
     handles,
@@ -19,7 +20,7 @@ from conformance.families import (
     is_exact,
     solved,
 )
-from conformance.switches import HEURISTICS, switch
+from conformance.switches import HEURISTICS, SMALLEST_LIMITS, switch
 
 SHARE_OF_OPTIMA = {"multistart": 1.0, "lagrangian-ls": 0.95}
 """Of the small problems that have a plan, how many a heuristic must solve to optimality."""
@@ -90,3 +91,18 @@ def test_the_bound_is_true_with_the_heuristics_off(family, solver, monkeypatch):
         bounded += (result.lower_bound or 0) > 0.9 * optimum
     assert bounded > len(problems) / 3
     assert branched > len(problems) / 20 or not is_exact(solver)
+
+
+@for_each(
+    (family, solver)
+    for family, solver in COMPILED
+    if family in SMALLEST_LIMITS and (is_exact(solver) or solver == "multistart")
+)
+def test_the_smallest_limits_on_work_and_memory_still_give_the_optimum(family, solver, monkeypatch):
+    problems = [example(family, "branching", seed) for seed in range(4)]
+    solved(problems[0][0], solver)  # its warm-up needs the usual limits
+    switch(monkeypatch, SMALLEST_LIMITS[family])
+    for problem, optimum in problems:
+        check = assert_proven if is_exact(solver) else assert_true_claims
+        check(result := solved(problem, solver), optimum)
+        assert is_best(result, optimum)

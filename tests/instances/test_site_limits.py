@@ -114,3 +114,18 @@ def test_published_values_are_found_and_reached(public_data, file, constraints, 
     result = clscbench.solve(instance, constraints=asked, solver="highs")
     assert result.objective == pytest.approx(value, abs=0.01)
     assert f"The published optimum costs {value:,}" in str(result)
+
+
+def test_a_daily_capacity_beside_a_weekly_demand_gets_its_factor(saved):
+    text = table("capacity per day", "5", "5", "5").replace("demand", "demand per week")
+    said = " ".join(clscbench.load(saved(text)).warnings)
+    assert float(said.partition("--capacity-scale ")[2].split()[0].rstrip(".")) == pytest.approx(
+        7, rel=0.01
+    )
+
+
+@pytest.mark.parametrize(("yes", "no"), [("1.0", "0.0"), ("1,0", "0,0")])
+def test_marks_that_were_saved_as_decimals(saved, yes, no):
+    path = saved(table("must open", no, yes, no, separator=";"))
+    instance = clscbench.load(path, columns={"open-forward": "must open"})
+    assert instance.problem("ufl").open_forward == (1,)

@@ -109,3 +109,50 @@ def test_public_files_of_other_problems_are_refused(public_data, folder):
     for path in paths[::4]:
         with pytest.raises(InputError, match="no known layout fits"):
             load(path)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("layout", ["orlib", "holmberg"])
+@pytest.mark.parametrize("width", [6, 7])
+@pytest.mark.parametrize("is_feasible", [True, False])
+def test_lines_that_fit_another_layout_by_accident_never_give_a_silent_misread(
+    saved, layout, width, is_feasible
+):
+    """With 6 sites and 6 customers, OR-Library's rows hold 7 numbers and Holmberg's hold 6."""
+    capacity, fixed, demand, cost = drawn(np.random.default_rng(0), 6, 6)
+    rest = np.column_stack([demand, cost]) if layout == "orlib" else np.vstack([demand, cost.T])
+    pairs = np.column_stack([capacity if is_feasible else capacity // 9, fixed])
+    path = saved(as_lines([(6, 6), *pairs, *rest.reshape(-1, width)]), "file")
+    try:
+        read = load(path)
+    except InputError as error:
+        assert f"--format {layout}" in str(error)
+    else:
+        is_right = np.array_equal(read.problem().forward_cost, cost)
+        assert is_right or f"--format {layout}" in " ".join(read.warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2 1\n9 5\n9", "ends early, in site 2 of 2"),
+        ("2 1\n9 5\n9 6\n1 3 4 8\n", "should end here"),
+    ],
+)
+def test_a_file_of_the_wrong_length_says_where(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        load(saved(text, "file"), format="orlib")
+
+
+@pytest.mark.parametrize(
+    ("solution", "cause"),
+    [
+        ("0 8", "expected 2 sites and an objective, found 2"),
+        ("0 2 99", "2 is not a site number from 0 to 1"),
+        ("0 0.5 99", "0.5 is not a site number"),
+    ],
+)
+def test_a_solution_file_that_does_not_fit_gives_no_best_known_value(saved, solution, cause):
+    saved(solution, "file.opt")
+    with pytest.raises(InputError, match=cause):
+        load(saved("2 2\n9 5\n9 6\n1 3 4\n1 2 7\n", "file"), format="orlib")

@@ -21,6 +21,7 @@ from clscbench.core.budget import Budget
 from clscbench.kinds.lifecycle.suites import generations
 from clscbench.methods.lifecycle.improver import new_improver
 from clscbench.methods.lifecycle.network import new_network
+from clscbench.methods.lifecycle.parts import independent_parts
 from clscbench.methods.primal_dual.tree import Tree
 
 PHONE = tomllib.loads((EXAMPLES / "phone.toml").read_text())
@@ -169,3 +170,62 @@ def test_ctrl_c_keeps_the_plan_and_starts_no_design(monkeypatch):
     result = lifecycle(generations("koerkel-ghosh-40", 4, 1))
     assert (result.status, result.reason, len(result.designs)) == ("feasible", "interrupted", 0)
     assert 0 < result.lower_bound < result.objective
+
+
+def two_towns(**study):
+    """Ten apart, with a site each."""
+    towns = clscbench.Instance("towns", ["A", "B"], ["A", "B"], [1, 1], [4, 6], [[0, 10], [10, 0]])
+    product = {"sales": [1, 2], "returns": [0, 1]}
+    return lifecycle_problem({"instance": towns, "product": product} | study)
+
+
+def test_only_a_study_that_falls_apart_has_parts():
+    problem, both = two_towns(), np.arange(2)
+    assert independent_parts(problem, both) == []
+    apart = replace(problem, unit_cost=np.array([[0, np.inf], [np.inf, 0]]))
+    assert [sites.tolist() for sites, _ in independent_parts(apart, both)] == [[0], [1]]
+
+
+def test_the_checker_refuses_a_broken_count_and_a_customer_out_of_reach():
+    plans = [Plan([0, 1]), Plan([0], [0, 1])]
+    with pytest.raises(CheckError, match="period 2: 1 forward sites are open, and 2 must be"):
+        two_towns(n_forward=2).checked(plans)
+    apart = replace(two_towns(), unit_cost=np.array([[0, np.inf], [np.inf, 0]]))
+    with pytest.raises(CheckError, match="period 2: no open forward site can serve customer 'B'"):
+        apart.checked(plans)
+
+
+@pytest.mark.parametrize(
+    ("limits", "cause"),
+    [
+        ({"n_forward": 1, "open_forward": ["A", "B"]}, "2 forward sites are forced open, and at"),
+        ({"n_forward": 2, "closed": ["B"]}, "2 or more forward sites are needed, and 1 may open"),
+    ],
+)
+def test_counts_that_no_plan_can_meet_are_named(limits, cause):
+    problem = two_towns(**limits)
+    assert cause in problem.plain_infeasibility()
+    subsets = [(), (0,), (1,), (0, 1)]
+    for forward in itertools.product(subsets, repeat=2):
+        with pytest.raises(CheckError):
+            problem.checked([Plan(sites, [0]) for sites in forward])
+
+
+@pytest.mark.parametrize(
+    ("changes", "of_returns", "cause"),
+    [
+        ({"model": "ufl"}, {}, "unknown model"),
+        ({"sites": ()}, {}, "needs a customer, a site and a period"),
+        ({"saving": np.array([0, 99.0])}, {}, "the saving at 'B' is above its lesser fixed cost"),
+        ({}, {"reach": 5.0}, "a reach needs distances"),
+        (
+            {"capacity": (None, np.ones(2))},
+            {"lost_cost": np.ones(2)},
+            "cannot have a reverse capacity",
+        ),
+    ],
+)
+def test_an_edit_that_makes_no_sense_is_refused(changes, of_returns, cause):
+    sales, returns = (problem := two_towns()).streams
+    with pytest.raises(InputError, match=cause):
+        replace(problem, streams=(sales, returns._replace(**of_returns)), **changes)

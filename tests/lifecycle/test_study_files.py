@@ -228,3 +228,26 @@ def test_months_beside_quarters_are_refused(saved):
     }
     with pytest.raises(InputError, match="goes on at '2025-04'"):
         volumes({"instance": "uniform-2", "product": product})
+
+
+@pytest.mark.parametrize(
+    ("head", "product", "message"),
+    [
+        ("", 'demand = "phone"', "phone"),
+        ("", 'processing = "cleaning"', "product 'a', processing = 'cleaning'"),
+        ("collect_at_least = 0.5", "", "needs a 'reach'"),
+        ("discount_rate = 0\ndiscount-rate = 1", "", "given twice"),
+        ("periods = 0", "", "'periods' must be 1 or more, not 0"),
+    ],
+)
+def test_a_study_that_cannot_mean_what_it_says_is_refused(saved, head, product, message):
+    saved(PLACES.replace("tablets", "demand"), "places.csv")
+    with pytest.raises(InputError, match=message):
+        lifecycle_problem(saved(f'instance = "places.csv"\n{head}\n{PRODUCT}{product}', "s.toml"))
+
+
+def test_a_studys_saving_holds_at_every_site(saved):
+    assert (
+        lifecycle_problem(saved(f"{HEAD}saving = 3\n{PRODUCT}", "s.toml")).saving.tolist()
+        == [3] * 8
+    )

@@ -221,3 +221,20 @@ def test_working_days_skip_weekends_but_no_other_day(file, week, form):
     assert values == counts and "a period is a working day" in said
     with pytest.raises(InputError, match=f"'{days[10]}' follows '{days[8]}'"):
         read_returns(file("date,returns", days[:9] + days[10:], counts[1:]))
+
+
+@pytest.mark.parametrize(
+    ("counts", "doubt"),
+    [([*COUNTS, sum(COUNTS)], "If it is a total"), ([0.4, 0.3, 0.1], "if they are rates")],
+)
+def test_odd_counts_are_read_as_they_stand_with_a_warning(file, counts, doubt):
+    values, said = read(file("period,returns", range(1, len(counts) + 1), counts))
+    assert values == counts and doubt in said
+
+
+@pytest.mark.parametrize(("title", "is_doubted"), [("batch", True), ("year", False)])
+def test_months_that_come_again_are_later_periods(file, title, is_doubted):
+    months = [f"{date(2025, k + 1, 1):%b}" for k in range(12)] + ["Jan", "Feb"]
+    counts = [*OTHER, *OTHER, 3, 1]
+    values, said = read(file(f"{title},month,returns", [1] * 12 + [2] * 2, months, counts))
+    assert (values, "comes again" in said) == (counts, is_doubted)

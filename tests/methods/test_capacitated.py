@@ -1,16 +1,31 @@
 """Capacities with split volumes: the exact solver and `Pricer`."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from conformance.families import assert_proven, examples
+from conformance.families import assert_proven, by_highs, examples
 from conformance.switches import HEURISTICS, switch
-from constrained import FLAVOURS, MIXES, constrained_problem
+from constrained import FLAVOURS, MIXES, brute_force, constrained_problem
+from scipy.linalg import block_diag
 from support import MODELS
 
-from clscbench import CheckError, Constraints, InputError, Plan, Pricer, check, load, solve
-from clscbench.methods.capacitated import tree
+from clscbench import (
+    CheckError,
+    Constraints,
+    InputError,
+    Plan,
+    Pricer,
+    Problem,
+    Run,
+    check,
+    load,
+    solve,
+)
+from clscbench.methods.capacitated import search, tree
+from clscbench.methods.capacitated.bounding import Bounding, Node
+from clscbench.methods.capacitated.network import CLOSED, FREE, OPEN, new_network
 
 
 def small_problems(model, **size):
@@ -69,3 +84,56 @@ def test_a_pricer_agrees_with_the_checker_call_after_call(model):
 def test_a_pricer_refuses_what_is_no_site(sites):
     with pytest.raises(InputError):
         Pricer(hard_problem()).cost(sites, [0])
+
+
+@pytest.mark.parametrize("model", ["fd", "rd"])
+def test_every_node_is_bounded_below_its_best_plan_and_a_contradiction_is_pruned(model):
+    limits = Constraints(capacity=[9, 6], reverse_capacity=[5, 9])
+    problem = Problem.from_cost_matrix(
+        [[1, 7], [6, 2], [4, 3]], [9, 5], model, demand=[3, 2, 4], beta=[0.5, 3], constraints=limits
+    )
+    plans, costs = np.reshape([*itertools.product((CLOSED, OPEN), repeat=4)], (-1, 2, 2)), []
+    for plan in plans:
+        try:
+            costs.append(check(problem, Plan(*map(np.flatnonzero, plan))).total)
+        except CheckError:
+            costs.append(np.inf)
+    bounding = Bounding(new_network(problem), Run(problem))
+    narrow = bounding.network.narrow
+    for statuses in itertools.product((CLOSED, OPEN, FREE), repeat=4):
+        status = np.array(statuses, np.int8).reshape(2, 2)
+        agrees = ((plans == status) | (status == FREE)).all(axis=(1, 2))
+        is_contradiction = ((status[narrow] == OPEN) & (status[1 - narrow] == CLOSED)).any()
+        must_branch = bounding.solve_node(node := Node(status, bounding.root.multiplier.copy()))
+        assert min(node.bound, bounding.incumbent.cutoff) <= np.array(costs)[agrees].min()
+        assert not is_contradiction or (must_branch, node.bound) == (False, np.inf)
+    assert bounding.incumbent.cost == pytest.approx(brute_force(problem))
+
+
+def test_parts_that_have_no_plan_yet_are_not_called_infeasible(monkeypatch):
+    """Each of three triangles needs two sites, which cost 1 each, as each customer does."""
+    triangle = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+    cost = np.where(block_diag(triangle, triangle, triangle), 1.0, np.inf)
+    problem = Problem.from_cost_matrix(cost, 1, constraints=Constraints(capacity=2))
+    solve(problem)  # its warm-up needs the heuristics
+    switch(monkeypatch, HEURISTICS["capacitated"])
+    monkeypatch.setattr(search, "NODES_PER_STEP", 1)
+    assert_proven(solve(problem), 6 + 9)
+
+
+def test_one_customer_who_outweighs_all_the_others_leaves_the_bound_true(monkeypatch):
+    rng = np.random.default_rng(0)
+    cost = rng.uniform(1, 9, (30, 5))
+    cost[0] *= 1000
+    problem = Problem.from_cost_matrix(cost, rng.uniform(20, 30, 5))
+    problem = replace(problem, forward_capacity=np.full(5, 11.0))
+    solve(problem)  # its warm-up needs the heuristics
+    switch(monkeypatch, HEURISTICS["capacitated"])
+    assert_proven(solve(problem), by_highs(problem))
+
+
+@pytest.mark.parametrize(("capacity", "expected"), [(2, 3 + 5), (1.5, np.inf)])
+def test_room_that_is_out_of_reach_is_no_room(capacity, expected):
+    limits = Constraints(capacity=[capacity, 9])
+    problem = Problem.from_cost_matrix([[1, np.inf], [2, np.inf], [1, 5]], 0, constraints=limits)
+    assert Pricer(problem).cost([0, 1]) == pytest.approx(expected)

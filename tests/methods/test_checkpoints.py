@@ -175,3 +175,25 @@ def test_the_command_says_whether_it_resumed(cli, tmp_path):
     command = ("solve", "gap-30", "--model=ufl", "--checkpoint", tmp_path / "proof")
     assert "Started a proof in" in cli(*command).err
     assert "Resumed the proof in" in cli(*command).err
+
+
+def test_a_newer_format_is_refused_and_kept(tmp_path):
+    np.savez(path := tmp_path / "proof.npz", format_version=checkpoints.CHECKPOINT_FORMAT + 1)
+    content = path.read_bytes()
+    with pytest.raises(InputError, match="saved by a newer clscbench"):
+        solve("euclidean-6", "cl", checkpoint=path)
+    assert path.read_bytes() == content
+
+
+def test_a_disk_that_fills_up_costs_only_the_checkpoint(tmp_path, monkeypatch, caplog):
+    write = resuming.CheckpointFile.write
+
+    def write_once(file, proof):
+        if file.path.exists():
+            raise InputError("no space left")
+        write(file, proof)
+
+    monkeypatch.setattr(resuming.CheckpointFile, "write", write_once)
+    result = solve("euclidean-6", "cl", checkpoint=tmp_path / "proof")
+    assert (result.status, result.plan) == ("optimal", solve("euclidean-6", "cl").plan)
+    assert "no space left" in caplog.text

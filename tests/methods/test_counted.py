@@ -7,10 +7,14 @@ from conformance.switches import HEURISTICS, switch
 from constrained import brute_force
 from support import MODELS
 
-from clscbench import Constraints, Problem, load, solve
+from clscbench import Constraints, Problem, Run, load, solve
+from clscbench.core.budget import Budget
 from clscbench.methods.common.integer_costs import NEVER
+from clscbench.methods.counted import improver
+from clscbench.methods.counted.costs import SortedCosts
+from clscbench.methods.counted.lists import with_every_link
 from clscbench.methods.counted.selection import new_selection, select
-from clscbench.methods.primal_dual import tree
+from clscbench.methods.primal_dual import search, tree
 
 
 def p_median(cost, p):
@@ -89,3 +93,37 @@ def test_enormous_links_that_no_one_needs_do_not_blur_the_rest():
     cost[cost > 0.7] = 1e60
     assert_proven(result := solve(problem := p_median(cost, 3)), brute_force(problem))
     assert result.objective < 12
+
+
+@pytest.mark.parametrize("may_split", [True, False])
+def test_parts_whose_optima_break_the_count_hand_the_problem_back(may_split, monkeypatch):
+    """Four triangles want two sites each. With seven, one customer pays 5 for a site less."""
+    triangle = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+    cost = np.where(np.kron(np.eye(4), triangle), 0, 5)
+    problem = Problem.from_cost_matrix(cost, 2, constraints=Constraints(n_forward=(1, 7)))
+    if not may_split:
+        monkeypatch.setattr("clscbench.methods.counted.search.MOST_LINKS_TO_SPLIT", 0)
+    assert_proven(solve(problem), 7 * 2 + 5)
+
+
+def test_a_tree_that_finds_a_far_cheaper_plan_starts_again_on_a_finer_scale(monkeypatch):
+    """Greedy takes the last site, which reaches the most, and then cannot avoid a vast link."""
+    reach = np.zeros((6, 7), bool)
+    reach[:3, :3] = reach[3:, 3:6] = reach[[0, 1, 3, 4], 6] = True
+    problem = p_median(np.where(reach, np.random.default_rng(0).random((6, 7)), 1e18), 2)
+    solve(problem)  # its warm-up needs the heuristics
+    switch(monkeypatch, HEURISTICS["counted"])
+    monkeypatch.setattr(search, "SLICE", 0)
+    assert_proven(solve(problem), brute_force(problem))
+
+
+def test_out_of_time_the_first_plan_stops_growing_once_it_meets_the_count(monkeypatch):
+    problem = Problem.from_cost_matrix(
+        9 - 9 * np.eye(6), 1, constraints=Constraints(n_forward="3:")
+    )
+    monkeypatch.setattr(improver, "SLICE", 1)
+    for has_time, n_open in ((True, 6), (False, 3)):
+        monkeypatch.setattr(Budget, "has_time", has_time)
+        builder = improver.Improver(SortedCosts(with_every_link(problem)), Budget(Run(problem)))
+        builder.build()
+        assert len(builder.plan().forward) == n_open

@@ -1,4 +1,8 @@
+import itertools
+
+import numpy as np
 import pytest
+from conformance.families import assert_proven, assert_true_claims
 from support import (
     FLAVOURS,
     MODELS,
@@ -6,7 +10,9 @@ from support import (
 )
 
 import clscbench
-from clscbench import Run, load, solve
+from clscbench import CheckError, Problem, Run, check, load, solve
+from clscbench.methods.common.integer_costs import IntegerCosts
+from clscbench.methods.common.states import plan_of
 from clscbench.methods.dense import search as branch_and_bound
 from clscbench.methods.dense import workspace
 
@@ -86,3 +92,43 @@ def test_a_search_takes_the_same_path_in_a_used_workspace(monkeypatch, has_heuri
     for problem, found in zip(problems, in_turn, strict=True):
         workspace._spare.clear()
         assert path(problem) == found
+
+
+@pytest.mark.parametrize("model", ["cl", "fd", "rd"])
+def test_states_that_strand_a_customer_become_a_feasible_plan_and_never_a_dearer_one(model):
+    problem, repaired = random_problem(0, model, "gaps", n=6, m=3), 0
+    costs, barred = IntegerCosts(problem), {"fd": 2, "rd": 1}.get(model)
+    for states in map(np.array, itertools.product({0, 1, 2, 3} - {barred}, repeat=3)):
+        total = check(problem, costs.plan(states)).total
+        try:
+            assert total <= check(problem, plan_of(states)).total
+        except CheckError:
+            repaired += 1
+    assert repaired > 10
+
+
+@pytest.mark.parametrize("ending", ["too much work", "no time"])
+def test_a_hand_over_that_ends_early_proves_nothing_by_that(ending, monkeypatch):
+    """Each of four triangles needs two sites that cost 2, where three halves would do."""
+    triangle = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+    problem = Problem.from_cost_matrix(np.where(np.kron(np.eye(4), triangle), 0, 5), 2)
+    Search, handed = branch_and_bound.Search, []
+    solve(problem)  # its warm-up needs the usual limits
+    counted_search = Search._counted_search
+
+    def hand_over(self):
+        handed.append(counted_search(self))
+        if ending == "no time":
+            self._may_go_on = lambda: False
+        return handed[-1]
+
+    monkeypatch.setattr(Search, "_counted_search", hand_over)
+    monkeypatch.setattr(Search, "most_work_handed_over", 0)
+    monkeypatch.setattr(branch_and_bound, "STALL_SLICES", 0)
+    result, optimum = solve(problem), 16
+    assert len(handed) == 1 and handed[0] is not None
+    if ending == "no time":
+        assert_true_claims(result, optimum)
+        assert result.status == "feasible"
+    else:
+        assert_proven(result, optimum)

@@ -4,9 +4,13 @@ import os
 import subprocess
 import sys
 from importlib import import_module
+from types import SimpleNamespace
 
 import numba
+import numpy as np
 import pytest
+
+from clscbench.methods.common.caching import _digest_and_callees
 
 FILES = {
     "tiny_constants": "FACTOR = 2\nOFFSET = 0\nUNUSED = 0",
@@ -108,3 +112,13 @@ def test_two_kinds_of_processor_never_write_to_one_file(call, tmp_path):
     assert not file.exists()
     file.write_bytes(ours)
     assert elsewhere() == str((19, LOADED))
+
+
+@pytest.mark.parametrize("kind", [np.array, frozenset])
+def test_a_table_that_a_kernel_reads_in_a_comprehension_is_part_of_its_key(kind):
+    def digest(values):
+        function = eval("lambda n: [k in TABLE for k in range(n)]", {"TABLE": kind(values)})
+        kernel = SimpleNamespace(py_func=function, targetoptions={})
+        return _digest_and_callees.__wrapped__(kernel)[0]
+
+    assert digest([1, 2]) == digest([1, 2]) != digest([1, 3])

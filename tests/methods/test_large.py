@@ -1,17 +1,20 @@
 import itertools
 
+import numba
 import numpy as np
 import pytest
+from conformance.families import location
 from large import MIXES, SHAPES, twin_problems
 from support import MODELS, compile_as_a_worker_does, compiled_signatures
 
 from clscbench import Constraints, Run, check, load, solve
 from clscbench.core import budget
 from clscbench.methods.common.states import plan_of
-from clscbench.methods.large import parameters, search
+from clscbench.methods.large import parameters, pricing, search
 from clscbench.methods.large.full_problem import FullProblem
 from clscbench.methods.large.merging import merged
 from clscbench.methods.large.pricing import Pricing
+from clscbench.methods.large.site_index import new_index
 from clscbench.models.location.links.costs import FlowCosts
 
 EVERY_KIND = [*itertools.product(MODELS, MIXES)]
@@ -118,3 +121,27 @@ def test_lists_that_would_not_fit_are_cut_back(monkeypatch):
 def test_a_plain_problem_that_fits_a_matrix_has_a_plan_and_a_bound_at_any_limit(shape):
     result = solve(twin_problems(0, shape, "fd", (), 50, 70)[0], time_limit=1e-9)
     assert (result.status, result.gap) == ("feasible", 1)
+
+
+def test_lists_that_cannot_be_cut_back_far_enough_are_out_of_memory(monkeypatch):
+    sparse = twin_problems(0, "country", "cl", (), 12, 7)[0]
+    monkeypatch.setattr(parameters, "MOST_LINKS", 1)
+    with pytest.raises(MemoryError):
+        finished(search._Rounds(sparse, Run(sparse))._steps())
+
+
+def test_pricing_that_pauses_takes_each_customer_once(monkeypatch):
+    """Every customer pays every site, which is more than one slice of work."""
+    if numba.config.DISABLE_JIT:  # a compiled kernel has the constant in it
+        monkeypatch.setattr(pricing, "SLICE_WORK", 500)
+    n = 30 if numba.config.DISABLE_JIT else 7200
+    sparse = location(f"euclidean-{n}", "ufl", has_matrix=False)
+    full, (forward,) = FullProblem(sparse), sparse.directions
+    cost = forward.links.at(np.arange(n)[:, None], np.arange(20))
+    index, radius = new_index(full.links, full.usable), 9 * (cost.T / forward.volume).max()
+    customers = pricing._Customers(radius * full.volume[0], full.volume[0], full.max_unit_cost)
+    assert len([*pricing._set_surplus(index, customers, surplus := np.zeros(n))]) > 1
+    assert surplus[:20] == pytest.approx(radius * forward.volume.sum() - cost.sum(axis=0))
+    # Each customer has a site of its own at no cost, which is to lose half of its surplus.
+    assert len([*pricing._reduce_multipliers(index, customers, np.full(n, 0.5), np.zeros(n))]) > 1
+    np.testing.assert_allclose(customers.multiplier, radius * full.volume[0] / 2)

@@ -14,6 +14,7 @@ from clscbench import Constraints, Problem, Run, solve
 from clscbench.core.budget import Budget
 from clscbench.errors import InputError
 from clscbench.instances.generators import generate
+from clscbench.methods import first_plan
 from clscbench.methods.single_source import multistart as rounds
 from clscbench.methods.single_source import parameters
 from clscbench.methods.single_source import tree as tree_module
@@ -136,3 +137,12 @@ def test_fractional_volumes_fill_a_site_exactly():
 def test_patience_is_checked():
     with pytest.raises(InputError, match="patience"):
         solve(tight_problem(), solver="multistart,patience=0")
+
+
+def test_a_first_packing_that_runs_out_of_rounds_leaves_no_one_half_assigned(monkeypatch):
+    """All ask the first site, which takes the largest. The others need a second round."""
+    limits = Constraints(capacity=3, single_source=True)
+    problem = Problem.from_cost_matrix([[1, 2]] * 3, 0, demand=[1, 3, 2], constraints=limits)
+    for most_rounds, expected in ((2, [1, 0, 1]), (1, None)):
+        monkeypatch.setattr(first_plan, "PACKING_ROUNDS", most_rounds)
+        assert first_plan._assignment(problem.directions[0], np.arange(2)) == expected

@@ -68,3 +68,32 @@ def test_a_forbidden_link_stays_forbidden_with_nothing_to_move():
 def test_a_problem_cannot_be_made_writable():
     with pytest.raises(ValueError, match="WRITEABLE"):
         problem("cl").forward_cost.setflags(write=True)
+
+
+@pytest.mark.parametrize(
+    ("model", "changes", "cause"),
+    [
+        ("cl", {"cost": [1, 2]}, "customers × sites matrix"),
+        ("cl", {"sites": ["A", "B", "C"]}, "3 names were given for 2 sites"),
+        ("fd", {"saving": 1}, "only the cl model has a saving"),
+    ],
+)
+def test_data_that_do_not_fit_together_are_named(model, changes, cause):
+    with pytest.raises(InputError, match=cause):
+        problem(model, **changes)
+
+
+def test_a_saving_that_passes_its_limit_only_by_rounding_is_cut_to_it():
+    assert problem("cl", saving=[np.nextafter(5, 6), 1]).saving.tolist() == [5, 1]
+
+
+def test_a_list_of_sites_is_not_a_plan():
+    with pytest.raises(CheckError, match="expected a Plan, got list"):
+        problem("ufl").checked([0, 1])
+
+
+def test_customers_and_sites_must_pair_up():
+    forward = problem("cl").directions[0]
+    assert forward.cost_at([0, 1, 2], [1, 0, 1]).tolist() == [5, 8, 9]
+    with pytest.raises(InputError, match=r"unlike shapes \(3,\) and \(2,\)"):
+        forward.cost_at([0, 1, 2], [0, 1])

@@ -9,8 +9,9 @@ from constrained import FLAVOURS, brute_force, constrained_problem
 from support import MODELS
 
 import clscbench
-from clscbench import CheckError, Constraints, Plan, Problem
-from clscbench.models.location.constraints import FEATURES
+from clscbench import CheckError, Constraints, InputError, Plan, Problem
+from clscbench.models.location.conditioning import DEAREST, conditioned
+from clscbench.models.location.constraints import FEATURES, laid_over
 
 
 def line(model="ufl", **constraints):
@@ -145,3 +146,43 @@ def test_a_sequential_design_can_fail_where_an_integrated_one_does_not():
     assert clscbench.solve(problem, solver="highs-direct").status == "optimal"
     result = clscbench.solve(problem, sequential=True, solver="highs-direct")
     assert "chosen, there is 40 of reverse capacity for 100 of returns; an integ" in result.reason
+
+
+def test_the_checker_refuses_an_assignment_over_a_forbidden_link():
+    problem = line(capacity=100, single_source=True, max_distance=20)
+    with pytest.raises(CheckError, match="the link from customer 'Leipzig' to forward site"):
+        clscbench.check(problem, Plan([0, 2], forward_assignment=[0, 0, 0]))
+
+
+def test_closing_every_site_is_a_plain_cause():
+    assert line(closed=[0, 1, 2]).plain_infeasibility() == "every site is closed"
+
+
+@pytest.mark.parametrize(
+    ("constraints", "cause"),
+    [
+        ({"capacitated": False, "capacity": 5}, "--uncapacitated or a capacity, but not both"),
+        ({"capacitated": True}, "the data have no capacities"),
+        ({"capacity": [[1, 2, 3]]}, "one number, or one for each site"),
+        ({"n_forward": "1:2:3"}, "n.forward"),
+        ({"closed": "Aachen, Leipzig"}, "Name each site apart"),
+    ],
+)
+def test_constraints_that_make_no_sense_are_refused(constraints, cause):
+    with pytest.raises(InputError, match=cause):
+        line(**constraints)
+
+
+def test_the_later_word_on_capacities_holds():
+    without, limited = Constraints(capacitated=False), Constraints(capacity=5, reverse_capacity=3)
+    assert laid_over(without, limited) == without
+    assert laid_over(limited, without) == limited
+
+
+def test_scaling_tiny_costs_up_never_makes_a_finite_cost_infinite_to_a_mip_solver():
+    """The count forces a customer onto a dear link, so that none can be cut down."""
+    cost = np.array([[1e-3, 3e13], [2e13, 1e-3]])
+    problem = Problem.from_cost_matrix(cost, 1e-3, constraints=Constraints(n_forward=1))
+    scaled, factor = conditioned(problem)
+    assert (scaled.forward_cost == factor * cost).all()
+    assert DEAREST / 2 <= scaled.forward_cost.max() <= DEAREST

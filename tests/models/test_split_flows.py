@@ -116,3 +116,23 @@ def test_the_programs_hold_fewer_links_than_there_are_customers(monkeypatch):
     monkeypatch.setattr(split_flows, "linprog", counting)
     assert priced(*on_a_square(4000, 30, 1.01))
     assert 0 < sum(columns) < 4000
+
+
+def test_a_volume_may_pass_the_capacity_by_its_tolerance_and_no_more():
+    cost, capacity = np.array([[1.0, 3.0]]), np.ones(2)
+    assert priced(cost, np.array([2 * (1 + 5e-10)]), capacity) == pytest.approx(2)
+    assert priced(cost, np.array([2 * (1 + 5e-9)]), capacity) is None
+
+
+def test_links_too_dear_for_the_first_scale_are_still_told_apart():
+    cost = np.array([[0, 1, 9e20], [0, 2, 3e20], [0, 3, 5e20], [0, 4, 7e20]])
+    volume, capacity = np.ones(4), np.array([2.0, 1, 4])
+    assert priced(cost, volume, capacity) == pytest.approx(exact_cost(cost, volume, capacity))
+
+
+def test_poor_first_links_are_added_to_until_the_flows_are_the_cheapest(monkeypatch):
+    monkeypatch.setattr(split_flows, "_FEW_LINKS", 0)
+    monkeypatch.setattr(split_flows, "guessed_prices", lambda unit, *_: np.zeros(unit.shape[1]))
+    monkeypatch.setattr(split_flows, "_likely_links", lambda unit, *_: np.eye(6, dtype=bool))
+    cost, volume, capacity = np.random.default_rng(0).random((6, 6)), np.ones(6), np.full(6, 1.5)
+    assert priced(cost, volume, capacity) == pytest.approx(exact_cost(cost, volume, capacity))

@@ -17,6 +17,7 @@ from workbook_writers import (
     edit_parts,
     write_book,
     write_ods,
+    write_parts,
     write_xlsb,
 )
 
@@ -366,3 +367,68 @@ def test_a_damaged_sheet_is_not_passed_over(tmp_path):
     edit_parts(path, lambda xml: xml.replace("</row>", "", 1))
     with pytest.raises(InputError, match=r"sheet 'Sheet': not a readable workbook \(mismatched"):
         load(path)
+
+
+def xlsx_of(path, cells, strings=""):
+    """One row, written by hand, with a table of shared strings and no styles."""
+    space = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    with zipfile.ZipFile(write_book(path, [["x"]])) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist() if "styles" not in name}
+    sheet = f'<worksheet {space}><sheetData><row r="1">{cells}</row></sheetData></worksheet>'
+    parts["xl/worksheets/sheet1.xml"] = sheet
+    parts["xl/sharedStrings.xml"] = f"<sst {space}>{strings}</sst>"
+    return write_parts(path, parts)
+
+
+def test_shared_strings_as_excel_writes_them(tmp_path):
+    strings = (
+        "<si><t>Köln &amp; Bonn</t></si><si><t/></si>"
+        "<si><r><t>New </t></r><r><rPr><b/></rPr><t>York</t></r></si>"
+        '<si><t>東京</t><rPh sb="0" eb="2"><t>トウキョウ</t></rPh></si>'
+    )
+    cells = "".join(f'<c t="s"><v>{k}</v></c>' for k in (3, 0, 1, 2, 0))
+    path = xlsx_of(tmp_path / "book.xlsx", cells, strings)
+    assert cells_of(path) == [["東京", "Köln & Bonn", "", "New York", "Köln & Bonn"]]
+
+
+def test_unmarked_text_and_a_bad_stored_date_stay_text(tmp_path):
+    cells = '<c><v>Bonn</v></c><c t="d"><v>2025-13-01T00:00</v></c><c><v>2.5</v></c>'
+    assert cells_of(xlsx_of(tmp_path / "book.xlsx", cells)) == [["Bonn", "2025-13-01T00:00", 2.5]]
+
+
+def test_true_and_false_are_words_and_not_numbers(path):
+    if path.suffix == ".ods":
+        cell = '<table:table-cell office:value-type="boolean" office:boolean-value="{}"/>'
+        row = cell.format("true") + cell.format("false")
+        write_ods(path, f"<table:table-row>{row}</table:table-row>")
+    else:
+        write_book(path, [[True, False]])
+    assert cells_of(path) == [["True", "False"]]
+
+
+@pytest.mark.parametrize(
+    ("value", "code"),
+    [(12.5, "00000"), (-12, "00000"), (-3, "yyyy-mm-dd"), (1e9, "yyyy-mm-dd"), (1e12, "[h]:mm")],
+)
+def test_a_number_that_its_format_cannot_show_stays_that_number(tmp_path, value, code):
+    ((cell,),) = cells_of(write_book(tmp_path / "book.xlsx", [[Formatted(value, code)]]))
+    assert (type(cell), cell) == (float, value)
+
+
+def test_the_spaces_of_an_ods_text_are_kept(tmp_path):
+    text = 'a<text:s text:c="2"/>b<text:tab/>c<text:line-break/>d'
+    assert cells_of(write_book(tmp_path / "book.ods", [[text]])) == [["a  b c d"]]
+
+
+def test_a_hidden_ods_sheet_is_read_only_by_name(tmp_path):
+    hidden = (
+        '<style:style xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0" '
+        'style:name="shy"><style:table-properties table:display="false"/></style:style>'
+        '<table:table table:name="Old" table:style-name="shy"/><table:table '
+    )
+    path = write_book(tmp_path / "book.ods", PLACES)
+    content = edit_parts(path, lambda xml: xml.replace("<table:table ", hidden)).read_bytes()
+    assert cells_of(path) == PLACES
+    assert [len(workbook_grids(path, content, sheet)) for sheet in (None, "old")] == [1, 1]
+    with pytest.raises(InputError, match="Olde"):
+        workbook_grids(path, content, "Olde")

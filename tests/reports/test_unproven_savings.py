@@ -7,6 +7,7 @@ import pytest
 import clscbench
 from clscbench.api import lifecycle, solving
 from clscbench.api.attempts import attempt
+from clscbench.reports.network.design_summary import design_conclusion
 
 STUDY = {
     "instance": "euclidean-6",
@@ -71,3 +72,32 @@ def test_the_cost_of_a_networks_mandate_needs_each_price_solved(cut_short):
     cut_short(0.9)
     said = str(clscbench.solve("euclidean-6", reach=50, collect_at_least=0.5))
     assert "What the mandate costs is not known" in said
+
+
+def test_an_unproven_integrated_design_gives_its_value_as_a_range():
+    design = clscbench.compare_designs("euclidean-6", solver="highs-direct")[0]
+    sequential = design.sequential.objective
+
+    def said(bound):
+        unproven = replace(design.integrated, status="feasible", lower_bound=bound)
+        return " ".join(design_conclusion([replace(design, integrated=unproven)], None))
+
+    least = sequential / design.integrated.objective - 1
+    assert f"adds between {least:.2%} and 100.00% under CL" in said(sequential / 2)
+    assert "The value under CL is not known" in said(None)
+
+
+def test_a_site_curve_as_a_table_and_after_ctrl_c(monkeypatch):
+    def interrupted(problem, name, settings):
+        if problem.n_forward == (3, 3):
+            raise KeyboardInterrupt
+        return attempt(problem, name, settings)
+
+    monkeypatch.setattr(solving, "attempt", interrupted)
+    curve = clscbench.site_curve("euclidean-6", "1:4", "ufl", solver="highs-direct").to_frame()
+    assert curve["status"].to_dict() == {1: "optimal", 2: "optimal"}
+    whole = clscbench.load("euclidean-6").problem("ufl")
+    alone = (whole.forward_cost.sum(axis=0) + whole.forward_fixed).min()
+    assert curve.loc[1, ["objective", "lower_bound"]].tolist() == pytest.approx([alone, alone])
+    with pytest.raises(KeyboardInterrupt):
+        clscbench.site_curve("euclidean-6", "3:4", "ufl")
