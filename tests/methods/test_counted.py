@@ -106,7 +106,7 @@ def test_parts_whose_optima_break_the_count_hand_the_problem_back(may_split, mon
     assert_proven(solve(problem), 7 * 2 + 5)
 
 
-def test_a_tree_that_finds_a_far_cheaper_plan_starts_again_on_a_finer_scale(monkeypatch):
+def test_a_first_plan_on_a_vast_link_does_not_blur_the_optimum(monkeypatch):
     """Greedy takes the last site, which reaches the most, and then cannot avoid a vast link."""
     reach = np.zeros((6, 7), bool)
     reach[:3, :3] = reach[3:, 3:6] = reach[[0, 1, 3, 4], 6] = True

@@ -124,7 +124,7 @@ def test_a_volume_may_pass_the_capacity_by_its_tolerance_and_no_more():
     assert priced(cost, np.array([2 * (1 + 5e-9)]), capacity) is None
 
 
-def test_links_too_dear_for_the_first_scale_are_still_told_apart():
+def test_vast_costs_beside_small_ones_are_still_told_apart():
     cost = np.array([[0, 1, 9e20], [0, 2, 3e20], [0, 3, 5e20], [0, 4, 7e20]])
     volume, capacity = np.ones(4), np.array([2.0, 1, 4])
     assert priced(cost, volume, capacity) == pytest.approx(exact_cost(cost, volume, capacity))
