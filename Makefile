@@ -9,8 +9,8 @@ LOWEST := out/lowest
 TESTS ?= --numprocesses 2 --dist loadfile
 COVERAGE := $(BIN)/python -m coverage
 COMPILED ?= tests
-UNCOMPILED ?= tests/conformance/test_answers.py tests/methods/test_capacitated_exits.py \
-	tests/methods/test_single_source.py -k "(test_answers and not highs and not cbc) or exits or cut_short"
+UNCOMPILED ?= tests/conformance/test_answers.py tests/methods -k "(test_answers and not highs and not cbc) \
+	or exits or cut_short or contradiction_is_pruned or outweighs or is_no_room or pricing_that_pauses"
 
 .PHONY: quick test lint pytest coverage docs browser lowest regression timings results baseline \
 	performance constrained large time-limits stalls proofs certificates lifecycle lifecycle-study

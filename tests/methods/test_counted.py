@@ -127,3 +127,25 @@ def test_out_of_time_the_first_plan_stops_growing_once_it_meets_the_count(monkey
         builder = improver.Improver(SortedCosts(with_every_link(problem)), Budget(Run(problem)))
         builder.build()
         assert len(builder.plan().forward) == n_open
+
+
+def test_a_tree_that_is_given_up_for_another_scale_loses_no_plan(monkeypatch):
+    """That would take a vast first plan and a long search, so here it is simply asked for."""
+    cost = np.random.default_rng(3).uniform(1, 100, (30, 14))
+    optimum = min(cost[:, s].min(axis=1).sum() for s in itertools.combinations(range(14), 4))
+    switch(monkeypatch, HEURISTICS["counted"])
+    solve(p_median(cost, 4))  # warms up
+    trees, new_tree, limits = [], search.Tree, iter([cost.sum()] * 2)
+
+    def counted_tree(*arguments, **options):
+        trees.append(new_tree(*arguments, **options))
+        return trees[-1]
+
+    monkeypatch.setattr(search, "SLICE", 0)
+    monkeypatch.setattr(search, "Tree", counted_tree)
+    monkeypatch.setattr(
+        improver.Improver, "finer_limit", lambda _: next(limits, None) if trees else None
+    )
+    assert_proven(solve(p_median(cost, 4)), optimum)
+    given_up, finished = trees
+    assert given_up.bound < given_up.cutoff and given_up.costs is not finished.costs
