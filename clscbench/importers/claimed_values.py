@@ -2,21 +2,27 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from clscbench.errors import InputError, unknown_name
-from clscbench.importers.tables.headers import Role, column_flag, words
+from clscbench.importers.paper_tables import (
+    CASE,
+    LEVELS,
+    SPACING_CURE,
+    Names,
+    PaperTable,
+    read_paper_table,
+)
+from clscbench.importers.tables.headers import Role, words
 from clscbench.importers.tables.numbers import readings
-from clscbench.importers.tables.reading import Dialect, read_table
+from clscbench.importers.tables.reading import Dialect
 from clscbench.importers.tables.sources import Source
-from clscbench.importers.tables.table import NO_VALUE, Cell, InputTable, Unreadable, as_text
+from clscbench.importers.tables.table import InputTable
 from clscbench.wording import listed
 
-CASE = Role("case", ["cases?|instances?|inst|problems?|names?|files?|data ?sets?|id"])
-VALUE = Role("value", ["values?|objective|obj|costs?|best|ub|z|solution|results?|opt|optimum"])
+_VALUE = "value"
 _NO_COST = Role(
     "no cost",
     ["time|cpu|seconds|secs?|gap|dev|deviation|percent|lb|lower|bound|nodes|iter|iterations|size"],
@@ -24,10 +30,8 @@ _NO_COST = Role(
 )
 _SYMBOL = re.compile(r"[ijmnpt]|t s|no|customers|sites|facilities|periods")
 _REFERENCE = Role("reference", ["known|bks|bkv|reference|opt|optimum|optimal"])
-_LONGEST_TITLE = 4  # words; a longer text is a caption
-_MARKS = re.compile(r"[*∗⁎★†‡§¶`⁰¹²³⁴-⁹ª\u02b0-\u02e4\u1d2c-\u1d61\u1d9c-\u1dbf]")
-"""Asterisks, daggers, and raised digits or letters, which point to footnotes."""
-_DASHES = re.compile(r"[-‐‑‒–—―−:]*")
+_SCALE = re.compile(r"(\b[xX]|[×/]|times|\bin) ?10|\b10\^|'000|(?i:thousand|million)")
+_CUT_NUMBER = re.compile(r"\d{1,3} \d{3}([.,]\d+)?")
 
 
 class ClaimedValue(NamedTuple):
@@ -38,11 +42,6 @@ class ClaimedValue(NamedTuple):
     """The file's name and the column."""
 
 
-class Names(Protocol):
-    def stems_called(self, name: str) -> list[str]: ...
-    def doubt_about(self, name: str) -> str: ...
-
-
 def read_claimed_values(
     source: Source, names: Names, label: str, columns: Mapping[str, str], dialect: Dialect
 ) -> tuple[dict[str, ClaimedValue], list[str]]:
@@ -51,20 +50,24 @@ def read_claimed_values(
     `columns` has the user's choice of header, or of column number, for either role. Of several
     columns that could hold the values, one whose title is `label` is taken.
     """
-    for role in columns.keys() - {CASE.name, VALUE.name}:
-        raise unknown_name("role of a column", role, [CASE.name, VALUE.name])
-    titles = {words(title) for title in (label, *columns.values()) if not title.isdigit()}
-    table, name_column = _table_with_names(source, names, titles, dialect)
+    for role in columns.keys() - {CASE.name, _VALUE}:
+        raise unknown_name("role of a column", role, [CASE.name, _VALUE])
+    paper = read_paper_table(source, names, dialect)
     if CASE.name in columns:
-        name_column = _chosen(table, columns[CASE.name])
-    if VALUE.name in columns:
-        column = _chosen(table, columns[VALUE.name])
+        paper = paper._replace(name_column=_chosen(paper, CASE.name, columns[CASE.name], label))
+    if _VALUE in columns:
+        column = _chosen(paper, _VALUE, columns[_VALUE], label)
     else:
-        column = _value_column(table, name_column, label)
+        column = _value_column(paper, label)
+    table, name_column = paper.table, paper.name_column
+    if _SCALE.search(title := table.header[column]):
+        raise table.refusal(f"the column {title!r} seems to be scaled. Give the costs in full.")
     stems = _keep_usable_rows(table, name_column, column, names)
     if not stems:
         causes = " ".join(table.warnings[:2])
         raise InputError(f"{table.source}: no row has both one case and a value. {causes}".strip())
+    if paper.is_single_spaced:
+        _refuse_cut_numbers(table, column)
     by_stem: dict[str, dict[int, ClaimedValue]] = defaultdict(dict)
     place = f"{Path(table.source).name}, column {table.header[column] or column + 1!r}"
     texts, values = table.texts(column), table.numbers(column, signed=True).tolist()
@@ -82,89 +85,71 @@ def read_claimed_values(
     return claimed, table.warnings
 
 
-def _table_with_names(
-    source: Source, names: Names, titles: set[str], dialect: Dialect
-) -> tuple[InputTable, int]:
-    """The table without footnote marks, and the column that names the most cases."""
-
-    def is_title(text: str) -> bool:
-        is_short = len(words(text).split()) <= _LONGEST_TITLE
-        return words(text) in titles or (is_short and (CASE.fits(text) or VALUE.fits(text)))
-
-    def is_name(text: str) -> bool:
-        return bool(names.stems_called(as_text(_unmarked(text))))
-
-    failure = None
-    # Where no header tells the separator, the names do.
-    recognisers: list[Callable[[str], bool]] = [is_title, is_name]
-    for recognise in recognisers:
-        try:
-            table = _unmarked_table(read_table(source, recognise, dialect), is_name)
-        except InputError as error:
-            failure = failure or error
-            continue
-        if failure and table.usual_decimal and any(map(is_title, table.title.split())):
-            raise failure  # rows longer than their header: commas have cut the numbers apart
-        counts = [sum(map(is_name, table.texts(k))) for k in range(len(table.header))]
-        if any(counts) and len(counts) > 1:
-            return table, counts.index(max(counts))
-        first = next(filter(None, map(as_text, table.row(0))), "")
-        cause = names.doubt_about(first.partition("  ")[0][:60]) or "there is no second column"
-        failure = failure or InputError(
-            f"{table.source}: no table of this suite's cases and their values was found. "
-            f"In {table.place(0)}, {cause}."
-        )
-    assert failure is not None
-    raise failure
-
-
-def _unmarked_table(table: InputTable, is_name: Callable[[str], bool]) -> InputTable:
-    """Remove the footnote marks. What was taken for a header may be the first row of values."""
-    header = [as_text(_unmarked(title)) for title in table.header]
-    columns, numbers = [[*map(_unmarked, cells)] for cells in table.columns], table.row_numbers
-    has_a_value = any(map(readings, header)) and not any(map(CASE.fits, header))
-    if has_a_value or any(map(is_name, header)):
-        columns = [[title, *cells] for title, cells in zip(header, columns, strict=True)]
-        header, numbers = [""] * len(header), [numbers[0] - 1, *numbers]
-    return replace(table, header=header, columns=columns, row_numbers=numbers)
-
-
-def _unmarked(cell: Cell) -> Cell:
-    """A cell without its footnote marks. A dash, or any other way to say "none", becomes empty."""
-    if not isinstance(cell, str) or isinstance(cell, Unreadable):
-        return cell
-    text = _MARKS.sub("", cell).strip()
-    return "" if _DASHES.fullmatch(text) or text.casefold() in NO_VALUE else text
-
-
-def _chosen(table: InputTable, title: str) -> int:
+def _chosen(paper: PaperTable, role: str, title: str, label: str) -> int:
+    """The column with this title or number. Of several with the title, that under the label."""
+    table = paper.table
     if title.isdecimal() and title not in table.header and 1 <= int(title) <= len(table.header):
         return int(title) - 1
-    return table.column_called(title)
-
-
-def _value_column(table: InputTable, name_column: int, label: str) -> int:
-    """The one column of numbers that could be the author's costs. Of several, none is guessed."""
-    header = table.header
-    numeric = [
-        k for k in range(len(header)) if k != name_column and any(map(readings, table.texts(k)))
-    ]
-    if not numeric:
-        raise InputError(f"{table.source}: there is no column of numbers beside the cases' names")
-    costs = [
-        k for k in numeric if not (_NO_COST.fits(header[k]) or _SYMBOL.fullmatch(words(header[k])))
-    ]
-    labelled = [k for k in numeric if header[k] and words(header[k]) == words(label)]
-    found = labelled or [k for k in costs if not _REFERENCE.fits(header[k])] or costs
+    found = table.columns_named(title) or _under(table, title)
+    found = [k for k in found if k in _under(table, label)] or found
     if len(found) == 1:
         return found[0]
-    found = found or numeric
-    is_titled = len({header[k] for k in found} - {""}) == len(found)
-    shown = [header[k] if is_titled else str(k + 1) for k in found]
-    raise InputError(
-        f"{table.source}: it is unclear which column has the claimed costs, of "
-        f"{listed(map(repr, shown), 9)}. Choose with {column_flag(VALUE, shown[0])}."
-    )
+    cause = f"{'several columns are' if found else 'no column is'} called {title!r}"
+    raise _request_to_choose(paper, cause, role, found or [*range(len(table.header))])
+
+
+def _under(table: InputTable, title: str) -> list[int]:
+    """The columns that have this title in any row of the header."""
+    levels = (map(words, filter(None, titles.split(LEVELS))) for titles in table.header)
+    return [k for k, titles in enumerate(levels) if words(title) in titles]
+
+
+def _value_column(paper: PaperTable, label: str) -> int:
+    """The one column of numbers that could be the author's costs. Of several, none is guessed."""
+    table, header = paper.table, paper.table.header
+    numeric = [
+        k
+        for k in range(len(header))
+        if k != paper.name_column and any(map(readings, table.texts(k)))
+    ]
+    labelled = _under(table, label)
+    # A title may be meant for the untitled column beside it, too.
+    labelled += [k + 1 for k in labelled if k + 1 in numeric and not header[k + 1]]
+    if len(labelled) == 1 and words(header[labelled[0]]) == words(label):
+        found = labelled
+    else:
+        costs = [k for k in labelled or numeric if _could_be_costs(header[k])]
+        found = [k for k in costs if not _REFERENCE.fits(header[k])]
+        found = found or (costs if len(numeric) == 1 else [])
+    if len(found) == 1 and not paper.header_fault:
+        return found[0]
+    cause = "it is unclear which column has the claimed costs"
+    raise _request_to_choose(paper, cause, _VALUE, found or numeric)
+
+
+def _could_be_costs(title: str) -> bool:
+    return not (_NO_COST.fits(title) or _SYMBOL.fullmatch(words(title.split(LEVELS)[-1])))
+
+
+def _request_to_choose(paper: PaperTable, cause: str, role: str, columns: list[int]) -> InputError:
+    """Shows each column with its first value, and suggests none, since that would be a guess."""
+    table, shown = paper.table, []
+    for k in columns:
+        title = f"{table.header[k]!r}, " if table.header[k] else ""
+        shown.append(f"{k + 1} ({title}{next(filter(None, table.texts(k)), 'empty')[:30]})")
+    choice = f"Choose with --column {role}=NUMBER, from {listed(shown, 20)}."
+    return table.refusal(" ".join(filter(None, [f"{cause}.", paper.header_fault, choice])))
+
+
+def _refuse_cut_numbers(table: InputTable, column: int) -> None:
+    """Where single spaces part the columns, "40 326" may be one number or two."""
+    for left in range(max(column - 1, 0), min(column + 1, len(table.header) - 1)):
+        pairs = zip(table.texts(left), table.texts(left + 1), strict=True)
+        for row, text in enumerate(map(" ".join, pairs)):
+            if _CUT_NUMBER.fullmatch(text):
+                raise table.error(
+                    row, column, f"{text!r} could be one number or two. {SPACING_CURE}"
+                )
 
 
 def _keep_usable_rows(table: InputTable, name_column: int, column: int, names: Names) -> list[str]:

@@ -51,10 +51,31 @@ def read(path, columns=(), **dialect):
         "| Problem | SA | Ours |\n|---|--:|--:|\n"
         "| cap71 | 1 | **932615.75** |\n| cap72 | 2 | 977799.4 |\n",
         'value,file\n"932,615.75",cap71\n"977,799.4",cap72\n"977,799.4",cap72\n',
+        "Instance Ours Time (s)\ncap71 932615.75 * 1.2\ncap72 977799.4 0.3\n",
+        "Instance Best known Ours\ncap71 932000 932615.75\ncap72 977000 977799.4\n",
+        "Instance  Tabu search  Time\ncap71  932 615.75  1\ncap72  977 799.4  2\n",
+        "Instance,SA,,Ours,\n,Time,Best,Time,Best\ncap71,1,2,3,932615.75\ncap72,1,2,3,977799.4\n",
+        ",Time,,Cost,\nName,SA,Ours,SA,Ours\ncap71,1,2,3,932615.75\ncap72,1,2,3,977799.4\n",
+        "Results of SA, Ours, GA\nName,SA,Ours\ncap71,1,932615.75\ncap72,1,977799.4\n",
+        "Name,SA,Ours\nSmall,,\ncap71,1,932615.75\nName,SA,Ours\ncap72,1,977799.4\n",
+        r"""\begin{table} \caption{Costs \& times} \begin{tabular}{@{}lrrr@{}} \toprule
+        & & \multicolumn{2}{c}{Ours} \\ \cmidrule(lr){3-4}
+        Instance & Opt & Gap (\%) & Cost \\ \midrule
+        cap71\_ufl & 1 & & \textbf{932\,615.75} \\[2pt]
+        \multicolumn{4}{l}{Larger instances} \\
+        % cap73 & 1 & 2 & 3 \\
+        cap72 & 1 & 0.2
+          & $977{,}799.4^{*}$ \\ \bottomrule \end{tabular} \end{table}""",
     ],
 )
 def test_a_table_as_people_copy_it_gives_the_same_values(saved, text):
     assert read(saved(text)) == ({"cap71_ufl": (932615.75, 0.01), "cap72_ufl": (977799.4, 0.1)}, [])
+
+
+@pytest.mark.parametrize("column", ["3", "4"])
+def test_half_a_number_is_refused_even_in_a_chosen_column(saved, column):
+    with pytest.raises(InputError, match=r"row 2.*'932 616' could be one number or two"):
+        read(saved("Instance n Ours Time\ncap71 1000 932 616 1.2\n"), {"value": column})
 
 
 def test_a_doubtful_row_is_skipped_with_its_cause(saved):
@@ -70,11 +91,41 @@ def test_a_doubtful_row_is_skipped_with_its_cause(saved):
     ("text", "cause", "cure"),
     [
         ("name;z\ncap71;932,616\n", "could be 932616 or 932.616", {"decimal": "."}),
-        ("name,SA,GA\ncap71,1,932616\n", "of 'SA' and 'GA'", {"columns": {"value": "GA"}}),
-        ("cap71 7 932616\ncap72 7 -\n", "--column 'value=2'", {"columns": {"value": "3"}}),
-        ("name,time\ncap71,932616\n", "of 'time'", {"columns": {"value": "time"}}),
+        (
+            "name,SA,GA\ncap71,1,932616\n",
+            r"2 \('SA', 1\) and 3 \('GA', 932616",
+            {"columns": {"value": "GA"}},
+        ),
+        ("cap71 7 932616\ncap72 7 -\n", "--column value=NUMBER", {"columns": {"value": "3"}}),
+        ("name,time\ncap71,932616\n", "'time', 932616", {"columns": {"value": "time"}}),
         ("name,z\ncap71,932,616\ncap72,977,799\n", "quotation marks", None),
         ("name,z\ngs250,5\n", "no case is called 'gs250'", None),
+        ("name SA Ours GA\ncap72 1 2 3\ncap71 1 3\n", "row 3: it has 3 cells, but the", None),
+        ("|name|Ours|GA|\n|cap72|1|2|\n|cap71|3|\n", "Write a dash", None),
+        ("name & Ours & GA \\\\\ncap71 & 3 \\\\\n", "row 2: it has 2 cells", None),
+        ("name & Ours \\\\\ncap71 & $10^{5}$ \\\\\ncap72 & 1 & 2", "row 3: it has 3 cells", None),
+        (
+            "name,Ours,,SA,\n,Avg,Best,Avg,Best\ncap71,1,932616,3,4\n",
+            "'Ours / Avg', 1",
+            {"columns": {"value": "Best"}},
+        ),
+        (
+            "name,,Ours,,,SA,\n,Best,Gap,Time,Best,Gap,Time\ncap71,932616,1,2,3,4,5\n",
+            "which columns the titles in row 1 cover",
+            {"columns": {"value": "2"}},
+        ),
+        (
+            "name Ours Time taken\ncap71 932616 12\n",
+            "4 titles for 3 columns",
+            {"columns": {"value": "2"}},
+        ),
+        ("name Ours Time taken\ncap71 932 616 12\n", "'932 616' could be one number or two", None),
+        ("name Ours name Ours\ncap71 1 other 2\n", "side by side", None),
+        ("cap71 1 cap72 2\n", "side by side", None),
+        ("name,Ours,SA\ncap71,1,2\nname,SA,Ours\ncap72,1,2\n", "row 3: a table with other", None),
+        ("Method,cap71,cap72\nOurs,1,2\n", "a row of its own", None),
+        ("name,Opt,Gap\ncap71,932616,0.5\n", "unclear which", {"columns": {"value": "Opt"}}),
+        ("name,Cost (x1000)\ncap71,932.6\n", "seems to be scaled", None),
     ],
 )
 def test_nothing_ambiguous_is_guessed(saved, text, cause, cure):
