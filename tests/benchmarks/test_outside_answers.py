@@ -116,7 +116,7 @@ def test_what_the_protocol_cannot_hold_is_named(cli, tmp_path):
         ("\nplan 0 x", "invalid", "bb_ufl.answer, line 2: answer line 'plan 0 x' is not like"),
         ("plan 3", "invalid", "line 1: forward site 3 is outside 0 to 2"),
         ("plan", "invalid", "line 1: no forward site"),
-        ("plan 0\nseconds -1", "invalid", "line 2: answer line 'seconds -1' is not like"),
+        ("plan 0\n1", "invalid", "line 2: answer line '1' is not like"),
         ("plan 0\nbound 12", "invalid", "false bound: 12 is above a known plan's cost, 6"),
         ("infeasible", "invalid", "called infeasible, but a known plan costs 6"),
         ("PLAN 2\r\nplan 0 1\r\n".encode("utf-16"), "feasible", ""),
@@ -127,6 +127,33 @@ def test_a_bad_answer_fails_alone_with_its_cause(bring, text, status, cause):
     runs = bring(answers)
     assert runs["status"].tolist() == ["feasible", status, "feasible"]
     assert cause in runs["reason"][1] and runs["reference"].tolist() == [6, 6, 6]
+
+
+def test_an_answer_may_be_typed_or_saved_from_a_spreadsheet(bring):
+    texts = [
+        "plan,0,1,,\nseconds,1.5,,,\nbound,5.5,,,\n,,,,\n",
+        '"plan";0;1\nseconds;1,5;\nbound;5,5;\n',
+        '# mine\n"Plan: 0 1"  # the best\nseconds 1,5\nbound = 5.5\n',
+    ]
+    runs = bring(dict(zip(GOOD, texts, strict=True)))
+    assert runs[["objective", "seconds", "lower_bound"]].to_numpy().tolist() == [[6, 1.5, 5.5]] * 3
+
+
+@pytest.mark.parametrize(
+    "lines", [["cost 1234", "seconds -1", "bound 1,234"], ["```", "seconds", "bound 5 or so"]]
+)
+def test_a_bad_optional_line_is_named_and_the_plan_counts(bring, lines):
+    with pytest.warns(UserWarning) as warned:
+        runs = bring({stem: f"plan 0 1\n{line}" for stem, line in zip(GOOD, lines, strict=True)})
+    for line, warning in zip(lines, warned, strict=True):
+        assert f"line 2 was skipped: {line!r}" in str(warning.message)
+    assert runs["objective"].tolist() == [6, 6, 6] and runs["seconds"].isna().all()
+
+
+def test_an_answer_under_the_name_of_its_problem_is_named(bring):
+    with pytest.warns(UserWarning, match=r"bb_ufl\.txt was skipped") as warned:
+        bring({"a_ufl": "plan 0", "a_ufl.txt": "clscbench 2\n", "bb_ufl.txt": "plan 0"})
+    assert len(warned) == 1
 
 
 def test_a_stray_file_is_named_and_an_answer_to_other_settings_is_not_taken(bring):
