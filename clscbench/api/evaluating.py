@@ -20,7 +20,7 @@ class Evaluator:
     """Scores solvers as `bench` does, but quickly, and without writing any results.
 
     Call it with a solver. It keeps its cases, references and warm processes between calls, until
-    `close` or the end of its `with` block. Each call reads the solver's files anew and runs them in
+    `close` or the end of its `with` block. Each call reads a named solver's files anew, and runs in
     new workers, so nothing carries over from one call to the next.
 
     Parameters
@@ -100,7 +100,8 @@ class Evaluator:
         ----------
         solver
             A function, or a name as for `--solver`: "mine.py:solve,restarts=3", "exec:./mine" or
-            "lagrangian,damping=0.5".
+            "lagrangian,damping=0.5". A name runs as its files are now, and a function as it is in
+            memory.
 
         Returns
         -------
@@ -111,7 +112,8 @@ class Evaluator:
         ------
         InputError
             If there is no such file or solver, or a built-in solver or a program cannot take these
-            options or cases.
+            options or cases. Also if a function's modules have been edited since their import, or
+            a helper module has been changed in memory.
         """
         return self._trials.evaluate(solver)
 

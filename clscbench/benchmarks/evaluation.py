@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib import invalidate_caches
 from typing import Any
 
 import numpy as np
+import psutil
 
 from clscbench.benchmarks.bench import Benchmark, check_reference_time
 from clscbench.benchmarks.columns import COLUMNS, as_arrays
@@ -30,6 +31,7 @@ from clscbench.errors import InputError
 from clscbench.solvers.lineup import named_solver
 from clscbench.solvers.loading import LoadError
 from clscbench.solvers.matching import refuse_unhandled
+from clscbench.solvers.snapshots import StaleError, snapshots
 from clscbench.solvers.spec import SolverName
 
 _NO_PLAN = "it returned no plan, and reported none"
@@ -82,6 +84,7 @@ class Trials:
         references = settled_references(benchmark.cases, seconds, self._prove, {})
         self._references = {key: reference._asdict() for key, reference in references.items()}
         self._templates = Templates(benchmark.cases)
+        self._process_start = psutil.Process().create_time() - 1  # it may be a second off
 
     def warnings(self) -> list[str]:
         """Those of `bench`, and one for each case that has no reference."""
@@ -95,7 +98,11 @@ class Trials:
 
     def evaluate(self, solver: SolverName) -> Evaluation:
         invalidate_caches()  # a module may have been written a moment ago
-        tasks = self._benchmark.with_solvers([named_solver(solver)]).tasks()
+        spec = named_solver(solver)
+        if callable(solver):
+            files = [spec.root / name for name in spec.origins]
+            spec = replace(spec, snapshots=snapshots(solver, files, self._process_start))
+        tasks = self._benchmark.with_solvers([spec]).tasks()
         outcomes = self._outcomes(tasks)
         records = [record_of(task, outcomes[task.slot], "") for task in tasks]
         return _scored(records, self._references)
@@ -122,7 +129,7 @@ class Trials:
             limit = self._memory_limit_mb
             run_locally(rest, keep, jobs=self._jobs, memory_limit_mb=limit, fork=fork)
         except LoadError as error:
-            if spec.built_in:
+            if spec.built_in or isinstance(error.__cause__, StaleError):
                 raise
             return {task.slot: _failure(error) for task in tasks} | outcomes
         return outcomes

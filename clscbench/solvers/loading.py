@@ -18,6 +18,7 @@ from clscbench.errors import InputError, unknown_name
 from clscbench.solvers.abilities import ANYTHING
 from clscbench.solvers.compiled import WARM_UP_SECONDS, Compiled, Family
 from clscbench.solvers.program import Program
+from clscbench.solvers.snapshots import refuse_differences
 from clscbench.solvers.spec import SolverSpec
 from clscbench.solvers.tracebacks import describe, is_users_file, place_of_error
 
@@ -90,6 +91,7 @@ def _function(spec: SolverSpec) -> Any:
     if spec.import_path or str(spec.root) not in sys.path:
         sys.path[:0] = map(str, (spec.root, *spec.import_path))
     if spec.kind == "callable":
+        refuse_differences(spec.snapshots)
         return pickle.loads(spec.pickled)
     where, _, name = spec.target.rpartition(":")
     module = _script_module(spec, where) if spec.kind == "script" else import_module(where)

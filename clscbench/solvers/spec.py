@@ -17,6 +17,7 @@ from clscbench.errors import InputError, unknown_name
 from clscbench.solvers.built_in import ANY_PYOMO, BUILT_IN
 from clscbench.solvers.options import option_text, option_value, split_options
 from clscbench.solvers.protocol import protocol_version, version_named
+from clscbench.solvers.snapshots import Snapshot
 from clscbench.solvers.sources import (
     Files,
     Sources,
@@ -62,6 +63,8 @@ class SolverSpec:
     commit: str = ""
     fixed_digest: str = ""
     """Stands for the content, where that is known before it has been built."""
+    snapshots: tuple[Snapshot, ...] = field(default=(), repr=False)
+    """The caller's modules, which a worker's must match before it loads a callable."""
 
     @property
     def built_in(self) -> BuiltIn | None:

@@ -1,5 +1,6 @@
 """`evaluate` scores as `bench` does, and no candidate can spoil another's score."""
 
+import importlib
 import json
 import math
 import multiprocessing
@@ -245,6 +246,78 @@ def test_functions_programs_and_built_in_solvers(evaluate):
     assert column(program, "objective") == [*map(min, *map(costs_of_site, range(6)))]
     exact = evaluate("branch-and-bound")
     assert (column(exact, "status"), exact.mean_gap) == (["optimal"] * 2, pytest.approx(0))
+
+
+TUNED = """
+    import dataclasses, functools, random, threading, time
+    from clscbench import Plan
+    from tuned_steps import STEP
+
+    @dataclasses.dataclass
+    class Options:
+        shift: int = 0
+
+    SITE, OPTIONS, WORDS = {}, Options(), set("abcdef")
+    STARTED, RNG, LOCK = time.time(), random.Random(), threading.Lock()
+
+    @functools.cache
+    def nothing():
+        return 0
+
+    def solve(problem, run):
+        return Plan(*[[SITE + STEP + OPTIONS.shift + {}]] * 2)
+"""
+
+
+@pytest.fixture
+def tuned(candidate, tmp_path, monkeypatch):
+    """A module that the caller has imported, and that opens site 1."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    candidate("STEP = 0", "tuned_steps.py")
+    candidate(TUNED.format(1, 0), "tuned.py")
+    yield importlib.import_module("tuned")
+    del sys.modules["tuned"], sys.modules["tuned_steps"]
+
+
+def forms_of(module):
+    return module.solve, partial(module.solve), lambda problem, run: module.solve(problem, run)
+
+
+@pytest.mark.parametrize(
+    ("code", "file"),
+    [
+        (TUNED.format(2, 0), "tuned.py"),
+        (TUNED.format(1, 1), "tuned.py"),
+        ("STEP = 1", "tuned_steps.py"),
+    ],
+    ids=["variable", "function", "helper"],
+)
+def test_a_function_is_refused_between_an_edit_and_a_reload(evaluate, candidate, tuned, code, file):
+    assert column(evaluate(tuned.solve), "objective") == costs_of_site(1)
+    candidate(code, file)
+    for solver in forms_of(tuned):
+        with pytest.raises(InputError, match=r"tuned\.py.*importlib\.reload"):
+            evaluate(solver)
+    importlib.reload(sys.modules["tuned_steps"])
+    assert column(evaluate(importlib.reload(tuned).solve), "objective") == costs_of_site(2)
+
+
+def test_a_function_from_before_a_reload_is_refused(evaluate, candidate, tuned):
+    old = tuned.solve
+    candidate(TUNED.format(1, 1), "tuned.py")
+    importlib.reload(tuned)
+    with pytest.raises(InputError, match="edited since solve was imported"):
+        evaluate(old)
+
+
+@pytest.mark.parametrize("name", ["SITE", "OPTIONS"])
+def test_a_change_in_memory_that_a_worker_would_miss_is_refused(evaluate, tuned, name):
+    wrapper = forms_of(tuned)[-1]
+    assert column(evaluate(wrapper), "objective") == costs_of_site(1)
+    setattr(tuned, name, {"SITE": 2, "OPTIONS": tuned.Options(1)}[name])
+    with pytest.raises(InputError, match=f"tuned.{name} is not the same in memory"):
+        evaluate(wrapper)
 
 
 def test_an_edit_reaches_numbas_cached_code(evaluate, candidate, tmp_path):

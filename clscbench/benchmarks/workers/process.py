@@ -181,7 +181,7 @@ class WorkerProcess:
             say_compiling()
         if isinstance(answer, InputError):
             self.stop()
-            raise LoadError(str(answer))
+            raise LoadError(str(answer)) from answer
         return answer
 
     def _salvaged(
