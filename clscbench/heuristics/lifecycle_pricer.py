@@ -61,7 +61,14 @@ class LifecyclePricer:
     def _opened(self, forward: Iterable[Any], reverse: Iterable[Any]) -> Mask:
         """The sites as a mask, periods × directions × sites."""
         periods = self._problem.n_periods
-        wanted = f"give a Plan, or a list of sites in each direction, for each of {periods} periods"
+        wanted = (
+            f"give one list with a Plan for each of {periods} periods, or a forward and a reverse "
+            f"list with the sites for each of {periods} periods"
+        )
+        if isinstance(forward, Plan):
+            raise InputError(
+                f"one Plan is for one period; to keep it in all, give [plan] * {periods}"
+            )
         if not (isinstance(forward, Iterable) and isinstance(reverse, Iterable)):
             raise InputError(wanted)
         plans, returns = [*forward], [*reverse]
@@ -72,7 +79,7 @@ class LifecyclePricer:
         if returns or not all(isinstance(plan, Plan) for plan in plans):
             if not all(isinstance(sites, Iterable) for sites in plans + returns):
                 raise InputError(wanted)
-            plans = [*map(Plan, plans, returns or [()] * periods)]
+            plans = [*map(_period_plan, plans, returns or [()] * periods)]
         opened: Mask = np.zeros((periods, 2, self._problem.n_sites), bool)
         for in_period, plan in zip(opened, plans, strict=True):
             mark_open(in_period, plan)
@@ -117,6 +124,13 @@ class LifecyclePricer:
             costs = problem.unit_cost if k is None else problem.unit_costs(problem.streams[k], t)
             self._matrices[key] = np.ascontiguousarray(costs.T)
         return self._matrices[key]
+
+
+def _period_plan(forward: Iterable[Any], reverse: Iterable[Any]) -> Plan:
+    sites = [*forward]
+    if len(sites) == 2 and all(isinstance(part, Iterable) for part in sites):
+        raise InputError("a period has a pair of lists; make each pair a Plan(forward, reverse)")
+    return Plan(sites, reverse)
 
 
 def _follows_unit_cost(stream: Stream) -> bool:

@@ -28,8 +28,9 @@ def test_it_agrees_with_the_checker_on_feasible_and_infeasible_plans(flavour):
     [
         (([Plan([0], [0])],), "each of 2 periods, not 1"),
         (([[0], [0]], [[0]] * 3), "each of 2 periods, not 3"),
-        (([0, 1], [0, 1]), "a list of sites in each direction"),
-        ((Plan([0], [0]),), "each of 2 periods"),
+        (([0, 1], [0, 1]), "a forward and a reverse list"),
+        ((Plan([0], [0]),), r"give \[plan\] \* 2"),
+        (([([0], [0])] * 2,), "make each pair a Plan"),
         (([[0], [3]], [[0], [0]]), "forward site 3 is outside 0 to 2"),
         (([[0], [0]], [[0], [0.5]]), "whole site numbers"),
         ((np.ones((2, 3), bool), [[0], [0]]), "for a mask"),
