@@ -83,10 +83,28 @@ def _matched(named: NamedPlan, problem: Problem | LifecycleProblem, owner: str) 
     """A plan for each period, with sites by number. `owner` starts an error's message."""
     number = {site: j for j, site in enumerate(problem.sites)}
 
+    def position(site: str | int) -> int:
+        if isinstance(site, int):
+            if number.get(str(site), site) != site:
+                raise InputError(
+                    f"{owner}: {site} could be the site named '{site}' or the one at position "
+                    f"{site}, counted from 0. Give names as text, or positions in a Plan."
+                )
+            return site
+        if site in number:  # any other spelling is searched for, which is slow on a large network
+            return number[site]
+        try:
+            return site_numbers(problem.sites, [site], owner)[0]
+        except InputError as error:
+            if not site.isdecimal():
+                raise
+            raise InputError(
+                f"{owner}: no one site is named {site!r}. This form takes names only, such as "
+                f"{problem.sites[0]!r}. For positions from 0, write a line like 'plan 0 4 / 4'."
+            ) from error
+
     def numbers(sites: Sites) -> tuple[int, ...]:
-        # A name that is not spelled exactly is searched for, which is slow on a large network.
-        known = (number.get(site, site) if isinstance(site, str) else site for site in sites)
-        return site_numbers(problem.sites, dict.fromkeys(known), owner)
+        return site_numbers(problem.sites, map(position, dict.fromkeys(sites)), owner)
 
     plans = [Plan(*map(numbers, period)) for period in named.periods]
     if not (isinstance(problem, Problem) and problem.single_source and len(plans) == 1):

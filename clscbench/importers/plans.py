@@ -4,6 +4,7 @@ A plan comes out with its sites as the source names them. Nothing here knows the
 """
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,12 +16,19 @@ from clscbench.importers.tables.headers import words
 from clscbench.importers.tables.reading import Dialect, read_table
 from clscbench.importers.tables.sources import Source
 from clscbench.importers.tables.table import InputTable
-from clscbench.importers.tables.text import read_bytes, read_text
+from clscbench.importers.tables.text import json_error, read_bytes, read_text
 from clscbench.models.location.names import site_list
 from clscbench.models.location.plan import PLAN_FORMAT, Plan, plan_from_text
 
 _DIRECTIONS = {"forward": (0,), "reverse": (1,), "joint": (0, 1), "both": (0, 1)}
 _TITLES = ("site", "role", "direction", "customer", "period", "first period", "last period")
+# The other columns of the tables that we write. They follow from a plan, and cannot change it.
+_FIGURES = re.compile(
+    "((delivery|return) )?(customers|load|capacity|used percent|share|volume|cost|distance( .+)?)"
+    "|product|lost"
+)
+_PERIOD_KEYS = ("forward_sites", "reverse_sites", "period", "label")
+_KEYS = (*_PERIOD_KEYS[:2], "periods", "flows", "instance", "study", "format_version")
 
 Sites = Sequence[str | int]
 
@@ -38,11 +46,16 @@ class NamedPlan(NamedTuple):
 
 def read_saved(path: Path) -> dict[str, Any]:
     """The JSON object in a file of `--json`, or in the plan.json of a folder of `--out`."""
+    if path.is_dir() and not (path / "plan.json").exists():
+        is_benchmark = (path / "runs.sqlite").exists()
+        holds = ": it holds the runs of `bench` or `import`, and not one plan" * is_benchmark
+        raise InputError(f"{path}: the folder has no plan.json{holds}")
     path = path / "plan.json" if path.is_dir() else path
+    text = read_text(path)
     try:
-        saved = json.loads(read_text(path))
+        saved = json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
+        raise json_error(path, error) from error
     except (RecursionError, ValueError) as error:  # nested too deeply, or a number too long
         raise InputError(f"{path}: not a saved plan") from error
     if not isinstance(saved, dict):
@@ -71,7 +84,11 @@ def plan_in_file(path: Path, labels: Sequence[str]) -> NamedPlan | list[Plan]:
 
 def plan_of_sites(sites: Iterable[Any]) -> NamedPlan:
     """The plan that opens these sites in both directions."""
-    listed = site_list("the start", sites)
+    given = [*sites]
+    marks = [str(site) for site in given]
+    if {*marks} & {"True", "False"} or (len(marks) > 2 and {*marks} <= {"0", "1"}):
+        raise InputError("a start lists the open sites, and not a yes or no for every site")
+    listed = site_list("the start", given)
     return NamedPlan([(listed, listed)])
 
 
@@ -87,7 +104,7 @@ def plan_in_dict(saved: Mapping[str, Any], source: str) -> NamedPlan | list[Plan
         listed = period.get(key, default) if isinstance(period, Mapping) else None
         if not isinstance(listed, list | tuple):
             raise InputError(f"{source}: not one saved plan; it has no list of {key}")
-        return site_list(f"{key} in {source}", listed)
+        return [*map(str, site_list(f"{key} in {source}", listed))]  # 5 is the site named 5
 
     try:
         links = [
@@ -98,11 +115,13 @@ def plan_in_dict(saved: Mapping[str, Any], source: str) -> NamedPlan | list[Plan
         raise InputError(
             f"{source}: each of its flows needs a customer, a site, and forward or reverse"
         ) from error
+    opened = [
+        (sites(period, "forward_sites"), sites(period, "reverse_sites", []))
+        for period in (periods if isinstance(periods, list) else [None])
+    ]
+    _refuse_unread_keys(saved, source)
     return NamedPlan(
-        [
-            (sites(period, "forward_sites"), sites(period, "reverse_sites", []))
-            for period in (periods if isinstance(periods, list) else [None])
-        ],
+        opened,
         [(customer, d, str(site)) for customer, d, site in links],
         str(saved.get("instance") or saved.get("study") or ""),
     )
@@ -112,6 +131,7 @@ def plan_in_table(source: Source, labels: Sequence[str]) -> NamedPlan:
     """From a row for each open site. It may also have the site's periods, or one customer."""
     table = read_table(source, lambda title: words(title) in _TITLES, Dialect())
     sites, directions = _names(table, "site"), _directions(table)
+    _refuse_unread_columns(table)
     if "" in sites:
         raise table.error(sites.index(""), table.column_called("site"), "the cell is empty")
     spans = _spans(table, labels)
@@ -125,6 +145,44 @@ def plan_in_table(source: Source, labels: Sequence[str]) -> NamedPlan:
     customers = _names(table, "customer") if table.columns_named("customer") else []
     rows = zip(customers, directions, sites, strict=False)
     return NamedPlan(periods, [(i, d, j) for i, row_directions, j in rows for d in row_directions])
+
+
+def _refuse_unread_keys(saved: Mapping[str, Any], source: str) -> None:
+    """What we did not write ourselves may mean something that the start would silently lack."""
+    periods = saved.get("periods") or []
+    for t, period in enumerate(periods, 1):
+        if str(period.get("period", t)) != str(t):
+            raise InputError(
+                f"{source}: period {period['period']!r} is in place {t}. List every period, in "
+                "order and numbered from 1."
+            )
+    if "status" in saved:
+        return
+    keys = _KEYS[2:] if periods else _KEYS
+    for part, known in [(saved, keys), *((period, _PERIOD_KEYS) for period in periods)]:
+        if unread := [key for key in part if key not in known]:
+            raise InputError(
+                f"{source}: the key {unread[0]!r} would be ignored. Remove it, or use one of "
+                f"{', '.join(known)}."
+            )
+
+
+def _refuse_unread_columns(table: InputTable) -> None:
+    """A column such as `open` or `year` changes what the rows mean, so none is passed over."""
+    titles = [*map(words, table.header)]
+    read = ["site", "customer", "direction" if "direction" in titles else "role"]
+    if "period" in titles:
+        read += ["period"]
+    elif "first period" in titles:
+        read += ["first period", "last period", "periods"]
+    for k, title in enumerate(titles):
+        is_read = title in read and titles.index(title) == k
+        if not (is_read or _FIGURES.fullmatch(title)) and any(table.texts(k)):
+            raise table.refusal(
+                f"the column {table.header[k] or k + 1!r} would be ignored, and may change the "
+                "plan. Remove or rename it. A start has a row for each open site, with 'site', "
+                "'role' and, for `lifecycle`, either 'period' or 'first period' and 'last period'."
+            )
 
 
 def _is_header(line: str) -> bool:
@@ -172,6 +230,9 @@ def _spans(table: InputTable, labels: Sequence[str]) -> list[range] | None:
             if text not in period:
                 cause = f"{text!r} is not one of the periods {labels[0]} to {labels[-1]}"
                 raise table.error(row, column, cause)
+    for row, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+        if period[last] < period[first]:
+            raise table.error(row, columns[1], f"{last!r} is before the first period, {first!r}")
     return [range(period[a], period[b] + 1) for a, b in zip(firsts, lasts, strict=True)]
 
 

@@ -79,6 +79,8 @@ class ResultData(Answer):
         }
         if collection := collection_of(self):
             fields |= collection.to_dict()
+        if start := question_of(self).start:
+            fields |= start.to_dict()
         if self.status == "infeasible":
             return fields | {"reason": self.reason}
         if (network := network_of(self)) and network.is_constrained:

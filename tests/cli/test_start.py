@@ -80,13 +80,14 @@ def test_sites_are_matched_by_name_and_not_by_position(tmp_path):
 def test_a_single_source_needs_each_customers_one_site(tmp_path):
     whole = clscbench.solve("tight-8x4", constraints=SINGLE, solver="greedy")
     whole.save(tmp_path)
-    for start in (tmp_path, whole.assignments):
+    for start in (tmp_path, whole.assignments, whole.to_dict()):
         assert read(start, "tight-8x4", constraints=SINGLE).forward_assignment == (
             whole.plan.forward_assignment
         )
     split = pd.concat([whole.assignments, whole.assignments.assign(site="0")])
     for start, cause in (
         (tmp_path / "sites.csv", "needs each customer's site"),
+        (whole.sites, "needs each customer's site"),
         (whole.assignments[1:], "customer '0' has no forward site"),
         (split, "a single source allows one"),
     ):
@@ -112,6 +113,44 @@ def test_a_lifecycle_starts_from_its_own_answer_or_from_one_period(tmp_path):
     for start in (tmp_path, *tables):
         with pytest.raises(InputError, match="a start for `lifecycle`"):
             read(start, "uniform-8")
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "cause"),
+    [
+        ("year", "2", "'year' would be ignored"),
+        ("from,to", "1,2", "'from' would be ignored"),
+        ("last period", "2", "'last period' would be ignored"),
+        ("periods", "2", "'periods' would be ignored"),
+        ("period,last period", "1,2", "'last period' would be ignored"),
+        ("first period,last period", "3,2", "'2' is before the first period, '3'"),
+    ],
+)
+def test_periods_are_never_passed_over(saved, titles, cells, cause):
+    with pytest.raises(InputError, match=cause):
+        clscbench.lifecycle(STUDY, start=saved(f"site,role,{titles}\n1,joint,{cells}\n", "a.csv"))
+
+
+def test_sites_that_are_named_by_numbers(saved):
+    places = pd.read_csv(STORES)
+    places[places.columns[0]] = [str(j + 1) for j in range(len(places))]
+    by_hand = saved('{"forward_sites": [1, 5], "reverse_sites": [5]}', "a.json")
+    assert read(by_hand, places) == Plan([0, 4], [4])
+    assert read(["1", "5"], places) == Plan([0, 4], [0, 4])
+    with pytest.raises(InputError, match="1 could be the site named '1' or the one at position 1"):
+        read([1, 5], places)
+
+
+def test_a_folder_without_a_plan_is_named_as_that(tmp_path):
+    (tmp_path / "runs.sqlite").touch()
+    with pytest.raises(InputError, match=r"has no plan\.json: it holds the runs of `bench`"):
+        read(tmp_path)
+
+
+def test_a_result_gives_the_cost_of_its_start(uneven):
+    assert "start" not in uneven.to_dict()
+    started = clscbench.solve(STORES, solver=idle, start=uneven)
+    assert started.to_dict()["start"] == {"objective": uneven.objective, "file": None}
 
 
 def test_the_simpler_designs_of_a_lifecycle_ignore_the_start():
@@ -175,6 +214,19 @@ def test_a_program_finds_the_start_in_its_environment(saved, tmp_path, monkeypat
         ("a.json", '{"forward_sites": ["1"], "format_version": 2}', "", "newer clscbench"),
         ("a.json", '{"forward_sites": ["Oslo"], "instance": "x"}', "", "saved for x: unknown site"),
         ("a.json", '{"forward_sites": ["1"]}', "", "no reverse site is open"),
+        (
+            "a.json",
+            '{"forward_sites": ["1',
+            "",
+            "starting at column 20. The file may have been cut",
+        ),
+        ("a.json", '{"forward_sites": [1], "reverse": [1]}', "", "'reverse' would be ignored"),
+        ("a.json", '{"periods": [{"forward_sites": [1], "period": 2}]}', "", "2 is in place 1"),
+        ("a.txt", "1\n99", "", "This form takes names only"),
+        ("a.txt", "0\n1\n1\n0", "", "not a yes or no for every site"),
+        ("a.csv", "site,role,open\n1,joint,1\n2,joint,0", "", "'open' would be ignored"),
+        ("a.csv", "site,role,direction\n1,joint,forward", "", "'role' would be ignored"),
+        ("a.csv", "site,,role\n1,shut,joint", "", "column 2 would be ignored"),
         ("a.txt", "", "", "no forward site is open"),
         ("a.txt", "plan 1 99 / 1", "", "site 99 is outside 0 to 8"),
         ("a.txt", "plan 1 x / 1", "", "is not like"),

@@ -16,7 +16,7 @@ from typing import Any
 from clscbench.errors import InputError
 from clscbench.importers.networks.options import TableOptions
 from clscbench.importers.tables.table import Cell, InputTable
-from clscbench.importers.tables.text import decode
+from clscbench.importers.tables.text import decode, json_error
 
 _LONGITUDE, _LATITUDE = "geometry longitude", "geometry latitude"
 # Files from before the RFC name their system. These are all degrees, within metres of WGS 84.
@@ -64,7 +64,7 @@ def _values(path: Path, text: str) -> Iterator[Any]:
         try:
             value, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
-            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
+            raise json_error(path, error) from error
         except RecursionError as error:
             raise InputError(f"{path}: the JSON is nested too deeply") from error
         yield value

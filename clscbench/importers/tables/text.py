@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import json
 import re
 import zlib
 from pathlib import Path
@@ -53,6 +54,14 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path) -> str:
     """The text of a file to which --encoding may not apply, so no message suggests it."""
     return decode(path, read_bytes(path), has_flag=False).content
+
+
+def json_error(path: Path, error: json.JSONDecodeError) -> InputError:
+    """Some of Python's messages end in "at", and expect the place to follow."""
+    cause = f"{error.msg.removesuffix(' at')} at column {error.colno}"
+    if error.msg.startswith("Unterminated") or not error.doc[error.pos :].strip():
+        cause += ". The file may have been cut short."
+    return InputError(f"{path}, line {error.lineno}: not valid JSON: {cause}")
 
 
 def decode(path: Path, data: bytes, encoding: str | None = None, *, has_flag: bool = True) -> Text:
