@@ -61,11 +61,13 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if several else [value]
 
 
-def path_or_stream(name: str, value: object) -> Path | BinaryIO | None:
-    """A file's path, or a stream that is open for bytes."""
+def path_or_stream(name: str, value: Any, able: str) -> Path | BinaryIO | None:
+    """A file's path, or a stream of bytes that is `able`: "readable" or "writable"."""
     if isinstance(value, str | os.PathLike):
         return Path(value)
     require(name, value, io.BufferedIOBase | None, "a path or a buffered binary stream")
+    if value is not None and (value.closed or not getattr(value, able)()):
+        raise InputError(f"{name} must be a stream that is open and {able}")
     return cast("BinaryIO | None", value)
 
 

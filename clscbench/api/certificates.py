@@ -7,9 +7,10 @@ from typing import BinaryIO
 
 from clscbench.api.attempts import Settings, attempt, why_not_one_search
 from clscbench.arguments import checked_arguments, path_or_stream
+from clscbench.benchmarks.locking import sole_keeper
 from clscbench.certificates import verify as checker
 from clscbench.certificates.verify import Verdict
-from clscbench.certificates.writing import Certificate
+from clscbench.certificates.writing import PROOF, Certificate
 from clscbench.core.answer import Answer
 from clscbench.errors import InputError
 from clscbench.models.location.constraints import COUNTS, FORCED_SITES, MAX_DISTANCE
@@ -28,10 +29,11 @@ def certified_attempt(
         )
     if settings.checkpoint is not None:
         raise InputError("--certificate writes a proof in one go; leave out --checkpoint")
-    certificate.refuse_to_overwrite()
-    return certificate.write(
-        problem, lambda design: attempt(problem, name, replace(settings, design=design))
-    )
+    with sole_keeper(certificate.folder / PROOF, "--certificate"):
+        certificate.refuse_to_overwrite()
+        return certificate.write(
+            problem, lambda design: attempt(problem, name, replace(settings, design=design))
+        )
 
 
 @checked_arguments
@@ -50,7 +52,8 @@ def verify(
     Returns
     -------
     Verdict
-        What the proof shows or, if it is not `valid`, its first step that fails.
+        What the proof shows or, if it is not `valid`, its first step that fails. It is
+        true only if it is valid.
 
     Raises
     ------
@@ -58,7 +61,7 @@ def verify(
         If a file is missing, or is not a problem or a proof of a known version.
     """
     try:
-        if not isinstance(source := path_or_stream("proof", proof), Path):
+        if not isinstance(source := path_or_stream("proof", proof, "readable"), Path):
             return checker.verify(folder, source)
         with source.open("rb") as stream:
             return checker.verify(folder, stream)

@@ -199,7 +199,8 @@ def solve(
         if losses:
             flags = listed(flag_of(name) for name, value in lossy.items() if value is not None)
             raise InputError(f"--certificate does not cover lost returns; leave out {flags}")
-        place = Certificate(Path(certificate), path_or_stream("proof", proof), bool(overwrite))
+        target = path_or_stream("proof", proof, "writable")
+        place = Certificate(Path(certificate), target, bool(overwrite))
         solved = partial(certified_attempt, name=name, settings=settings, certificate=place)
     elif proof is not None:
         raise InputError("--proof needs --certificate DIR, for the problem that the proof is about")

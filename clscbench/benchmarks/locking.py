@@ -1,4 +1,4 @@
-"""One writer for a results folder or a checkpoint, on whatever kind of drive it is."""
+"""One writer for a results folder, a checkpoint or a certificate, on any kind of drive."""
 
 import errno
 import logging
@@ -54,24 +54,24 @@ def sole_writer(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def sole_keeper(checkpoint: Path) -> Iterator[None]:
-    """Keep other commands off a checkpoint. Saving replaces it, so the lock is beside it."""
+def sole_keeper(path: Path, flag: str = "--checkpoint") -> Iterator[None]:
+    """Keep other commands off a proof's file. Saving replaces it, so the lock is beside it."""
     with ExitStack() as stack:
         try:
             if find_spec("fcntl"):
-                stack.enter_context(_locked(checkpoint.parent / f".{checkpoint.name}.lock"))
+                stack.enter_context(_locked(path.parent / f".{path.name}.lock"))
         except BlockingIOError:
             raise InputError(
-                f"{checkpoint}: another clscbench is working on this proof. Wait for it, or use "
-                "another --checkpoint."
+                f"{path}: another clscbench is working on this proof. Wait for it, or use "
+                f"another {flag}."
             ) from None
         except _NoLocksError as error:
             logging.getLogger("clscbench").warning(
-                f"{checkpoint}: this drive gives no file locks ({error.strerror}), so make sure "
-                "that no other command uses this checkpoint."
+                f"{path}: this drive gives no file locks ({error.strerror}), so make sure "
+                f"that no other command uses this {flag.removeprefix('--')}."
             )
         except OSError:
-            pass  # nor can the checkpoint be written, which has its own message
+            pass  # nor can the file be written, which has its own message
         yield
 
 

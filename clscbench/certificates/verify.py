@@ -38,7 +38,7 @@ import sys
 import zlib
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -48,6 +48,7 @@ from numpy.typing import NDArray
 
 HEADER = b"clscbench proof 1\n"
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?|inf")
+BYTE_ORDER_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")
 DIFFERENCE_TYPES = {width: np.dtype(f"<i{width}") for width in (1, 2, 4, 8)}
 
 # A set of states is a mask, whose bit s stands for state s.
@@ -76,6 +77,9 @@ class Verdict:
     If it is `valid`, no plan costs less than `lower_bound`, or the problem is `infeasible`. Its
     plan costs `objective`, a relative `gap` above that bound. `steps` counts the steps that held.
     Otherwise `failed_step` is the number of the next one, and `reason` says why it fails.
+
+    It is about a problem of this `model`, with so many `customers` and `sites`. The plan opens the
+    `forward_sites` and the `reverse_sites`, counted from 0. A verdict is true only if it is valid.
     """
 
     valid: bool
@@ -86,6 +90,14 @@ class Verdict:
     steps: int = 0
     failed_step: int | None = None
     reason: str | None = None
+    model: str = ""
+    customers: int = 0
+    sites: int = 0
+    forward_sites: list[int] | None = None
+    reverse_sites: list[int] | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
 
 
 class Lines:
@@ -103,7 +115,8 @@ class Lines:
         if line is None:
             raise self.error("the file ends too early")
         if not line.isascii():
-            raise self.error("the text is not plain ASCII")
+            mark = ": it begins with a byte order mark" * line.startswith(BYTE_ORDER_MARKS)
+            raise self.error(f"the text is not plain ASCII{mark}")
         words = line.decode().split()
         if len(words) != count:
             raise self.error(f"expected {count} words, found {len(words)}")
@@ -145,6 +158,7 @@ class Problem:
         self.n, self.m = n, m = lines.count(customers), lines.count(sites)
         if model not in PERMITTED or n < 1 or m < 1:
             raise lines.error("expected ufl, cl, fd or rd, and at least one customer and one site")
+        self.model = model
         self.directions = directions = 1 if model == "ufl" else 2
         lines.skip(1, 2)
 
@@ -314,6 +328,7 @@ class Checker:
         self.relaxation = Relaxation(problem, Fraction(0))
         zeros = np.zeros(problem.directions * (problem.n + 1), np.int64)
         self.stack = [Node(problem.allowed.copy(), zeros, -math.inf)]
+        self.plan = b""
 
     def run(self) -> Verdict:
         """Check each step in turn, up to the end or the first that fails."""
@@ -423,7 +438,8 @@ class Checker:
         (has_plan,) = self.proof.read(1)
         if has_plan > 1:
             raise StepFailed(f"the end's first field is {has_plan}, not 0 or 1")
-        cost = self.problem.cost(self.proof.read(self.problem.m)) if has_plan else None
+        self.plan = self.proof.read(self.problem.m) if has_plan else b""
+        cost = self.problem.cost(self.plan) if has_plan else None
         # The tree has ruled out a cheaper plan. This guards against a fault in the checker.
         if cost is not None and cost < self.claim:
             raise StepFailed(f"the plan costs {nearest_double(cost)}, below the claim {self.claim}")
@@ -452,8 +468,17 @@ def verify(folder: str | os.PathLike[str], proof_stream: BinaryIO | None = None)
         UnreadableCertificate: If a file is missing, or is not a problem or a proof of version 1.
     """
     try:
+        if Path(folder).is_file():
+            raise UnreadableCertificate(
+                f"{folder} is a file. Give the certificate's folder, unpacked."
+            )
         if proof_stream is not None:
             return check(Path(folder), proof_stream)
+        if Path(folder, "problem.txt").exists() and not Path(folder, "proof.gz").exists():
+            raise UnreadableCertificate(
+                f"{folder} has no proof.gz. A proof that went through a pipe leaves none. If it "
+                "was unpacked or saved elsewhere, name that file with --proof."
+            )
         with Path(folder, "proof.gz").open("rb") as stream:
             return check(Path(folder), stream)
     except OSError as error:
@@ -473,22 +498,36 @@ def check(folder: Path, stream: BinaryIO) -> Verdict:
         path = folder / "problem.txt"
         with path.open("rb") as lines:
             problem = Problem(Lines(path, lines))
-        return Checker(problem, proof, k).run()
+        checker = Checker(problem, proof, k)
+        verdict = replace(checker.run(), model=problem.model, customers=problem.n, sites=problem.m)
+        if verdict.objective is None:
+            return verdict
+        forward, reverse = ([j for j, s in enumerate(checker.plan) if s >> d & 1] for d in (0, 1))
+        return replace(verdict, forward_sites=forward, reverse_sites=reverse)
     finally:
         buffered.detach()  # Otherwise it would close the caller's stream.
 
 
 def describe(verdict: Verdict) -> str:
     """Put a verdict into words."""
+    problem = f"{verdict.model.upper()}, {verdict.customers} customers and {verdict.sites} sites"
     if not verdict.valid:
-        return f"Not valid. Step {verdict.failed_step} fails: {verdict.reason}."
-    text = f"Valid. All {verdict.steps:,} steps hold.\n"
+        return (
+            f"Not valid. Step {verdict.failed_step} fails: {verdict.reason}.\n"
+            f"The proof is wrong, damaged, or about another problem than this one: {problem}."
+        )
+    lines = [f"Valid. All {verdict.steps:,} steps hold for {problem}."]
     if verdict.infeasible:
-        return text + "The problem has no feasible plan."
-    text += f"No plan costs less than {verdict.lower_bound}."
+        return f"{lines[0]}\nThe problem has no feasible plan."
+    lines.append(f"No plan costs less than {verdict.lower_bound}.")
     if verdict.objective is None:
-        return text + "\nThe proof names no plan."
-    return text + f"\nThe proof's plan costs {verdict.objective}, a gap of {verdict.gap:.3g}."
+        lines.append("The proof names no plan.")
+    else:
+        lines.append(f"The proof's plan costs {verdict.objective}, a gap of {verdict.gap:.3g}.")
+    for name, sites in (("forward", verdict.forward_sites), ("reverse", verdict.reverse_sites)):
+        if sites:
+            lines.append(f"Its {name} sites, counted from 0: {' '.join(map(str, sites))}")
+    return "\n".join(lines)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

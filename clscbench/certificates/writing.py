@@ -1,5 +1,6 @@
 """Fills a certificate's folder: the problem, a copy of the checker, and the proof as it is made."""
 
+import logging
 import os
 import signal
 import threading
@@ -10,10 +11,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
+from clscbench.certificates.verify import HEADER
 from clscbench.core.answer import INTERRUPTED, Answer
 from clscbench.core.run import Design, Run
 from clscbench.errors import InputError
-from clscbench.files import atomic_path, write_file
+from clscbench.files import atomic_path
 from clscbench.models.location.constraints import MAX_DISTANCE
 from clscbench.models.location.plan import Plan
 from clscbench.models.location.problem import Problem
@@ -22,6 +24,7 @@ from clscbench.solvers.protocol import protocol_version, write_problem
 PROBLEM, PROOF, CHECKER = "problem.txt", "proof.gz", "verify.py"
 NO_PROOF = "the certificate has no complete proof"
 """Is part of the answer's `reason` if the proof could not be written."""
+_PATIENCE = 2.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,11 @@ class Certificate:
         if isinstance(self.proof, Path):
             if self.proof.resolve() in map(Path.resolve, paths):
                 raise InputError(f"--proof {self.proof} is one of the certificate's own files")
-            paths += [self.proof] * self.proof.is_file()
+            if self.proof.is_file():
+                with self.proof.open("rb") as file:
+                    if not HEADER.startswith(file.read(len(HEADER))):
+                        raise InputError(f"{self.proof} is no proof, so --proof leaves it alone")
+                paths.append(self.proof)
         for path in paths:
             if path.exists() and not self.overwrite:
                 raise InputError(
@@ -45,15 +52,27 @@ class Certificate:
                 )
 
     def write(self, problem: Problem, attempt: Callable[[Design], Answer]) -> Answer:
-        """Fill the folder. `attempt` solves by the design that it is given."""
-        with atomic_path(self.folder / PROBLEM) as scratch:
-            write_problem(scratch, problem, protocol_version(2))
-            (self.folder / PROOF).unlink(missing_ok=True)  # it would belong to another problem
-        write_file(self.folder / CHECKER, Path(__file__).with_name(CHECKER).read_bytes())
+        """Fill the folder. `attempt` solves by the design that it is given.
+
+        The folder changes only once the proof is complete, so a failure leaves an earlier
+        certificate whole. The reader of a pipe needs the problem sooner, with the first step.
+        """
         answer = None
         try:
-            with ExitStack() as files:
-                writer = _ProofWriter(self._stream(files), is_compressed=self.proof is None)
+            with ExitStack() as folder, ExitStack() as files:
+                stream = self._stream(folder, files)
+                staged = {
+                    name: folder.enter_context(atomic_path(self.folder / name))
+                    for name in (PROBLEM, CHECKER)
+                }
+                write_problem(staged[PROBLEM], problem, protocol_version(2))
+                staged[CHECKER].write_bytes(Path(__file__).with_name(CHECKER).read_bytes())
+
+                def publish() -> None:
+                    (self.folder / PROOF).unlink(missing_ok=True)  # it is of another problem
+                    folder.close()
+
+                writer = _ProofWriter(stream, None if self.proof is None else publish)
                 answer = attempt(lambda _solver, run, _recorder: writer.search(problem, run))
                 answer = writer.finish(problem, answer)
         except (InputError, OSError, _Abandoned) as error:
@@ -63,21 +82,26 @@ class Certificate:
             return replace(answer, reason="; ".join(filter(None, [answer.reason, reason])))
         return answer
 
-    def _stream(self, files: ExitStack) -> BinaryIO:
+    def _stream(self, folder: ExitStack, files: ExitStack) -> BinaryIO:
+        """Open the place for the proof. `files` closes it, and `folder` then moves it in."""
         if self.proof is None:
-            return files.enter_context(
-                files.enter_context(atomic_path(self.folder / PROOF)).open("wb")
-            )
+            scratch = folder.enter_context(atomic_path(self.folder / PROOF))
+            return files.enter_context(scratch.open("wb"))
         if not isinstance(self.proof, os.PathLike):
             return self.proof
+        warn = logging.getLogger("clscbench").warning
+        notice = threading.Timer(_PATIENCE, warn, ["Waiting for a reader of %s.", self.proof])
+        notice.start()  # opening a named pipe waits for its other end
         try:
             return files.enter_context(self.proof.open("wb"))
         except OSError as error:
             raise InputError(f"{self.proof}: cannot write: {error.strerror}") from error
+        finally:
+            notice.cancel()
 
 
 class _Abandoned(Exception):
-    """A second Ctrl-C has stopped the search in the middle of a step."""
+    """Ctrl-C came before the search or a second time, and so not between two steps."""
 
 
 class _ProofWriter:
@@ -85,15 +109,18 @@ class _ProofWriter:
 
     The search may stop only between steps. So the first Ctrl-C, or a stream that fails, makes its
     time run out instead of raising an exception. The plan and the bound survive either.
+
+    With `publish`, the stream has a reader of its own. It is then not compressed, and that function
+    is called before its first byte.
     """
 
-    def __init__(self, stream: BinaryIO, is_compressed: bool) -> None:
-        self._stream = stream
+    def __init__(self, stream: BinaryIO, publish: Callable[[], None] | None) -> None:
+        self._stream, self._publish = stream, publish
         # The differences are small but never repeat, so looking for repeats would only cost time.
         gzip = zlib.compressobj(wbits=31, strategy=zlib.Z_HUFFMAN_ONLY)
-        self._compressor = gzip if is_compressed else None
+        self._compressor = None if publish else gzip
         self._run: Run | None = None
-        self._error: OSError | None = None
+        self._error: OSError | InputError | None = None
         self._is_interrupted = self._is_complete = False
 
     def search(self, problem: Problem, run: Run) -> Plan | None:
@@ -129,8 +156,11 @@ class _ProofWriter:
     def _write(self, steps: bytes) -> None:
         if self._error is None:
             try:
+                if publish := self._publish:
+                    self._publish = None
+                    publish()
                 self._stream.write(self._compressor.compress(steps) if self._compressor else steps)
-            except OSError as error:
+            except (OSError, InputError) as error:
                 self._error = error
                 self._stop()
 

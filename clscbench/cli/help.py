@@ -7,6 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 EXAMPLES = {
     "clscbench": "solve europe150 --model fd --n-forward 5 --out out/five",
     "solve": "solve europe150 --model fd --open-forward Paris --capacity 25000 --out out/plan",
+    "verify": "verify out/proof --json",
     "lifecycle": "lifecycle examples/phone.toml --reach 300 --lost-return-cost 900 --out out/phone",
     "reproduce": "reproduce --quick --out out/quick",
     "bench": "bench smoke --solver mine.py:solve --solver multistart --time-limit 1 --out out/mine",

@@ -1,11 +1,12 @@
 """clscbench solve"""
 
+import os
 import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO
+from typing import Annotated, Any, BinaryIO, TextIO
 
 from typer import Option
 
@@ -88,6 +89,10 @@ def solve(
         raise InputError("--start is a plan for one solve; leave out --compare and --site-curve")
     if (certificate or proof) and (compare or site_curve):
         raise InputError("--certificate holds one proof; leave out --compare and --site-curve")
+    if proof and _is_same_file(proof, sys.stdout):  # as /dev/stdout is
+        proof = "-"
+    elif proof and _is_same_file(proof, sys.stderr):
+        raise InputError(f"--proof {proof} is standard error, where the messages go")
     if proof == "-" and sys.stdout.isatty():
         raise InputError("--proof - writes bytes; pipe them into `clscbench verify DIR --proof -`")
     if out and not overwrite:
@@ -136,11 +141,24 @@ def solve(
         if not (lacks_proof := NO_PROOF in results[0].reason) and not proof:
             check = shlex.join(["clscbench", "verify", str(certificate)])
             print(f"\nThe certificate is written. To check it: {check}", file=sys.stderr)
+    if (
+        out
+        and (out / "verify.py").exists()
+        and out.resolve() != (certificate and certificate.resolve())
+    ):
+        warn([f"the certificate in {out} is from an earlier command, and not about this answer"])
     if out:
         print(f"\nWritten to {out}; open {answer.save(out, overwrite=True)}.", file=sys.stderr)
     if results[-1].reason.startswith(INTERRUPTED) or is_cut_short:
         sys.exit(130)
     sys.exit(2 if lacks_proof else int(all(result.status == "infeasible" for result in results)))
+
+
+def _is_same_file(path: str, stream: TextIO) -> bool:
+    try:
+        return os.path.samestat(Path(path).stat(), os.fstat(stream.fileno()))
+    except (OSError, ValueError):
+        return False
 
 
 @contextmanager

@@ -69,6 +69,11 @@ def test_a_copy_runs_alone_and_reads_a_pipe(folder):
         "steps": 6,
         "failed_step": None,
         "reason": None,
+        "model": "ufl",
+        "customers": 3,
+        "sites": 4,
+        "forward_sites": [0, 1],
+        "reverse_sites": [],
     }
 
 
@@ -77,7 +82,7 @@ def test_the_command_says_what_is_proven_or_which_step_fails(folder, capsys):
     assert "No plan costs less than 4.0." in capsys.readouterr().out
     (folder / "short").write_bytes(PROOF[:-1])
     assert main([str(folder), "--proof", str(folder / "short")]) == 1
-    assert capsys.readouterr().out == "Not valid. Step 6 fails: the proof is cut off.\n"
+    assert capsys.readouterr().out.startswith("Not valid. Step 6 fails: the proof is cut off.\n")
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -137,7 +142,11 @@ def test_a_missing_file_is_named(folder, capsys, name):
     ("number", "line", "cause"),
     [
         (1, "clscbench 1", "line 1: expected 'clscbench 2'"),
-        (1, "\ufeffclscbench 2", "line 1: the text is not plain ASCII"),
+        (
+            1,
+            "\ufeffclscbench 2",
+            "line 1: the text is not plain ASCII: it begins with a byte order",
+        ),
         (2, "cfl 3 4", "line 2: expected ufl"),
         (2, "ufl 0 4", "line 2: expected ufl"),
         (2, "ufl 3 " + "9" * 5000, "line 2: '999"),

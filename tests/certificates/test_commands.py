@@ -4,14 +4,18 @@ import errno
 import gzip
 import io
 import json
+import os
 import signal
 import subprocess
 import sys
 import threading
 
 import pytest
+from support import wait_until
 
 from clscbench import InputError, solve, verify
+from clscbench.api import attempts
+from clscbench.certificates import writing
 from clscbench.methods.dense import certifying
 
 FILES = {"problem.txt", "proof.gz", "verify.py"}
@@ -36,6 +40,7 @@ def test_the_command_and_the_copy_of_the_checker_agree(cli, tmp_path):
     proof = gzip.decompress((tmp_path / "proof.gz").read_bytes())
     (tmp_path / "proof.gz").write_bytes(gzip.compress(proof[:-1]))
     assert (cut := cli("verify", tmp_path)).code == 1 and "cut off" in cut.out
+    assert not verify(tmp_path)
     assert (missing := cli("verify", tmp_path / "other")).code == 2 and "proof.gz" in missing.err
 
 
@@ -79,39 +84,91 @@ def test_what_has_no_certificate_is_refused_by_name(cli, tmp_path, monkeypatch, 
 
 
 def test_other_refusals(tmp_path):
-    (file := tmp_path / "file").write_text("")
+    (file := tmp_path / "file").write_text("clscbench proof 1\n")
+    (table := tmp_path / "table").write_text("name,x,y\n")
+    (closed := io.BytesIO()).close()
+    read_only = io.BufferedReader(io.BytesIO())
     for cause, options in [
         ("needs --certificate", {"proof": tmp_path / "raw"}),
         ("is a file", {"certificate": file}),
         ("must be a path", {"certificate": 5}),
         ("binary stream", {"certificate": tmp_path, "proof": io.StringIO()}),
         ("already exists", {"certificate": tmp_path, "proof": file}),
+        ("is no proof", {"certificate": tmp_path, "proof": table, "overwrite": True}),
+        ("open and writable", {"certificate": tmp_path, "proof": closed}),
+        ("open and writable", {"certificate": tmp_path, "proof": read_only}),
         ("own files", {"certificate": tmp_path, "proof": tmp_path / "problem.txt"}),
     ]:
         with pytest.raises(InputError, match=cause):
             solve("euclidean-9", **options)
     with pytest.raises(InputError, match="without its matrix"):
         solve("euclidean-2100", certificate=tmp_path)
-    assert names_in(tmp_path) == {"file"}
+    with pytest.raises(InputError, match="open and readable"):
+        verify(tmp_path, proof=closed)
+    with pytest.raises(InputError, match="folder, unpacked"):
+        verify(file)
+    assert names_in(tmp_path) == {"file", "table"}
 
 
-def test_a_proof_through_a_pipe(tmp_path):
-    command = [*CLSCBENCH, "solve", "gap-40", "--certificate", tmp_path, "--proof=-", "--json"]
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_a_command_that_fails_leaves_the_earlier_certificate(tmp_path, monkeypatch, is_piped):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    solve("euclidean-9", certificate=tmp_path)
+    before, again = verify(tmp_path), {"certificate": tmp_path, "overwrite": True}
+    with pytest.raises(InputError, match="cannot write"):
+        solve("euclidean-12", **again, proof=tmp_path / "missing" / "raw")
+    monkeypatch.setattr(attempts, "warm_up_for", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        solve("euclidean-12", **again, proof=io.BytesIO() if is_piped else None)
+    assert before and verify(tmp_path) == before and names_in(tmp_path) == FILES
+
+
+def test_one_command_at_a_time_writes_to_a_folder(tmp_path, monkeypatch):
+    def meanwhile(*_):
+        with pytest.raises(InputError, match=r"another clscbench.*--certificate"):
+            solve("euclidean-12", certificate=tmp_path, overwrite=True)
+        tried.append(True)
+
+    tried = []
+    monkeypatch.setattr(attempts, "warm_up_for", meanwhile)
+    solve("euclidean-9", certificate=tmp_path)
+    assert tried and verify(tmp_path).sites == 9
+
+
+def test_the_verdict_names_its_problem_and_plan(cli, tmp_path, undrawn):
+    plan = solve("euclidean-9", "fd", certificate=tmp_path).plan
+    verdict = verify(tmp_path)
+    assert (verdict.model, verdict.customers, verdict.sites) == ("fd", 9, 9)
+    assert (verdict.forward_sites, verdict.reverse_sites) == ([*plan.forward], [*plan.reverse])
+    assert "FD, 9 customers and 9 sites" in cli("verify", tmp_path).out
+    assert "not about this answer" in cli("solve", "euclidean-12", "--out", tmp_path).err
+    assert "Example" in cli("verify", "--help").out
+
+
+def test_a_named_pipe_says_that_it_waits(tmp_path, monkeypatch, caplog):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    monkeypatch.setattr(writing, "_PATIENCE", 0.01)
+    options = {"certificate": tmp_path, "proof": pipe}
+    thread = threading.Thread(target=solve, args=["euclidean-9"], kwargs=options, daemon=True)
+    thread.start()
+    wait_until(lambda: "Waiting for a reader" in caplog.text)
+    assert verify(tmp_path, proof=pipe).gap < 1e-6
+    thread.join()
+    with pytest.raises(InputError, match=r"through a pipe.*--proof"):
+        verify(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_a_proof_through_a_pipe(tmp_path, name):
+    command = [*CLSCBENCH, "solve", "gap-40", "--certificate", tmp_path, "--proof", name, "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as solver:
         check = [*CLSCBENCH, "verify", tmp_path, "--proof=-", "--json"]
         verdict = json.loads(subprocess.check_output(check, stdin=solver.stdout))
         answer = next(json.loads(line) for line in solver.stderr if line.startswith(b"{"))
     assert solver.returncode == 0 and names_in(tmp_path) == FILES - {"proof.gz"}
     assert verdict["valid"] and verdict["objective"] == answer["objective"]
-
-
-def test_streams_in_another_thread(tmp_path):
-    options = {"certificate": tmp_path, "proof": (stream := io.BytesIO())}
-    thread = threading.Thread(target=solve, args=["euclidean-9"], kwargs=options)
-    thread.start()
-    thread.join()
-    stream.seek(0)
-    assert verify(tmp_path, proof=stream).gap < 1e-6
 
 
 def test_a_full_disk_costs_the_proof_but_not_the_plan(tmp_path):
@@ -143,4 +200,4 @@ def test_ctrl_c_ends_the_proof_unless_it_comes_twice(
         assert verdict.objective == answer["objective"]
         assert 0 < verdict.lower_bound == answer["lower_bound"]
     else:
-        assert "no complete proof" in solved.err and names_in(tmp_path) == FILES - {"proof.gz"}
+        assert "no complete proof" in solved.err and not names_in(tmp_path)

@@ -9,7 +9,7 @@ import io
 import itertools
 import math
 import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from clscbench.certificates.verify import verify
@@ -259,9 +259,10 @@ def encode(steps, k=0):
 
 
 def check(folder, toy, steps, k=0):
-    """Run the checker on a problem and a list of steps."""
+    """Run the checker on a problem and a list of steps. Keep only what the verdict claims."""
     (folder / "problem.txt").write_text(toy.text())
-    return verify(folder, io.BytesIO(encode(steps, k)))
+    verdict = verify(folder, io.BytesIO(encode(steps, k)))
+    return replace(verdict, model="", customers=0, sites=0, forward_sites=None, reverse_sites=None)
 
 
 def example():
