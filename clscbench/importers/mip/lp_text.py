@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 
 from clscbench.importers.mip.screening import (
     UNSIGNED,
     FormatError,
+    Screened,
     Section,
     line_at,
     sections_of,
@@ -57,11 +60,24 @@ _UNSUPPORTED = {
 _SPELLINGS = _UNSUPPORTED | {title: parts[0] for title, parts in _SECTIONS.items()}
 _TITLES = re.compile(rf"^[ \t]*({'|'.join(_SPELLINGS.values())})(?!\S)(?![ \t]*[:<>=])", _FLAGS)
 _OBJECTIVE = re.compile(rf"\s*{_LABEL}\s*({_sum_of(f'{_TERM}|{UNSIGNED}')})\s*", _FLAGS)
+_TITLE_WITH_COLON = re.compile(
+    r"\A\s*(?:min|max)(?:imi[sz]e|imum)?:[ \t]*$|^[ \t]*(?:subject +to|such +that)[ \t]*:"
+    r"|^[ \t]*(?:s\.t\.|bounds|generals?|integers|binary|binaries)[ \t]*:[ \t]*$",
+    _FLAGS,
+)
+_GLPK_CONSTANT = re.compile(rf"^\\\* constant term = ([+-]?{UNSIGNED}) \*\\", _FLAGS)
+_TYPESET_SIGN = re.compile("[\u2010-\u2015\u2212\u00d7\u00f7\u00b7\u22c5\u2264\u2265\u00b2\u00b3]")
+_INDEX = re.compile(r"(?<=[\w)»])(?:\(.*\)|«.*»)")
+_MOST_DOUBTS = 3
 
 
-def screened_lp(text: str) -> str:
+def screened_lp(text: str) -> Screened:
     """Raise FormatError unless each statement is well formed and the model is linear and whole."""
+    constant = float(found[1]) if (found := _GLPK_CONSTANT.search(text)) else 0.0
     text = re.sub(r"\\.*", "", text)
+    if title := _TITLE_WITH_COLON.search(text):
+        cause = f"{title[0].strip()!r} is the title of a section, which takes no colon"
+        raise FormatError(cause, text, title.start() + title[0].index(":"))
     text = re.sub(r"(?<=[\w\]])\[([^\s\[\]^*]*)\]", r"«\1»", text)  # Gurobi writes x[1,2]
     sections = [_with_usual_title(section) for section in sections_of(text, _TITLES)]
     _check_outline(text, sections)
@@ -70,9 +86,9 @@ def screened_lp(text: str) -> str:
     _check_objective(text, sections[0])
     for section in sections[1:]:
         _check_statements(text, section)
-    _check_declared_columns(text, sections)
+    doubts = _checked_columns(text, sections)
     plain = "".join(f"{s.title}{text[s.start : s.end]}\n" for s in sections).replace("*", " ")
-    return re.sub(r"=?([<>])=?", r"\1=", plain)
+    return Screened(re.sub(r"=?([<>])=?", r"\1=", plain), constant=constant, doubts=doubts)
 
 
 def _with_usual_title(section: Section) -> Section:
@@ -108,8 +124,7 @@ def _check_objective(text: str, section: Section) -> None:
     objective = _OBJECTIVE.match(text, section.start, section.end)
     assert objective  # every part of it is optional
     if (place := objective.end()) < section.end:
-        cause = f"{line_at(text, place)} should be terms of the objective, joined by + or -"
-        raise FormatError(cause, text, place)
+        raise _misfit(text, place, "terms of the objective, joined by + or -")
     for name, count in Counter(_names_in(objective[1])).items():
         if count > 1:  # some versions of HiGHS add the coefficients, and others keep the last
             cause = f"{name.translate(BRACKETS)} is in the objective twice; join its terms"
@@ -121,18 +136,88 @@ def _check_statements(text: str, section: Section) -> None:
     statements = re.compile(rf"(?:\s*+(?:{statement})(?!\S))*+\s*", _FLAGS)
     sound = statements.match(text, section.start, section.end)
     if sound and (place := sound.end()) < section.end:
-        raise FormatError(f"{line_at(text, place)} should be {wanted}", text, place)
+        raise _misfit(text, place, wanted)
 
 
-def _check_declared_columns(text: str, sections: list[Section]) -> None:
-    """Under General or Binary, a mistyped title would pass for a column, and so would a typo."""
-    lists = [section for section in sections if section.title in ("general", "binary")]
-    used = {name for s in sections if s not in lists for name in _names_in(text[s.start : s.end])}
-    for section in lists:
-        for word in re.compile(r"\S+").finditer(text, section.start, section.end):
-            if word[0] not in used:
-                cause = f"{word[0].translate(BRACKETS)} is in no row, bound or objective"
-                raise FormatError(cause, text, word.start())
+def _misfit(text: str, place: int, wanted: str) -> FormatError:
+    if sign := _TYPESET_SIGN.search(text[place : place + 1000].partition("\n")[0]):
+        return FormatError(f"{line_at(text, place)} {_has_typeset(sign[0])}", text, place)
+    return FormatError(f"{line_at(text, place)} should be {wanted}", text, place)
+
+
+def _has_typeset(sign: str) -> str:
+    return f"has the typeset sign {sign} (U+{ord(sign):04X}); write signs in ASCII, as - or <="
+
+
+def _checked_columns(text: str, sections: list[Section]) -> tuple[FormatError, ...]:
+    """Refuse a column that is plainly a slip, and return the doubts about others.
+
+    Nothing declares a column, and a name may hold most signs. So a typo makes a new column, and
+    so does arithmetic such as x/2.
+    """
+    text = re.sub(r"(?<!\S)[^\s:]++[ \t]*:", lambda label: " " * len(label[0]), text)
+
+    def names_under(*titles: str) -> Counter[str]:
+        bodies = (text[s.start : s.end] for s in sections if s.title in titles)
+        found = (name for body in bodies for name in _names_in(body))
+        return Counter(name for name in found if name.lower() not in ("inf", "infinity", "free"))
+
+    def about(name: str, cause: str) -> FormatError:
+        places = (m.start() for m in re.finditer(rf"(?i){UNSIGNED}|{_NAME}", text) if m[0] == name)
+        return FormatError(f"{name.translate(BRACKETS)[:60]} {cause}", text, next(places, None))
+
+    used, bounded = names_under("minimize", "maximize", "subject to"), names_under("bounds")
+    listed = names_under("general", "binary")
+    for name in listed:
+        if name not in used and name not in bounded:  # a mistyped title, too
+            raise about(name, "is in no row, bound or objective")
+    doubts = {}
+    for name in used:
+        cause, is_plain = _arithmetic_in(name, used)
+        if is_plain:
+            raise about(name, cause)
+        if cause:
+            doubts[name] = cause
+    commonest = {name.lower(): name for name, _ in reversed(used.most_common())}
+    for name, count in (used + bounded + listed).items():
+        twin = commonest.get(name.lower(), name)
+        if name not in used:  # writers do list such columns, so that alone is no fault
+            doubts[name] = "has a bound, but is in no row and not in the objective"
+            if twin != name and twin not in bounded:
+                raise about(name, f"{doubts[name]}; is {twin.translate(BRACKETS)} meant?")
+        elif twin != name and count == 1:
+            doubts[name] = f"occurs only once, and is not the column {twin.translate(BRACKETS)}"
+    found = [about(name, cause) for name, cause in islice(doubts.items(), _MOST_DOUBTS)]
+    if len(doubts) > _MOST_DOUBTS:
+        found.append(FormatError(f"{len(doubts) - _MOST_DOUBTS:,} more columns may be slips too"))
+    return (*found, *islice(_repeated_terms(text, sections), _MOST_DOUBTS))
+
+
+def _arithmetic_in(name: str, columns: Counter[str]) -> tuple[str, bool]:
+    """Why this name may be meant as arithmetic, if it may, and whether it plainly is."""
+    outside_index = _INDEX.sub("", name)
+    if sign := _TYPESET_SIGN.search(outside_index):
+        return _has_typeset(sign[0]), True
+    if name.count("(") != name.count(")") or (name[0] == "(" and name[1:-1] in columns):
+        return "would be a column's name: the format has no parentheses, so multiply out", True
+    if "/" in outside_index:
+        dividend = name.rpartition("/")[0]
+        is_plain = not dividend or dividend in columns
+        if is_plain or re.search(rf"/{UNSIGNED}$", name):
+            return "is one column's name: the format has no division, so write as 0.5 x", is_plain
+    if name.endswith((";", ",")):
+        return f"is a column's name, with its {name[-1]!r}", name[:-1] in columns
+    return "", False
+
+
+def _repeated_terms(text: str, sections: list[Section]) -> Iterator[FormatError]:
+    """`text` has no labels, so all the names between two comparisons are one row's."""
+    for section in (section for section in sections if section.title == "subject to"):
+        for row in re.compile(r"[^<>=]+").finditer(text, section.start, section.end):
+            if len(names := _names_in(row[0])) > len({*names}):
+                name = Counter(names).most_common(1)[0][0].translate(BRACKETS)
+                cause = f"{name} is in this row more than once, and its coefficients are added"
+                yield FormatError(cause, text, row.end())
 
 
 def _names_in(text: str) -> list[str]:

@@ -11,25 +11,31 @@ from scipy import sparse
 from clscbench.errors import InputError
 from clscbench.importers.mip.lp_text import BRACKETS, screened_lp
 from clscbench.importers.mip.mps_text import screened_mps
-from clscbench.importers.mip.screening import FormatError
+from clscbench.importers.mip.screening import FormatError, Screened
 from clscbench.importers.tables.text import read_text
 from clscbench.models.mip.problem import MipProblem
 
 _SMALLEST_COEFFICIENT = 1e-12  # HiGHS drops any up to this, and cannot be set lower
 _LOST_DATA = re.compile(r"ignored|same name|not defined|fixed format")
+_REPEATED = re.compile(r"more than once|occurs \d+ times")  # the screen says so, with the line
 
 
 def read_matrix_file(path: Path, suffix: str) -> tuple[MipProblem, list[str]]:
     """The problem, and what HiGHS warns of. `suffix` is ".mps" or ".lp"."""
     text = read_text(path)
     try:
-        text, is_maximised = screened_mps(text) if suffix == ".mps" else (screened_lp(text), False)
-        model, warnings = _read_by_highs(text, suffix)
+        screened = screened_mps(text) if suffix == ".mps" else screened_lp(text)
+        model, remarks = _read_by_highs(screened.text, suffix)
+        if screened.constant and model.offset_:
+            raise FormatError("the objective has a constant, and a comment gives one too; keep one")
     except FormatError as error:
-        place = "" if error.line is None else f", line {error.line}"
-        raise InputError(f"{path}{place}: {error}") from error
-    is_maximised |= model.sense_ == highspy.ObjSense.kMaximize
-    return _problem(model, is_maximised), [f"{path}: {warning}" for warning in warnings]
+        raise InputError(_placed(path, error)) from error
+    warnings = [_placed(path, doubt) for doubt in screened.doubts]
+    return _problem(model, screened), [*warnings, *(f"{path}: {remark}" for remark in remarks)]
+
+
+def _placed(path: Path, error: FormatError) -> str:
+    return f"{path}: {error}" if error.line is None else f"{path}, line {error.line}: {error}"
 
 
 def _read_by_highs(text: str, suffix: str) -> tuple[highspy.HighsLp, list[str]]:
@@ -50,15 +56,19 @@ def _read_by_highs(text: str, suffix: str) -> tuple[highspy.HighsLp, list[str]]:
             raise FormatError(f"HiGHS cannot read all of it: {' '.join(remark.split())}")
     if status == highspy.HighsStatus.kError:
         raise FormatError("HiGHS cannot read it")
-    return reader.getLp(), [*dict.fromkeys(" ".join(remark.split()) for _, remark in remarks)][:3]
+    news = (" ".join(remark.split()) for _, remark in remarks if not _REPEATED.search(remark))
+    return reader.getLp(), [*dict.fromkeys(news)][:3]
 
 
-def _problem(model: highspy.HighsLp, is_maximised: bool) -> MipProblem:
+def _problem(model: highspy.HighsLp, screened: Screened) -> MipProblem:
+    is_maximised = screened.is_maximised or model.sense_ == highspy.ObjSense.kMaximize
     entries, shape = model.a_matrix_, (model.num_row_, model.num_col_)
     by_column = entries.format_ == highspy.MatrixFormat.kColwise
     layout = sparse.csc_array if by_column else sparse.csr_array
     matrix = layout((entries.value_, entries.index_, entries.start_), shape, float)
-    integer = [kind == highspy.HighsVarType.kInteger for kind in model.integrality_]
+    marked = [kind == highspy.HighsVarType.kInteger for kind in model.integrality_]
+    integer = np.array(marked or [False] * model.num_col_, bool)
+    integer[[j for j, name in enumerate(model.col_names_) if name in screened.integers]] = True
     sign = -1 if is_maximised else 1
 
     def names(given: list[str], count: int) -> tuple[str, ...]:
@@ -70,13 +80,13 @@ def _problem(model: highspy.HighsLp, is_maximised: bool) -> MipProblem:
 
     return MipProblem(
         cost=sign * np.array(model.col_cost_, float),
-        constant=sign * model.offset_,
+        constant=sign * (model.offset_ + screened.constant),
         matrix=sparse.csr_array(matrix),
         row_lower=np.array(model.row_lower_, float),
         row_upper=np.array(model.row_upper_, float),
         lower=np.array(model.col_lower_, float),
         upper=np.array(model.col_upper_, float),
-        integer=np.array(integer or [False] * model.num_col_, bool),
+        integer=integer,
         row_names=names(model.row_names_, model.num_row_),
         column_names=names(model.col_names_, model.num_col_),
         is_maximised=is_maximised,

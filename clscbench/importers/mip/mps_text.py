@@ -1,11 +1,11 @@
 """Screens the text of an MPS file, free or fixed."""
 
 import re
-from typing import NamedTuple
 
 from clscbench.importers.mip.screening import (
     UNSIGNED,
     FormatError,
+    Screened,
     Section,
     line_at,
     sections_of,
@@ -46,16 +46,17 @@ _TITLES = re.compile(
     _FLAGS,
 )
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-
-
-class Screened(NamedTuple):
-    text: str
-    """Free MPS, without the sense."""
-    is_maximised: bool
+_SIDES = {
+    "lower": ("LO", "LI", "MI", "FX", "FR", "BV"),
+    "upper": ("UP", "UI", "PL", "FX", "FR", "BV"),
+}
 
 
 def screened_mps(text: str) -> Screened:
-    """Raise FormatError unless each line is well formed and the model is linear and whole."""
+    """Raise FormatError unless each line is well formed and the model is linear and whole.
+
+    The text that it returns is free MPS, without the sense.
+    """
     # PuLP gives the sense only in this comment.
     is_maximised = bool(re.match(r"\*SENSE:Maximize", text))
     text = re.sub(r"(?m)^\*.*", "", text).replace("\t", " ")
@@ -68,9 +69,23 @@ def screened_mps(text: str) -> Screened:
             is_maximised = _is_maximised(text, section)
         elif section.title == "OBJNAME":
             _check_objective_name(text, section)
+    integers = frozenset[str]()
+    if "BOUNDS" in bodies:
+        bodies["BOUNDS"], integers = _without_integer_bounds(bodies["BOUNDS"])
     parts = (f"{title}{bodies[title]}\n" for title in _LINES if title in bodies)
     plain = re.sub(r"\n(?: *\n)+", "\n", "".join(parts))
-    return Screened(f"NAME model\n{plain}ENDATA\n", is_maximised)
+    return Screened(f"NAME model\n{plain}ENDATA\n", is_maximised, integers)
+
+
+def _without_integer_bounds(bounds: str) -> tuple[str, frozenset[str]]:
+    """Turn LI and UI into LO and UP, and return the columns that they make integer.
+
+    HiGHS objects to such a bound unless it fits an integer type, and Pyomo writes 10E20 for none.
+    """
+    integers = re.findall(r"^ +[LU]I +(?:\S+ +)?(\S+) +\S+ *$", bounds, _FLAGS)
+    for old, new in (("LI", "LO"), ("UI", "UP")):
+        bounds = re.sub(rf"^ +{old} ", f" {new} ", bounds, flags=_FLAGS)
+    return bounds, frozenset(integers)
 
 
 def _refuse_unsupported(text: str, sections: list[Section]) -> None:
@@ -165,11 +180,20 @@ def _check_names(text: str, sections: list[Section], bodies: dict[str, str]) -> 
     """For an unknown name, HiGHS may add a column, skip an entry or start again in fixed format."""
     rows = set(bodies["ROWS"].split()[1::2]) | {"'MARKER'"}
     columns = set(re.findall(r"(?m)^ +(\S+)", bodies.get("COLUMNS", "")))
+    bounded: set[tuple[str, str]] = set()
     for title, _, start, _ in (s for s in sections if s.title != "ROWS"):
         for number, line in enumerate(bodies[title].split("\n")):
             words = line.split()
             if title == "BOUNDS" and words and columns.isdisjoint(words[1:3]):
                 cause = f"the bound {' '.join(words)[:60]!r} is on no column of COLUMNS"
+            elif title == "BOUNDS" and words:
+                has_number = words[0].upper() in ("UP", "LO", "FX", "LI", "UI")
+                column = words[-2] if has_number else [w for w in words[1:3] if w in columns][-1]
+                sides = {(side, column) for side in _SIDES if words[0].upper() in _SIDES[side]}
+                if bounded.isdisjoint(sides):
+                    bounded |= sides
+                    continue
+                cause = f"{column[:60]} has a second {min(sides & bounded)[0]} bound; keep one"
             elif title != "BOUNDS" and not rows.issuperset(words[-2::-2]):
                 cause = f"the row {min(set(words[-2::-2]) - rows)[:60]} is not in ROWS"
             else:

@@ -22,6 +22,19 @@ class FormatError(ValueError):
         self.line = None if position is None else text.count("\n", 0, position) + 1 + lines_on
 
 
+class Screened(NamedTuple):
+    """A file's text for HiGHS, and what HiGHS must not be left to read."""
+
+    text: str
+    is_maximised: bool = False
+    integers: frozenset[str] = frozenset()
+    """Columns that are integer, though `text` may not say so."""
+    constant: float = 0.0
+    """Of the objective, if only a comment gives it."""
+    doubts: tuple[FormatError, ...] = ()
+    """What the format allows, but may be a slip."""
+
+
 class Section(NamedTuple):
     title: str
     """In capitals."""
