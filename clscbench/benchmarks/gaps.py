@@ -52,9 +52,9 @@ def judged(
     rounding = np.array([entry.get("rounding", 0) for entry in entries], float)[case]
     unbounded = known == -np.inf
     known[unbounded] = np.nan
-    source, note = (
+    source, note, place = (
         np.array([entry.get(name) or "" for entry in entries], object)[case]
-        for name in ("source", "note")
+        for name in ("source", "note", "place")
     )
     objective, late_objective, bound, late_bound = (
         np.array(runs[name], float)
@@ -66,15 +66,27 @@ def judged(
 
     costs = np.fmin(objective, late_objective)
     costs[np.array(unchecked or False) & (np.isnan(known) | is_below(costs, known))] = np.nan
-    best = np.fmin(known, within_cases(np.fmin, costs, case))
+    found = within_cases(np.fmin, costs, case)
+    best = np.fmin(known, found)
+
+    def unless_misquoted(k: np.intp) -> str:
+        """A run that contradicts only a line of the user's may be the one that is right."""
+        return f", unless {place[k]} is wrong" if place[k] else ""
 
     # A sequential bound holds for its own first stage only, so it cannot be held against others.
     claimed = np.fmax(bound, late_bound)
     false = integrated & is_above(claimed - tolerance - rounding, best)
     for k in np.flatnonzero(false):
-        reason[k] = false_bound(claimed[k], "a known plan", best[k], sign[k])
+        if place[k] and not is_above(claimed[k] - tolerance[k], found[k]):
+            reason[k] = false_bound(claimed[k], "the published plan", best[k], sign[k])
+            reason[k] += unless_misquoted(k)
+        else:
+            reason[k] = false_bound(claimed[k], "a known plan", best[k], sign[k])
     bounds_the_unbounded = unbounded & (~np.isnan(claimed) | (status == "infeasible"))
-    reason[bounds_the_unbounded] = "it claims a bound or infeasibility, but this is unbounded"
+    for k in np.flatnonzero(bounds_the_unbounded):
+        reason[k] = (
+            f"it claims a bound or infeasibility, but this is unbounded{unless_misquoted(k)}"
+        )
     false |= bounds_the_unbounded
     status[false] = "invalid"
     bound[false] = late_bound[false] = np.nan
@@ -82,16 +94,28 @@ def judged(
     denied = integrated & (status == "infeasible") & ~np.isnan(best)
     for k in np.flatnonzero(denied):
         reason[k] = f"called infeasible, but a known plan {worth(best[k], sign[k])}"
+        reason[k] += unless_misquoted(k) if np.isnan(found[k]) else ""
     status[denied] = "invalid"
 
     beaten = is_below(best + tolerance + rounding, known) | (np.isnan(known) & ~np.isnan(best))
     refuted = proven & integrated & beaten & ~unbounded
     note[refuted] = "it was given as proven, but a run beats it"
+    # A user's line that is disproved says nothing of this model, so no gap or record rests on it.
+    for k in np.flatnonzero(refuted & (place != "")):
+        claim = "no plan" if np.isnan(known[k]) else f"the optimum {sign[k] * known[k]:z.12g}"
+        note[k] = (
+            f"{place[k]} says that {np.asarray(runs['instance'])[k]} has {claim}, but a checked "
+            f"plan {worth(best[k], sign[k])}, so the line or the model is wrong"
+        )
+        known[k], reason[k] = np.nan, reason[k] or note[k]
     stands = proven & ~refuted
     bounded = (status == "unbounded") & stands & ~unbounded
-    reason[bounded], status[bounded] = "called unbounded, but it is proven not to be", "invalid"
+    for k in np.flatnonzero(bounded):
+        reason[k] = f"called unbounded, but it is proven not to be{unless_misquoted(k)}"
+    status[bounded] = "invalid"
     # A proof holds to within its tolerance, and a plan that is cheaper by less is the optimum.
-    reference = np.where(stands & integrated, best, known)
+    # Nor does a plan beat a value by the digits that were rounded off it.
+    reference = np.where((stands | ((rounding > 0) & ~beaten)) & integrated, best, known)
     reference[unbounded] = np.nan
     reference[np.abs(reference) <= tolerance] = 0  # or every gap would be a multiple of noise
     excess = np.where(np.abs(objective - reference) <= tolerance, 0, objective - reference)

@@ -16,16 +16,21 @@ from clscbench.files import write_file
 
 PUBLISHED_SOURCES = ("published", "record")
 """Of a reference from the literature, or one that ships with the package."""
+BEATS_THE_BEST = "it beats the published best value, "
+"""With that value, the note of a reference whose proof has replaced it."""
 _NAMES = ("instance", "kind", "model", "alpha", "beta", "gamma", "variant", "case_key")
 _FINDER = ("solver", "solver_name", "solver_hash", "seed")
 
 
 def record_claims(runs: pd.DataFrame) -> list[dict[str, Any]]:
     """Every run that beats a published value, cheapest first. A record has no time limit."""
-    runs = flipped(runs)
+    is_replaced = runs["reference_note"].str.startswith(BEATS_THE_BEST)
+    replaced = runs["reference_note"][is_replaced].str.removeprefix(BEATS_THE_BEST)
+    previous = runs["reference"].mask(is_replaced, pd.to_numeric(replaced, errors="coerce"))
+    runs = flipped(runs.assign(reference=previous))
     cost = runs["late_objective"].fillna(runs["objective"])
     beats = (
-        runs["reference_source"].isin(PUBLISHED_SOURCES)
+        (runs["reference_source"].isin(PUBLISHED_SOURCES) | is_replaced)
         & (runs["mode"] != "sequential")
         & (runs["status"] != "invalid")
         & is_below(cost + runs["tolerance"].fillna(0), runs["reference"])

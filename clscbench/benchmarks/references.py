@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from clscbench.benchmarks.caches import cache_folder
 from clscbench.benchmarks.gaps import UNREADABLE
+from clscbench.benchmarks.new_records import BEATS_THE_BEST
 from clscbench.benchmarks.runner import Study
+from clscbench.benchmarks.senses import sign_of
 from clscbench.benchmarks.tasks import Task
 from clscbench.benchmarks.unchecked import UNCHECKED
 from clscbench.benchmarks.workers.local import OnOutcome
@@ -33,6 +35,8 @@ class Reference(NamedTuple):
     """The seconds that the reference solver was allowed for it."""
     rounding: float = 0.0
     """As `Known.rounding`."""
+    place: str = ""
+    """As `Known.place`."""
 
 
 def references_from_runs(study: Study, cases: Sequence[Case]) -> dict[str, Reference]:
@@ -91,18 +95,33 @@ def settled_references(
     proofs, known_optima = (
         {k: r for k, r in references.items() if r.proven} for references in (computed, known)
     )
+    for key in proofs.keys() & known.keys() - known_optima.keys():
+        if known[key].place:
+            proofs[key] = _held_against(proofs[key], known[key], by_key[key])
     return missing | failed | computed | known | proofs | known_optima
 
 
+def _held_against(proof: Reference, best: Reference, case: Case) -> Reference:
+    """Choose between a proof and the best value that a user's file knows, if they differ."""
+    assert best.value is not None
+    columns = case.columns()
+    margin = best.rounding + columns.get("tolerance", 0)
+    if proof.value is None or is_above(proof.value - margin, best.value):
+        return best  # which makes that proof a false one
+    if math.isfinite(proof.value) and is_below(proof.value + margin, best.value):
+        return proof._replace(note=f"{BEATS_THE_BEST}{sign_of(columns) * best.value:z.15g}")
+    return proof
+
+
 def keep_references(study: Study, references: dict[str, Reference]) -> None:
-    """A value that the folder has already is never given up for none."""
+    """A value that the folder has already is never given up for none, unless a user withdrew it."""
     stored = study.store.fact("references", {})
     for key, reference in references.items():
         held = stored.get(key, {})
         is_news = reference.value is not None or reference.proven
-        if is_news or (held.get("value") is None and not held.get("proven")):
+        if is_news or "place" in held or (held.get("value") is None and not held.get("proven")):
             stored[key] = {n: getattr(reference, n) for n in ("value", "proven", "source", "note")}
-            stored[key] |= {"rounding": reference.rounding} if reference.rounding else {}
+            stored[key] |= {n: v for n in ("rounding", "place") if (v := getattr(reference, n))}
     study.store.set_fact("references", stored)
 
 
@@ -134,12 +153,15 @@ def _proven(source: str, status: str, cost: float | None, cause: str) -> Referen
 def _known(known: Known) -> Reference:
     if math.isinf(known.value):
         status = "infeasible" if known.value > 0 else "unbounded"
-        return _proven(known.source, status, None, f"the published status is {status}")
+        reference = _proven(known.source, status, None, f"the published status is {status}")
+        return reference._replace(place=known.place)
     note = "it is a published best plan"
     if known.lower_bound is not None:
         note = f"it is the best plan known, and the best bound is {known.lower_bound:,.10g}"
     note = "" if known.proven else note
-    return Reference(known.value, known.proven, known.source, note, rounding=known.rounding)
+    return Reference(
+        known.value, known.proven, known.source, note, rounding=known.rounding, place=known.place
+    )
 
 
 def _computed(solver: str, answer: Answer, seconds: float) -> Reference:

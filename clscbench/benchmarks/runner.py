@@ -88,7 +88,8 @@ class Study:
         options = self._options if is_contest else replace(self._options, memory_limit=None)
         console = self._console
         if already:
-            self.say(f"{already:,} runs are stored already; {len(tasks):,} to go.")
+            stored = "1 run is" if already == 1 else f"{already:,} runs are"
+            self.say(f"{stored} stored already; {len(tasks):,} to go.")
         if not tasks:
             return
         columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn())

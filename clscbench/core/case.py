@@ -34,6 +34,8 @@ class Known(NamedTuple):
     lower_bound: float | None = None
     rounding: float = 0.0
     """How far off `value` may be, for having been printed with few digits."""
+    place: str = ""
+    """The user's file and line that give it, which a message names if a run contradicts it."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Case(ABC):
     @property
     @abstractmethod
     def key(self) -> str:
-        """Equal for equal content, whatever the names."""
+        """Equal only for equal content. Cases with one key share a reference."""
 
     @property
     @abstractmethod

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from clscbench.benchmarks.commits.history import KIND, runs_at
-from clscbench.benchmarks.gaps import UNSCORED
+from clscbench.benchmarks.gaps import UNREADABLE, UNSCORED
 from clscbench.benchmarks.results import Results
 from clscbench.benchmarks.scores import scored_runs, solver_scores
 from clscbench.errors import InputError
 from clscbench.reports.bench import cautions
-from clscbench.reports.bench.infeasible import infeasible_report
+from clscbench.reports.bench.infeasible import infeasible_report, infeasible_sentences
 from clscbench.reports.document import THREE_DIGITS, Cell, Column, Figure, Report, Section, Table
 from clscbench.reports.provenance import environment_table
 from clscbench.reports.style import (
@@ -24,7 +24,7 @@ from clscbench.reports.style import (
     plain_numbers,
     series_style,
 )
-from clscbench.wording import counted
+from clscbench.wording import counted, listed
 
 _MOST_TICKS = 30
 _SUBJECT_LENGTH = 50
@@ -47,7 +47,7 @@ def history_report(results: Results) -> Report:
     }
     if not loaded:
         return infeasible_report(results.runs)
-    scores = pd.concat(solver_scores(runs, "").assign(place=p) for p, runs in loaded.items())
+    scores = pd.concat(_scores(runs, ran[p]).assign(place=p) for p, runs in loaded.items())
     scored = pd.concat(
         runs.assign(solver=runs["solver"] + "@" + commits[place]["hash"][:10])
         for place, runs in loaded.items()
@@ -55,6 +55,7 @@ def history_report(results: Results) -> Report:
     conclusion = [
         *(_trend(str(solver), rows, commits) for solver, rows in scores.groupby("solver")),
         *_changed_optima(ran, commits),
+        *_unscored_sentences(ran, commits),
         cautions.limits_sentence(loaded[max(loaded)]),
         *cautions.reference_sentences(loaded[max(loaded)]),
         *(f"Skipped {c['hash'][:10]}: {c['skipped']}" for c in commits if c["skipped"]),
@@ -77,12 +78,35 @@ def history_report(results: Results) -> Report:
     return Report("History", conclusion, sections, [table], optional_files=["failures"])
 
 
+def _scores(scored: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """One commit's scores. A model that it leaves unreadable has failed, and is not solved."""
+    scores = solver_scores(scored, "")
+    unreadable = runs[runs["reference_status"] == UNREADABLE]
+    failures = scores["solver"].map(unreadable["solver"].value_counts()).fillna(0).astype(int)
+    readable = scores["cases"] / (scores["cases"] + unreadable["instance"].nunique())
+    return scores.assign(
+        failures=scores["failures"] + failures,
+        solved=scores["solved"] * readable,
+        unscored=runs.loc[runs["reference_status"].isin(UNSCORED), "case_key"].nunique(),
+    )
+
+
+def _unscored_sentences(ran: dict[int, pd.DataFrame], commits: list[dict[str, Any]]) -> list[str]:
+    """Those of `bench`, each said once, with the commits at which it holds."""
+    hashes: dict[str, list[str]] = {}
+    for place, runs in ran.items():
+        for sentence in infeasible_sentences(runs):
+            hashes.setdefault(sentence, []).append(commits[place]["hash"][:10])
+    return [f"At {listed(at, 3)}, {text[0].lower()}{text[1:]}" for text, at in hashes.items()]
+
+
 def _trend(solver: str, scores: pd.DataFrame, commits: list[dict[str, Any]]) -> str:
     first, last = scores.iloc[0], scores.iloc[-1]
     ends = " to ".join(dict.fromkeys(commits[s["place"]]["hash"][:10] for s in (first, last)))
+    cases = f"{first['cases']:,} and then " * int(first["cases"] != last["cases"])
     gaps = f"the mean gap from {first['mean_gap']:z.4%} to {last['mean_gap']:z.4%}, and "
     return (
-        f"Over {counted(len(scores), 'commit')} of {solver}, {ends}, on "
+        f"Over {counted(len(scores), 'commit')} of {solver}, {ends}, on {cases}"
         f"{counted(last['cases'], 'case')}: {gaps if np.isfinite(last['mean_gap']) else ''}"
         f"the typical time from {first['seconds']:.3g} s to {last['seconds']:.3g} s."
     )
@@ -107,16 +131,17 @@ def _table(
     commits: list[dict[str, Any]], scores: pd.DataFrame, verdicts: dict[str, str] | None
 ) -> Table:
     rows: list[list[Cell]] = []
+    extra = ["unscored"] if scores["unscored"].any() else []
     for place, commit in enumerate(commits):
         start = [commit["hash"][:10], commit["date"][:10], commit["subject"][:_SUBJECT_LENGTH]]
         end = [verdicts[commit["hash"]]] if verdicts else []
         if place not in scores["place"].to_numpy():
-            rows.append([*start, "skipped" if commit["skipped"] else "unscored", *[None] * 5, *end])
+            blanks = [None] * (5 + len(extra))
+            rows.append([*start, "skipped" if commit["skipped"] else "unscored", *blanks, *end])
         for _, score in scores[scores["place"] == place].iterrows():
             shares = [100 * score[name] for name in ("solved", "mean_gap", "worst_gap")]
-            rows.append(
-                [*start, score["solver"], score["failures"], *shares, score["seconds"], *end]
-            )
+            last = [score[name] for name in ("seconds", *extra)]
+            rows.append([*start, score["solver"], score["failures"], *shares, *last, *end])
     columns = [
         *map(Column, ("commit", "date", "subject", "solver")),
         Column("failed", ",d"),
@@ -124,6 +149,7 @@ def _table(
         Column("mean", ".4f", "gap, %"),
         Column("worst", ".4f", "gap, %"),
         Column("time, s", THREE_DIGITS),
+        *(Column("cases not scored", ",d") for _ in extra),
         *([Column("verdict")] if verdicts else []),
     ]
     return Table("history", "Gap and time by commit, oldest first", columns, rows)

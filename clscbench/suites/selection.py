@@ -1,7 +1,7 @@
 """From what a user lists (suites, names, files and folders) to cases."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -38,8 +38,15 @@ def select(target: Target, grid: Grid, folder: Path = Path()) -> list[Case]:
     if not (os.path.lexists(path) or path.suffix or len(Path(target).parts) > 1):
         hint = ", a generated instance such as euclidean-200, a file or a folder"
         raise unknown_name("instance or suite", str(target), [*SUITES, *CITY_SETS], hint)
-    files = _instance_files(path) if path.is_dir() else [path]
-    return [case for file in files for case in _read(file, grid)]
+    if not path.is_dir():
+        return _read(path, grid)
+    return [
+        _renamed(case, (file.parent.relative_to(path) / case.instance.name).as_posix())
+        if case.file
+        else case
+        for file in _instance_files(path)
+        for case in _read(file, grid)
+    ]
 
 
 def kind_reading(source: object) -> Kind | None:
@@ -80,7 +87,8 @@ def _constrained(case: Case, limits: Constraints) -> Case:
 
 
 def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
-    """Tell apart different instances that share a name, by the start of their hashes."""
+    """Tell apart different instances that share a name, by their paths or else their hashes."""
+    cases = _told_apart_by_path(cases)
     digests, hashes = defaultdict(set), defaultdict(set)
     for case in cases:
         digests[case.instance.name].add(case.instance.digest)
@@ -94,6 +102,39 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
         for instance, mark in marks.items()
     }
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
+
+
+def _told_apart_by_path(cases: Sequence[Case]) -> list[Case]:
+    """Rename the cases that have a `file`. Such a name outlasts an edit, so `compare` pairs it.
+
+    Files in one folder get their suffixes. Others get as many of their folders as it takes.
+    """
+    owners = {
+        case: (case.file.parent.resolve() / case.file.name, case.instance.name)
+        for case in cases
+        if case.file
+    }
+    names = {owner: Path(owner[1]) for owner in owners.values()}
+    taken = {Path(case.instance.name) for case in cases if not case.file}
+    in_folder = Counter((file.parent, name) for file, name in names)
+    for (file, given), name in names.items():
+        if in_folder[file.parent, given] > 1 or name in taken:
+            has_suffix = name.name.startswith(file.name)  # as in model.py:build
+            names[file, given] = name if has_suffix else name.with_name(file.name)
+    while True:
+        counts = Counter(names.values())
+        longer = {
+            (file, given): file.parts[-len(name.parts) - 1] / name
+            for (file, given), name in names.items()
+            if counts[name] > 1 and len(name.parts) < len(file.parts) - 1
+        }
+        if not longer:
+            return [_renamed(c, names[owners[c]].as_posix()) if c.file else c for c in cases]
+        names |= longer
+
+
+def _renamed(case: Case, name: str) -> Case:
+    return replace(case, instance=relabelled(case.instance, name=name))
 
 
 def _instance_files(folder: Path) -> list[Path]:

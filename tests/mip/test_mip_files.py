@@ -33,6 +33,7 @@ BOUNDS
  PL b y
 ENDATA
 """
+UNMARKED = "".join(line for line in MPS.splitlines(keepends=True) if "MARKER" not in line)
 LP = """\
 Maximize
  gain: x + 3 y + 2
@@ -113,13 +114,19 @@ def test_the_matrix_is_that_of_the_file(read):
         (MPS.replace("\n", "\r\n\r\n").replace(" ", "\t").encode("utf-16"), "shop.Mps"),
         ("\ufeff" + LP.replace("Maximize", "MAXIMISE \\ a remark").replace("<=", "=<"), "shop.LP"),
         (LP.replace(" x", " x[1,a]").replace("End", "Semi\nEnd"), "shop.lp"),
+        (LP.replace(" + 2\n", "\n\\* constant term = 2 *\\\n"), "shop.lp"),
+        (LP.replace(" x", " x(km/2,a\u2013b)").replace(" y", " in/out"), "shop.lp"),
+        (UNMARKED.replace(" PL b y", " LI b y 0\n UI b y 10E20"), "shop.mps"),
     ],
-    ids=["free", "fixed", "sense on one line", "gzip", "utf-16", "marked", "brackets"],
+    ids=[
+        *("free", "fixed", "sense on one line", "gzip", "utf-16", "marked", "brackets"),
+        *("glpsol's constant", "signs in names", "Pyomo's integers"),
+    ],
 )
 def test_every_spelling_of_a_model_is_the_same_case(read, content, name):
     case = read(content, name)
-    assert (case.fault, case.instance.name.lower()) == ("", "shop")
-    assert case.key == read(LP, "plain.lp").key
+    assert (case.warnings(), case.instance.name.lower()) == ([], "shop")
+    assert case.data_hash == read(LP, "plain.lp").data_hash
 
 
 @pytest.mark.parametrize(
@@ -137,6 +144,18 @@ def test_every_spelling_of_a_model_is_the_same_case(read, content, name):
         ("a.lp", "2 x", "2,5 x", "line 4: 'room: 2,5 x + y <= 4' should be a row"),
         ("a.lp", "y <=", "y + 1 <=", "line 4"),
         ("a.lp", "x >= 1", "1 <= x + y <= 2", "line 5"),
+        ("a.mps", "PL b y", "UI b x 2", "line 19: x has a second upper bound"),
+        ("a.lp", "2 x", "x/2", "line 4: x/2 is one column's name: the format has no division"),
+        ("a.lp", "2 x", "1/2x", "line 4: /2x is one column's name"),
+        ("a.lp", "2 x + y", "2 (x + y)", "line 4: (x would be a column's name"),
+        ("a.lp", "y + 2", "y;", "line 2: y; is a column's name, with its ';'"),
+        ("a.lp", "x <= 3", "X <= 3", "line 7: X has a bound, but is in no row"),
+        ("a.lp", " y\nEnd", " room\nEnd", "line 9: room is in no row"),
+        ("a.lp", "Subject To", "Subject to:", "line 3: 'Subject to:' is the title of a section"),
+        ("a.lp", "Bounds", "Bounds:", "line 6: 'Bounds:' is the title of a section"),
+        ("a.lp", "+ 3 y", "\u2212 3 y", "has the typeset sign \u2212 (U+2212)"),
+        ("a.lp", "x + y", "x\u2212y", "line 4: x\u2212y has the typeset sign"),
+        ("a.lp", "+ 2", "+ 2\n\\* constant term = 2 *\\", "a comment gives one too"),
         ("a.lp", "Bounds", "Bonds", "line 6: 'Bonds' should be a row"),
         ("a.lp", " y\nEnd", " y\nBinarys\n x\nEnd", "line 10: Binarys is in no row"),
         ("a.lp", "+ 2", "+ x", "x is in the objective twice"),
@@ -151,6 +170,36 @@ def test_a_fault_is_named(read, name, old, new, cause):
     assert cause in fault
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "doubt"),
+    [
+        ("2 x", "x + x", "line 4: x is in this row more than once, and its coefficients are added"),
+        ("x <= 3", "xx <= 3", "line 7: xx has a bound, but is in no row and not in the objective"),
+        ("2 x", "2 x + w/2", "line 4: w/2 is one column's name"),
+        ("2 x", "2 x + Y", "line 4: Y occurs only once, and is not the column y"),
+    ],
+)
+def test_what_may_be_a_slip_is_read_with_a_warning(read, old, new, doubt):
+    case = read(LP.replace(old, new), "a.lp")
+    assert [doubt in warning for warning in case.warnings()] == [True]
+    assert case.problem().matrix[0, 0] == 2
+
+
+@pytest.mark.parametrize("text", [MPS, UNMARKED], ids=["marked", "unmarked"])
+@pytest.mark.parametrize(
+    ("bounds", "lower", "upper"),
+    [
+        ("LI b y -10E20\n UI b y 10E20", -np.inf, np.inf),
+        ("LI b y 0.5\n UI b y 9.5", 0.5, 9.5),
+        ("LI b y 2", 2, np.inf),
+        ("UI y 3000000000", 0, 3e9),
+    ],
+)
+def test_an_integer_bound_may_be_any_number(read, text, bounds, lower, upper):
+    mip = read(text.replace("PL b y", bounds), "a.mps").problem()
+    assert (mip.lower[1], mip.upper[1], mip.integer.tolist()) == (lower, upper, [False, True])
+
+
 @pytest.mark.parametrize(("content", "name"), [(MPS, "a.mps"), (LP, "a.lp")], ids=["mps", "lp"])
 def test_no_file_that_is_cut_short_is_read(read, content, name):
     assert all(read(content[:end], name).fault for end in range(len(content) - 1))
@@ -161,7 +210,7 @@ def test_a_pyomo_model_is_the_same_case_as_its_file_and_fails_with_its_cause(rea
     built, square, broken = (
         case_of(mip_source(Path(f"{script}:{name}"))) for name in ("build", "square", "broken")
     )
-    assert built.key == read(LP, "shop.lp").key
+    assert built.data_hash == read(LP, "shop.lp").data_hash
     assert "it has a quadratic term in disc" in square.fault
     assert broken.fault.endswith("shop.py:broken: ZeroDivisionError: division by zero (line 20)")
 
@@ -171,6 +220,7 @@ def test_a_pyomo_model_is_the_same_case_as_its_file_and_fails_with_its_cause(rea
     [
         ("=opt=  shop  9", Known(-9, True), ""),
         ("=BEST=\tSHOP.lp 8.50000", Known(-8.5, False, rounding=pytest.approx(1e-5)), ""),
+        ("=opt= shop.mps 9", None, ""),
         ("=inf= shop", Known(np.inf, True), ""),
         ("=unbd= shop", Known(-np.inf, True), ""),
         ("=unkn= shop\n=opt= shop2 4", None, ""),
@@ -181,8 +231,20 @@ def test_a_pyomo_model_is_the_same_case_as_its_file_and_fails_with_its_cause(rea
 def test_a_solu_file_gives_the_known_value(read, saved, line, known, warning):
     saved(line, "values.SOLU")
     case = read(LP, "shop.lp")
-    assert case.known() == known
+    assert (case.known() and case.known()._replace(place="")) == known
     assert [warning in text for text in case.warnings()] == [True] * bool(warning)
+
+
+def test_a_solu_line_that_fits_two_files_counts_only_if_they_are_one_model(read, saved):
+    saved("=opt= shop 9", "values.solu")
+    saved(MPS, "shop.mps")
+    assert read(LP, "shop.lp").known().value == -9
+    saved(MPS.replace("MAX", "MIN"), "shop.mps")
+    case = read(LP, "shop.lp")
+    assert case.known() is None
+    assert "line 1 fits shop.lp and shop.mps, which differ" in case.warnings()[0]
+    saved("=opt= shop.lp 9", "values.solu")
+    assert read(LP, "shop.lp").known().value == -9
 
 
 def test_the_checker_rounds_and_then_prices_a_plan(read):

@@ -32,8 +32,8 @@ def press_ctrl_c_when(condition):
     threading.Thread(target=press, daemon=True).start()
 
 
-@pytest.mark.usefixtures("hearing_ctrl_c")
-def test_ctrl_c_keeps_the_plan_of_a_solver_in_its_own_process(monkeypatch):
+@pytest.fixture
+def ctrl_c_at_the_first_plan(monkeypatch, hearing_ctrl_c):
     run = process.WorkerProcess.run
 
     def run_and_press(self, task):
@@ -41,6 +41,25 @@ def test_ctrl_c_keeps_the_plan_of_a_solver_in_its_own_process(monkeypatch):
         return run(self, task)
 
     monkeypatch.setattr(process.WorkerProcess, "run", run_and_press)
+
+
+@pytest.mark.usefixtures("ctrl_c_at_the_first_plan")
+def test_ctrl_c_keeps_the_plan_of_a_users_mip(saved):
+    """A market split problem: a plan is easy to find, and its proof takes hours."""
+    weights = np.random.default_rng(0).integers(1, 100, (6, 50))
+    halves = weights.sum(axis=1) // 2
+    lines = ["min", " + ".join(f"s{i}" for i in range(6)), "st"]
+    for i, row in enumerate(weights):
+        lines.append(f"s{i} {' '.join(f'+ {w} x{j}' for j, w in enumerate(row))} = {halves[i]}")
+    lines += ["binary", *(f"x{j}" for j in range(50)), "end"]
+    result = clscbench.solve_mip(saved("\n".join(lines), "split.lp"), isolated=True, time_limit=30)
+    assert (result.status, result.reason) == ("feasible", "interrupted")
+    slack = halves - weights @ [result.values[f"x{j}"] for j in range(50)]
+    assert slack.min() >= 0 and slack.sum() == pytest.approx(result.objective)
+
+
+@pytest.mark.usefixtures("ctrl_c_at_the_first_plan")
+def test_ctrl_c_keeps_the_plan_of_a_solver_in_its_own_process(monkeypatch):
     monkeypatch.setattr(attempts, "LARGE_MIP", 9999)  # so that it gets one unasked
     result = solve(**HARD, solver="highs-direct")
     assert (result.status, result.reason) == ("feasible", "interrupted")

@@ -7,12 +7,14 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import clscbench
 from clscbench.importers.mip.sources import mip_source
 from clscbench.kinds.mip.case import case_of
 from clscbench.mip.matrix_runs import solve_matrix
+from clscbench.suites.planning import plan_benchmark
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "production.lp"
 SOLVERS = [
@@ -142,8 +144,70 @@ def test_a_folder_of_models_is_benchmarked_compared_and_evaluated(tmp_path, save
     assert [run["objective"] for run in result.cases] == [2300, None]
 
 
+def up_to(most):
+    return f"max\n x\nst\n x <= {most}\ngeneral\n x\nend"
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+def test_a_models_name_comes_from_its_path_alone(tmp_path):
+    def names(*targets):
+        return [case.instance.name for case in plan_benchmark(targets, ()).cases]
+
+    files = ["a/m.lp", "b/m.LP.gz", "b/m.lp", "c/a/m.lp"]
+    write(tmp_path, dict.fromkeys(files, up_to(1)))
+    assert names(tmp_path) == ["a/m", "b/m.LP.gz", "b/m.lp", "c/a/m"]
+    assert names(tmp_path / "a/m.lp", tmp_path / "b/m.lp") == ["a/m", "b/m"]
+    assert names(tmp_path / "a", tmp_path / "c/a") == [f"{tmp_path.name}/a/m", "c/a/m"]
+    assert names(tmp_path / "a", tmp_path / "b/../a/m.lp") == ["m", "m"]
+
+
 @pytest.mark.usefixtures("undrawn")
-def test_bisect_finds_the_commit_that_changed_a_models_optimum(tmp_path):
+def test_compare_sees_a_changed_optimum_under_every_rule(tmp_path, saved):
+    lazy = saved("import clscbench\nsolve = clscbench.handles('mip')(lambda p, run: [1])", "z.py")
+    outs = [tmp_path / "before", tmp_path / "after"]
+    for out, most in zip(outs, (11, 14), strict=True):
+        folder = write(tmp_path / str(most), {"a/model.lp": up_to(most), "b/model.lp": up_to(5)})
+        clscbench.bench(folder, ["highs", f"lazy={lazy}:solve"], out=out, jobs=1, repeats=3)
+    for rule in ("common", "over_seeds"):
+        found = clscbench.compare(*outs, ignore_time=True, **{rule: True}).regressions
+        assert {
+            f"changed optimum: {solver} on a/model mip seed=0: 11 became 14"
+            for solver in ("highs", "lazy")
+        } <= {*found}
+        assert not [text for text in found if "b/model" in text]
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_a_solu_line_judges_its_own_model_and_is_named_if_a_run_contradicts_it(tmp_path):
+    lines = ["=opt= low 40", "=opt= high 50", "=inf= none", "=best= beaten 40", "=best= far 50"]
+    files = {f"{line.split()[1]}.lp": up_to(45) for line in lines} | {"copy/low.lp": up_to(45)}
+    folder, out = write(tmp_path / "m", files | {"v.solu": "\n".join(lines)}), tmp_path / "out"
+    runs = clscbench.bench(folder, "highs", out=out, jobs=1).set_index("instance")
+    references = {"beaten": 45, "copy/low": 45, "far": 50, "high": 50}
+    assert runs["reference"].dropna().to_dict() == references
+    for name, line in (("high", 2), ("far", 5)):
+        assert runs["status"][name] == "invalid"
+        assert runs["reason"][name].endswith(f"50, unless {folder}/v.solu, line {line} is wrong")
+    page = (out / "report.html").read_text()
+    assert "line 1 says that low has the optimum 40, but a checked plan is worth 45" in page
+    assert "line 3 says that none has no plan" in page
+    (record,) = (json.loads(file.read_text()) for file in out.glob("records/*"))
+    assert (record["instance"], record["objective"], record["previous"]) == ("beaten", 45, 40)
+    assert page.count("New record") == 1
+
+    (folder / "v.solu").unlink()
+    assert {*clscbench.bench(folder, "highs", out=out, jobs=1)["reference"]} == {45}
+
+
+@pytest.fixture
+def git(tmp_path):
+    """Runs git in a new repository, the folder `repo`."""
     (repo := tmp_path / "repo").mkdir()
 
     def git(*words):
@@ -151,6 +215,26 @@ def test_bisect_finds_the_commit_that_changed_a_models_optimum(tmp_path):
         return subprocess.check_output(command, cwd=repo, text=True).strip()
 
     git("init", "--quiet")
+    return git
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_history_counts_a_model_that_cannot_be_read_as_failed(tmp_path, git):
+    repo, out = tmp_path / "repo", tmp_path / "out"
+    for text in ("cut", up_to(3)):
+        write(repo, {"plant.lp": text, "other.lp": up_to(5)})
+        git("add", ".")
+        git("commit", "--quiet", "--message", "Edit")
+    clscbench.history("HEAD", [repo / "plant.lp", repo / "other.lp"], "highs", out=out, jobs=1)
+    table = pd.read_csv(out / "tables" / "history.csv")
+    assert table.iloc[:, [4, 5, -1]].to_numpy().tolist() == [[1, 50, 1], [0, 100, 0]]
+    cause = f"not scored: 1 unreadable case. {repo / 'plant.lp'}: it does not start with"
+    assert cause in (out / "report.html").read_text()
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_bisect_finds_the_commit_that_changed_a_models_optimum(tmp_path, git):
+    repo = tmp_path / "repo"
     text, hashes = EXAMPLE.read_text(), []
     for version in (text, text[:-9], text.replace("<= 42", "<= 50")):
         (repo / "shop.lp").write_text(version)

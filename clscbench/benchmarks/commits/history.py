@@ -47,6 +47,7 @@ class History:
         ours = import_versions(["clscbench"], ())
         self._surroundings = digest_of(build, str(repository.start), installed, ours)
         self._visited: dict[str, dict[str, Any]] = {}
+        self._warned = {*benchmark.warnings()}
 
     def run(self, commit: Commit) -> str:
         """Have the commit's runs stored. Return why it was skipped, if it was."""
@@ -57,6 +58,10 @@ class History:
                 with self._repository.checked_out(commit, self._build) as checkout:
                     specs = [self._loadable(spec, checkout) for spec in stand_ins]
                     benchmark = self._benchmark_at(checkout).with_solvers(specs)
+                    for warning in benchmark.warnings():
+                        if warning not in self._warned:
+                            self._warned.add(warning)
+                            self._study.say(f"warning: at {commit.short}, {warning}")
                     self._study.run(benchmark.tasks(), commit.short)
             else:
                 self._study.say(f"{commit.short}: its runs are stored already.")

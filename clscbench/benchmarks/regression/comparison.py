@@ -28,6 +28,7 @@ _COMPARED = [
     *("status", "reason", "objective", "lower_bound", "gap", "reference", "iterations", "nodes"),
     *("seconds", "cpu_seconds", "undisturbed_share", "probe_seconds", "cold_probe_seconds"),
     *("time_limit", "family", "instance_hash", "conditions", "solver_name", "sense", "tolerance"),
+    "reference_status",
 ]
 
 
@@ -73,6 +74,8 @@ def compare_results(baseline: Results, new: Results, rules: Rules) -> Comparison
 
     if rules.over_seeds:
         tolerance = DEFAULT_TOLERANCE if rules.tolerance is None else rules.tolerance
+        both = cases.dropna(subset="status_new").rename(columns={"seed_old": "seed"})
+        comparison.add(*filter(None, map(paired.changed_model, both.to_dict("records"))))
         for solver, runs in old_runs.groupby("solver"):
             compare_over_seeds(runs, new_runs[new_runs["solver"] == solver], tolerance, comparison)
     else:

@@ -15,6 +15,7 @@ from clscbench.core.tolerances import PROOF_TOLERANCE
 
 WORK_RATIO = 1.05
 CLOCKED_TOLERANCE = 0.01  # for runs that their time limit stopped, whose answers vary
+_NO_OPTIMUM = {np.inf: "infeasible", -np.inf: "unbounded"}
 
 
 def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
@@ -35,16 +36,12 @@ def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
         yield change(True, "lost proof", f"{old} became {new}")
     if old == "feasible" and new == "optimal":
         yield change(False, "new proof", "feasible became optimal")
-    if (senses := (pair["sense_old"], pair["sense_new"])) in (("min", "max"), ("max", "min")):
-        yield change(True, "changed sense", " became ".join(senses))
+    if edit := changed_model(pair):
+        yield edit
         return
-    sign = -1 if "max" in senses else 1
+    sign = -1 if pair["sense_old"] == "max" else 1
     tolerance = CLOCKED_TOLERANCE if pair["clocked_old"] else PROOF_TOLERANCE
     before, after = _old_and_new(pair, "objective")
-    # A user's model that has lost a row has a better optimum, and that is no improvement.
-    if all(senses) and old == new == "optimal" and abs(after - before) > slack(before):
-        yield change(True, "changed optimum", _became(before, after, sign))
-        return
     if is_above(after, before, tolerance) or (np.isnan(after) and not np.isnan(before)):
         yield change(True, "worse objective", _became(before, after, sign))
     if is_below(after, before, tolerance):
@@ -55,6 +52,36 @@ def changed_answers(pair: dict[Any, Any]) -> Iterator[Change]:
         yield change(True, "worse bound", _became(before, after, sign))
     if is_above(after, before, tolerance) or (np.isnan(before) and abs(after) > 0):
         yield change(False, "better bound", _became(before, after, sign))
+
+
+def changed_model(pair: dict[Any, Any]) -> Change | None:
+    """A user's model that has lost a row has a better optimum, and that is no improvement."""
+    if not all(senses := (pair["sense_old"], pair["sense_new"])):
+        return None
+    kind, detail = "changed sense", " became ".join(senses)
+    if senses[0] == senses[1]:
+        is_edited = pair["instance_hash_old"] != pair["instance_hash_new"]
+        if not (is_edited or pair["status_old"] == pair["status_new"] == "optimal"):
+            return None
+        before, after = (_proven_optimum(pair, side) for side in ("old", "new"))
+        margin = max(slack(before), pair["tolerance_old"]) if np.isfinite(before) else 0
+        if not (after > before + margin or after < before - margin):
+            return None
+        sign = -1 if senses[0] == "max" else 1
+        words = (_NO_OPTIMUM.get(cost) or f"{sign * cost:z.12g}" for cost in (before, after))
+        kind, detail = "changed optimum", " became ".join(words)
+    return Change(True, kind, pair["solver"], f"{run_text(pair)}: {detail}")
+
+
+def _proven_optimum(pair: dict[Any, Any], side: str) -> float:
+    """By the run itself or else by its reference, since a heuristic proves none. NaN if unknown."""
+    for status, value in (("status", "objective"), ("reference_status", "reference")):
+        if pair[f"{status}_{side}"] == "optimal":
+            return float(pair[f"{value}_{side}"])
+        for cost, word in _NO_OPTIMUM.items():
+            if pair[f"{status}_{side}"] == word:
+                return cost
+    return np.nan
 
 
 def changed_at_the_limit(solver: str, pairs: pd.DataFrame) -> Iterator[Change]:

@@ -1,6 +1,7 @@
 """A user's MIP as a case of a benchmark."""
 
 import math
+import os
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -55,7 +56,8 @@ class MipCase(Case):
 
     @property
     def key(self) -> str:
-        return digest_of("mip", self.instance.digest)
+        """With its name, so that a .solu line never reaches a copy that it does not name."""
+        return digest_of("mip", self.instance.digest, self.instance.name)
 
     @property
     def needs(self) -> frozenset[str]:
@@ -75,8 +77,23 @@ class MipCase(Case):
 
     def read_from(self, file: Path, import_path: Sequence[Path]) -> Case:
         assert self.instance.source is not None
-        source = self.instance.source._replace(file=file)
-        return MipCase(replace(case_of(source, import_path).instance, name=self.instance.name))
+        source = self.instance.source
+        model = case_of(source._replace(file=file), import_path).instance
+        folder = str(source.file).removesuffix(source.file.name)
+
+        def as_given(message: str) -> str:
+            """With the user's path, since `file` is a temporary copy."""
+            return message.replace(f"{file.parent}{os.sep}", folder)
+
+        return MipCase(
+            replace(
+                model,
+                name=self.instance.name,
+                fault=as_given(model.fault),
+                known=model.known and model.known._replace(place=as_given(model.known.place)),
+                warnings=tuple(map(as_given, model.warnings)),
+            )
+        )
 
     @property
     def overhead_seconds(self) -> float:
@@ -146,10 +163,17 @@ def case_of(source: MipSource, import_path: Sequence[Path] = ()) -> MipCase:
         problem, warnings = read_mip(source, import_path)
     except InputError as error:
         return MipCase(Model(source.name, None, source, fault=str(error)))
+
+    def is_same(other: MipSource) -> bool:
+        try:
+            return Model("", read_mip(other)[0]).digest == Model("", problem).digest
+        except InputError:
+            return False
+
     try:
-        known = _known(published_value(source.file.parent, source.name), problem.sign)
+        known = _known(published_value(source, is_same), problem.sign)
     except InputError as error:
-        known, warnings = None, [*warnings, f"{error}, so {source.name} has no published value"]
+        known, warnings = None, [*warnings, f"{error}, so {source} has no published value"]
     return MipCase(Model(source.name, problem, source, known=known, warnings=tuple(warnings)))
 
 
@@ -161,4 +185,5 @@ def _known(published: Published | None, sign: int) -> Known | None:
     if published is None:
         return None
     value = {"=inf=": math.inf, "=unbd=": -math.inf}.get(published.mark, sign * published.value)
-    return Known(value, proven=published.mark != "=best=", rounding=published.rounding)
+    is_proven = published.mark != "=best="
+    return Known(value, is_proven, rounding=published.rounding, place=published.place)

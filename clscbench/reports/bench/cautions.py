@@ -47,7 +47,7 @@ def reference_sentences(scored: pd.DataFrame) -> Iterator[str]:
         return
     whole = counted(len(cases), "case")
     if len(unknown := cases[cases["reference"].isna()]):
-        why = listed(filter(None, unknown["reference_note"].unique()), 2) or "none was stored"
+        why = listed(filter(None, unknown["reference_note"].unique()), 4) or "none was stored"
         yield (
             f"There is no reference value for {len(unknown):,} of {whole}, so those gaps "
             f"are unknown: {why}."
