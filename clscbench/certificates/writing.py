@@ -60,13 +60,11 @@ class Certificate:
         answer = None
         try:
             with ExitStack() as folder, ExitStack() as files:
+                scratch = folder.enter_context(atomic_path(self.folder / CHECKER))
+                scratch.write_bytes(Path(__file__).with_name(CHECKER).read_bytes())
+                scratch = folder.enter_context(atomic_path(self.folder / PROBLEM))
+                write_problem(scratch, problem, protocol_version(2))
                 stream = self._stream(folder, files)
-                staged = {
-                    name: folder.enter_context(atomic_path(self.folder / name))
-                    for name in (PROBLEM, CHECKER)
-                }
-                write_problem(staged[PROBLEM], problem, protocol_version(2))
-                staged[CHECKER].write_bytes(Path(__file__).with_name(CHECKER).read_bytes())
 
                 def publish() -> None:
                     (self.folder / PROOF).unlink(missing_ok=True)  # it is of another problem
