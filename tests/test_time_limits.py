@@ -111,6 +111,7 @@ def test_each_solve_prices_the_flows_of_its_plan_once(sequential, monkeypatch):
 def test_flows_are_not_remembered_across_problems_that_differ_in_costs(monkeypatch):
     near = clscbench.Problem.from_cost_matrix([[1, 2]], 0)
     far = replace(near, forward_cost=np.array([[5.0, 3.0]]))
+    monkeypatch.setattr(flows, "BLOCK_PAIRS", 0)  # a small plan is otherwise priced without flows
     totals, pricings = [], counted_calls(monkeypatch, flows, "_flows_of")
 
     def checking(problem, run):
@@ -143,6 +144,7 @@ def test_a_solver_stops_in_time_for_a_slow_check(monkeypatch):
         now[0] += 0.1
         return now[0]
 
+    monkeypatch.setattr(flows, "BLOCK_PAIRS", 0)  # a small plan is otherwise priced without flows
     monkeypatch.setattr(flows, "_flows_of", slowly)
     monkeypatch.setattr(clock, "perf_counter", reading)
     result = clscbench.solve(problem, solver="multistart", time_limit=60)

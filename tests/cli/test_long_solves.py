@@ -48,7 +48,7 @@ def test_a_long_solve_shows_its_time_plan_and_gap(monkeypatch, capsys):
     shown, line = threading.Event(), live.status_line
     monkeypatch.setattr(live, "LOG_SECONDS", 0.001)
     monkeypatch.setattr(
-        live, "status_line", lambda s, found: (found and shown.set()) or line(s, found)
+        live, "status_line", lambda s, found, sign: (found and shown.set()) or line(s, found, sign)
     )
 
     def waits_to_be_seen(problem, run):
