@@ -226,10 +226,8 @@ def performance_ratios(scored: pd.DataFrame, seconds: pd.Series) -> dict[str, Fl
     """Dolan and Moré: each run's time over the best on its case and seed; infinite if it failed."""
     best = seconds.groupby([scored["case"], scored["seed"]]).transform("min")
     ratios = (seconds / best).fillna(np.inf)
-    return {
-        str(name): np.sort(of_solver.to_numpy())
-        for name, of_solver in ratios.groupby(scored["solver"])
-    }
+    by_solver = ratios.groupby(scored["solver"])
+    return {str(name): np.sort(values.to_numpy()) for name, values in by_solver}
 
 
 def charged_target_seconds(scored: pd.DataFrame) -> pd.Series:

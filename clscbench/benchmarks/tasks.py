@@ -69,12 +69,8 @@ class Task:
     @cached_property
     def names(self) -> dict[str, Any]:
         """The columns of runs.csv that are known before it runs."""
-        names = {
-            "instance": self.case.instance.name,
-            "solver": self.solver.label,
-            "seed": self.seed,
-        }
-        return _UNLESS_GIVEN | self.case.columns() | names
+        run = {"instance": self.case.instance.name, "solver": self.solver.label, "seed": self.seed}
+        return _UNLESS_GIVEN | self.case.columns() | run
 
     @cached_property
     def slot(self) -> str:

@@ -146,9 +146,8 @@ def _classic_answer(results: Any, model: Any) -> Answer:
     bound = results.problem.lower_bound
     if ending != "optimal" and bound == results.problem.upper_bound:
         bound = None
-    timings = (
-        getattr(results.solver, name, None) for name in ("wallclock_time", "wall_time", "time")
-    )
+    names = "wallclock_time", "wall_time", "time"
+    timings = (getattr(results.solver, name, None) for name in names)
     return Answer(ending, has_values, bound, next(filter(_is_finite, timings), None))
 
 

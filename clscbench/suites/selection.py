@@ -97,10 +97,7 @@ def with_distinct_names(cases: Sequence[Case]) -> list[Case]:
     shared = {name for name in digests if len(digests[name]) > 1}
     shared |= {name for (name, _), found in hashes.items() if len(found) > 1}
     marks = {case.instance: case.data_hash for case in cases if case.instance.name in shared}
-    renamed = {
-        instance: relabelled(instance, name=f"{instance.name}#{mark[:6]}")
-        for instance, mark in marks.items()
-    }
+    renamed = {old: relabelled(old, name=f"{old.name}#{mark[:6]}") for old, mark in marks.items()}
     return [replace(c, instance=renamed[c.instance]) if c.instance in renamed else c for c in cases]
 
 

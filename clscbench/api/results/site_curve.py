@@ -37,14 +37,8 @@ class SiteCurve(dict[int, Result]):
         import pandas as pd
 
         rows = [
-            (
-                result.status,
-                result.objective,
-                result.lower_bound,
-                result.gap,
-                len(result.reverse_sites),
-            )
-            for result in self.values()
+            (point.status, point.objective, point.lower_bound, point.gap, len(point.reverse_sites))
+            for point in self.values()
         ]
         columns = ["status", "objective", "lower_bound", "gap", "n_reverse"]
         return pd.DataFrame(rows, pd.Index([*self], name="n_forward"), columns)

@@ -94,10 +94,8 @@ def checked(problem: ProblemData, plan: Any) -> tuple[Plan, Costs]:
 def plan_flows(problem: ProblemData, plan: Any) -> list[Flows]:
     """For each direction, once the sites have passed."""
     return [
-        flows_of(
-            problem, direction, getattr(plan, direction.name), _assignment(problem, direction, plan)
-        )
-        for direction in _checked_directions(problem, plan)
+        flows_of(problem, each, getattr(plan, each.name), _assignment(problem, each, plan))
+        for each in _checked_directions(problem, plan)
     ]
 
 

@@ -32,9 +32,8 @@ def performance_profiles(
         f"to come within {percent(target)}": scored["target_seconds"].dropna(),
         "to prove optimality": scored["charged_seconds"].where(scored["proven"], np.inf),
     }
-    if not (
-        times := {title: values for title, values in times.items() if np.isfinite(values).any()}
-    ):
+    times = {title: values for title, values in times.items() if np.isfinite(values).any()}
+    if not times:
         return None
     figure, (panels,) = new_figure(1, len(times), sharey=True, squeeze=False)
     for panel, (title, seconds) in zip(panels, times.items(), strict=True):
