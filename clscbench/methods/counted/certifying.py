@@ -63,7 +63,8 @@ def certifying_search(problem: Problem, run: Run, write: Write) -> Plan | None:
 def prove_plain_infeasibility(problem: Problem, write: Write) -> None:
     """Pass `write` a proof of one prune, for a problem whose infeasibility takes no search.
 
-    One customer's λ is 1 or none is, and each μ is −1, 0 or 1.
+    Either the counts cannot be met, and λ = 0 will do. Or some customer has no link to a site that
+    a feasible choice can open, and its λ is 1. `_count_signs` finds the μ that goes with either.
     """
     listed, n = with_every_link(problem), problem.n_customers
     is_allowed, directions = np.isfinite(listed.state_cost), len(listed.directions)
@@ -86,11 +87,14 @@ def prove_plain_infeasibility(problem: Problem, write: Write) -> None:
 def _count_signs(
     allowed: Ints, count_range: Ints, total: int = 0, surplus: Ints | int = 0
 ) -> Ints | None:
-    """A μ of −1, 0 or 1 in each direction that lifts the bound without costs to 1, if there is one.
+    """Find multipliers μ on the counts that prove a node infeasible, or return None.
 
-    `total` is Σ λ, and `surplus` that of each site in each state. With λ = 0 such a μ exists
-    whenever the counts cannot be met, since the counts that the sites can reach form a polygon
-    whose edges are horizontal, vertical or diagonal.
+    With all costs set to zero, every feasible plan costs 0. So L(λ, μ) ≥ 1 shows that there is
+    none, as in Farkas' lemma. `total` is Σ λ, and `surplus` that of each site in each state.
+
+    Only μ_d = −1, 0 and 1 are tried. With λ = 0 that suffices whenever the counts cannot be met:
+    the pairs of counts that the sites can reach form a polygon whose edges are horizontal, vertical
+    or diagonal, so a line with such a normal separates it from the allowed counts.
     """
     is_forbidden = allowed[:, None] >> np.arange(4) & 1 == 0
     for signs in np.array([*itertools.product((0, 1, -1), repeat=2)]):

@@ -3,10 +3,10 @@
     L(λ, μ) = Σ_id λ_id + Σ_d min(μ_d·fewest_d, μ_d·most_d) + Σ_j min_s r_js
     r_js = f_js − Σ_{d in s} (S_jd + μ_d),    S_jd = Σ_i max(0, λ_id − c_ijd)
 
-A site is *overpaid* if its surpluses take a state's reduced cost r below the least that any of its
-states has without them. A core's multipliers overpay whole neighbourhoods of the sites outside it,
-and L would lose the sum over all of these. So λ is first reduced. If site j must lose the share
-e_jd of its surplus to be overpaid no longer, then
+A site is *overpaid* if its surpluses lower its term min_s r_js. With one direction, no counts and
+a site that may close, that is a violated dual constraint of the linear relaxation: S_j > f_j.
+A core's multipliers overpay many neighbouring sites outside it, and each of those lowers L. So λ
+is first reduced, to dual feasibility. With e_jd the share of its surplus that site j must lose,
 
     λ_id ← λ_id − max_j e_jd · max(0, λ_id − c_ijd)
 
